@@ -1,0 +1,1 @@
+"""Benchmarks of bwzip beside its peers."""

@@ -1,0 +1,1 @@
+"""The .bwz container: frames, streams, and the threads that code their blocks."""

@@ -1,0 +1,1 @@
+"""Files and other sources of bytes: opening, naming and safely replacing them."""
