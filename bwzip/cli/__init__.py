@@ -1,0 +1,1 @@
+"""The command line: a small module a verb, each imported only when it is asked for."""

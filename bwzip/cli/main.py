@@ -1,0 +1,109 @@
+"""The entry points: pick the verb, run it, and turn whatever goes wrong into a line and a status.
+
+Start-up is most of a search's time, so nothing is imported here that Python has not loaded already.
+"""
+
+from __future__ import annotations
+
+import _signal  # type: ignore[import-not-found]  # signal would import enum
+import os
+import sys
+
+from bwzip.cli import messages, verbs
+from bwzip.cli.options import parse
+
+_SIGNAL_STATUS = 128  # as shells report it: this plus the signal's number
+
+
+class _Signalled(KeyboardInterrupt):
+    """Unwinds the stack as Ctrl-C does, so that unfinished output is removed."""
+
+
+def main() -> int:
+    return _run_as_process(sys.argv[1:])
+
+
+def bwunzip() -> int:
+    return _run_as_process(["-d", *sys.argv[1:]])
+
+
+def bwzcat() -> int:
+    return _run_as_process(["-dc", *sys.argv[1:]])
+
+
+def bwzgrep() -> int:
+    return _run_as_process(["grep", *sys.argv[1:]])
+
+
+def run(words: list[str]) -> int:
+    """Run one command line and return its status. Only an interrupt or a closed pipe is raised."""
+    name = words[0] if words and words[0] in verbs.SUMMARIES else None
+    try:
+        status = _dispatch(name, words)
+        sys.stdout.flush()
+        return status
+    except messages.UsageError as error:
+        messages.say(f"{error}; see 'bwzip {name + ' ' if name else ''}--help'")
+        status = messages.FAILED
+    except (OSError, MemoryError) as error:
+        status = messages.report(error)
+    except Exception as error:
+        if os.environ.get("BWZIP_TRACEBACK"):
+            raise
+        messages.say(f"internal error: {error!r} (BWZIP_TRACEBACK=1 shows where)")
+        status = messages.INTERNAL_ERROR
+    return messages.SEARCH_ERROR if verbs.searches(words) else status
+
+
+def _dispatch(name: str | None, words: list[str]) -> int:
+    verb = verbs.load(name or verbs.WITHOUT_VERB)
+    arguments = parse(verb.COMMAND, words[1:] if name else words)
+    if arguments.flag("help"):
+        from bwzip.cli.helptext import format_help
+
+        sys.stdout.write(format_help(verb.COMMAND))
+        return messages.DONE
+    return verb.run(arguments)
+
+
+def _run_as_process(words: list[str]) -> int:
+    _plug_closed_streams()
+    for number in (_signal.SIGINT, _signal.SIGTERM, _signal.SIGHUP):
+        if _signal.getsignal(number) != _signal.SIG_IGN:  # nohup stays in force
+            _signal.signal(number, _raise_signalled)
+    try:
+        status = run(words)
+    except BrokenPipeError:
+        return _die_of(_signal.SIGPIPE)
+    except KeyboardInterrupt as interrupt:
+        return _die_of(interrupt.args[0] if isinstance(interrupt, _Signalled) else _signal.SIGINT)
+    try:
+        sys.stdout.flush()
+    except OSError:
+        # The run has failed and said so. Python would try again at exit, and print a traceback.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    return status
+
+
+def _plug_closed_streams() -> None:
+    """Keep a file that is opened later from becoming descriptor 0, 1 or 2.
+
+    Each plug is open the wrong way round, so that using it fails as a closed descriptor does.
+    """
+    if sys.stdin is None:
+        sys.stdin = open(os.open(os.devnull, os.O_WRONLY))
+    if sys.stdout is None:
+        sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")
+    if sys.stderr is None:
+        sys.stderr = open(os.devnull, "w")
+
+
+def _raise_signalled(number: int, _frame: object) -> None:
+    raise _Signalled(number)
+
+
+def _die_of(number: int) -> int:
+    """End as the signal would have ended us: a shell loop stops only if its child really died."""
+    _signal.signal(number, _signal.SIG_DFL)
+    os.kill(os.getpid(), number)
+    os._exit(_SIGNAL_STATUS + number)
