@@ -1,3 +1,43 @@
 """A compressor like bzip2 whose files can be searched without unpacking them."""
 
+from bwzip.errors import BWZError
+
 __version__ = "1.0.0"
+
+__all__ = [
+    "Archive",
+    "BWZCompressor",
+    "BWZDecompressor",
+    "BWZError",
+    "BWZFile",
+    "Searcher",
+    "compress",
+    "decompress",
+    "open",
+]
+
+# Each name is imported on first use, so that a command pays only for what it runs.
+_HOMES = {
+    "Archive": "bwzip.archive.archive",
+    "BWZCompressor": "bwzip.container.incremental",
+    "BWZDecompressor": "bwzip.container.incremental",
+    "BWZFile": "bwzip.container.fileobj",
+    "Searcher": "bwzip.search.searcher",
+    "compress": "bwzip.container.oneshot",
+    "decompress": "bwzip.container.oneshot",
+    "open": "bwzip.container.fileobj",
+}
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.oneshot import compress, decompress
+else:
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'bwzip' has no attribute {name!r}")
+        value = globals()[name] = getattr(__import__(_HOMES[name], fromlist=[name]), name)
+        return value
+
+    def __dir__() -> list[str]:
+        return sorted({*globals(), *__all__})

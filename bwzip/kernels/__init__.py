@@ -1,1 +1,30 @@
-"""The C kernels."""
+"""The block codec: the C kernels where they were built, otherwise the reference.
+
+`codec` is one of two modules with the same contents, which `_codec.pyi` describes.
+"""
+
+import os
+
+__all__ = ["NATIVE", "codec"]
+
+NATIVE = os.environ.get("BWZIP_KERNELS") != "reference"
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.kernels import _codec as codec
+else:
+    if NATIVE:
+        try:
+            from bwzip.kernels import _codec as codec
+        except ImportError:
+            import warnings
+
+            warnings.warn(
+                "bwzip's C kernels are not built, so it runs on the slow reference code; "
+                "install a C compiler and reinstall bwzip",
+                RuntimeWarning,
+                stacklevel=1,
+            )
+            NATIVE = False
+    if not NATIVE:
+        from bwzip.reference import codec

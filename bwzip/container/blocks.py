@@ -1,0 +1,92 @@
+"""One block of text to a frame's body and back. A block knows nothing of its place."""
+
+from __future__ import annotations
+
+from bwzip.container import frames
+from bwzip.container.frames import Facts
+from bwzip.errors import BWZError
+from bwzip.kernels import codec
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.settings import Settings
+    from bwzip.container.source import Bytes
+
+
+class Block:
+    """A frame without its envelope: it can be written into any stream as it is."""
+
+    __slots__ = ("body", "facts")
+
+    def __init__(self, facts: Facts, body: bytes) -> None:
+        self.facts = facts
+        self.body = body
+
+    def check_body(self) -> None:
+        """Notice damage without decoding."""
+        if codec.crc32c(self.body) != self.facts.body_crc:
+            raise BWZError("damaged block: its checksum is wrong")
+
+
+class BlockCoder:
+    """Codes and decodes blocks on any number of threads, and reuses the kernels' memory."""
+
+    def __init__(self) -> None:
+        self._idle: list[codec.Workspace] = []
+
+    def encode(self, text: Bytes, settings: Settings) -> Block:
+        text_crc, flags, newlines, first_nul = codec.survey(text)
+        workspace = self._borrow()
+        overrides = (settings.bucket_runs, settings.sample_interval)
+        body = codec.encode(text, text_crc, settings.index, workspace, *overrides)
+        self._idle.append(workspace)
+        if body is None:
+            kind, coder = frames.STORED, frames.NO_CODER
+            body = _mask(text, text_crc)
+        else:
+            kind, coder = frames.INDEXED if settings.index else frames.UNINDEXED, frames.BWT_HUFFMAN
+        sizes = (len(text), newlines, first_nul, len(body))
+        return Block(Facts(kind, coder, flags, *sizes, text_crc, codec.crc32c(body)), body)
+
+    def decode(self, block: Block, audit: bool = False) -> bytes:
+        """The block's text. `audit` also recomputes all that only a search relies on."""
+        facts = block.facts
+        block.check_body()
+        if facts.kind >= frames.SKIPPABLE:
+            return b""
+        if facts.kind == frames.GAP:
+            return bytes(facts.text_size - facts.newlines) + b"\n" * facts.newlines
+        if facts.kind == frames.STORED:
+            text = _mask(block.body, facts.text_crc)
+            if codec.crc32c(text) != facts.text_crc:
+                raise BWZError("damaged block: the checksum of its text is wrong")
+        else:
+            workspace = self._borrow()
+            text = codec.decode(block.body, facts.text_size, facts.text_crc, workspace, audit)
+            self._idle.append(workspace)
+        if audit and codec.survey(text)[1:] != (facts.flags, facts.newlines, facts.first_nul):
+            raise BWZError("damaged block: its header does not describe its text")
+        return text
+
+    def _borrow(self) -> codec.Workspace:
+        try:
+            return self._idle.pop()
+        except IndexError:
+            return codec.Workspace()
+
+
+def gap_block(text_size: int, newlines: int) -> Block:
+    """Stands for lost text. It reads as NUL bytes and then its LFs, and holds no match."""
+    flags = 0 if newlines else frames.ENDS_MID_LINE
+    facts = Facts(frames.GAP, frames.NO_CODER, flags, text_size, newlines, frames.NO_NUL, 0, 0, 0)
+    return Block(facts, b"")
+
+
+def skippable_block(kind: int, payload: bytes) -> Block:
+    sizes = (0, 0, frames.NO_NUL, len(payload))
+    return Block(Facts(kind, frames.NO_CODER, 0, *sizes, 0, codec.crc32c(payload)), payload)
+
+
+def _mask(data: Bytes, text_crc: int) -> bytes:
+    # A stored .bwz would otherwise show its sync words to a reader that is looking for ours.
+    return codec.mask(data, text_crc | 1)

@@ -1,0 +1,100 @@
+"""Where text is cut into blocks.
+
+Cut k lies after the last LF in the window before k strides, or at k strides if there is none.
+So cuts depend on the text alone, and a worker finds any of them by reading one window.
+"""
+
+from __future__ import annotations
+
+import mmap
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.source import Bytes, Readable
+
+_MAX_WINDOW = 64 << 10
+_WINDOW_SHARE = 8
+_HUGE_PAGE = 2 << 20
+
+
+def window_size(block_size: int) -> int:
+    return min(block_size // _WINDOW_SHARE, _MAX_WINDOW)
+
+
+def stride_size(block_size: int) -> int:
+    return block_size - window_size(block_size)
+
+
+def carried_size(window: Bytes) -> int:
+    """How many bytes at the end of a window lie after the cut, and so start the next block."""
+    last = bytes(window).rfind(b"\n")
+    return 0 if last < 0 else len(window) - last - 1
+
+
+class Cutter:
+    """Gathers text and gives it back in blocks. A block is cut once text follows its stride."""
+
+    def __init__(self, block_size: int) -> None:
+        self._block_size = block_size
+        self._buffer: memoryview | None = None
+        self._filled = 0
+        self._limit = stride_size(block_size)
+
+    @property
+    def ready(self) -> bool:
+        """Whether `cut` must be called before more text is added."""
+        return self._filled > self._limit
+
+    def add(self, data: memoryview) -> int:
+        """Copy as much of `data` as belongs to this block, and return how much that is."""
+        room = self._room()[: len(data)]
+        room[:] = data[: len(room)]
+        self._filled += len(room)
+        return len(room)
+
+    def read_from(self, file: Readable) -> int:
+        """Read straight into the block, and return how much came: 0 at the end of the file."""
+        readinto = getattr(file, "readinto", None)
+        if readinto is None:
+            return self.add(memoryview(file.read(len(self._room()))))
+        size: int | None = readinto(self._room())
+        if size is None:
+            raise BlockingIOError("the input is in non-blocking mode")
+        self._filled += size
+        return size
+
+    def cut(self) -> memoryview:
+        assert self._buffer is not None
+        text, limit = self._buffer[: self._filled], self._limit
+        carried = carried_size(text[limit - window_size(self._block_size) : limit])
+        self._restart(carried)
+        self.add(text[limit - carried :])
+        return text[: limit - carried]
+
+    def rest(self) -> memoryview | None:
+        """The unfinished block, if there is one. Strides then count from here."""
+        text = self._buffer[: self._filled] if self._buffer and self._filled else None
+        self._restart(0)
+        return text
+
+    def _restart(self, carried: int) -> None:
+        self._buffer = None
+        self._filled = 0
+        self._limit = carried + stride_size(self._block_size)
+
+    def _room(self) -> memoryview:
+        if self._buffer is None:
+            self._buffer = _allocate(self._limit + 1)
+        return self._buffer[self._filled :]
+
+
+def _allocate(size: int) -> memoryview:
+    """Memory that costs nothing until it is touched, in huge pages where they help the sort."""
+    if size < _HUGE_PAGE:
+        return memoryview(bytearray(size))
+    pages = mmap.mmap(-1, -(-size // _HUGE_PAGE) * _HUGE_PAGE, flags=mmap.MAP_PRIVATE)
+    try:
+        pages.madvise(mmap.MADV_HUGEPAGE)
+    except (AttributeError, OSError):
+        pass
+    return memoryview(pages)[:size]

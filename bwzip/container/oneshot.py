@@ -1,0 +1,56 @@
+"""Compress and decompress data that is all in memory."""
+
+from __future__ import annotations
+
+import io
+import warnings
+
+from bwzip.container import frames
+from bwzip.container.reader import FrameReader
+from bwzip.container.settings import DEFAULT_LEVEL, Settings
+from bwzip.container.writer import StreamWriter, byte_view
+from bwzip.errors import TrailingDataError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.source import Bytes
+
+
+def compress(
+    data: Bytes,
+    compresslevel: int = DEFAULT_LEVEL,
+    *,
+    block_size: int | None = None,
+    index: bool = True,
+    threads: int | None = None,
+) -> bytes:
+    """Return `data` as one .bwz stream.
+
+    `block_size` overrides that of the level. Without `index` the result is a little smaller,
+    and a search must decode it. The result is the same for any number of `threads`.
+    """
+    output = io.BytesIO()
+    with StreamWriter(output.write, Settings(compresslevel, block_size, index), threads) as writer:
+        writer.write(data)
+    return output.getvalue()
+
+
+def decompress(data: Bytes, *, threads: int | None = None) -> bytes:
+    """Return the text of the .bwz streams in `data`.
+
+    Damaged or foreign data raises `BWZError`. Other bytes after the last stream, and ranges that
+    `bwzip recover` marked as lost, give a `RuntimeWarning`.
+    """
+    if not byte_view(data):
+        return b""  # No streams hold no text, as in the bz2 module.
+    output = io.BytesIO()
+    lost = 0
+    try:
+        for facts, text in FrameReader(io.BytesIO(data)).texts(threads):
+            output.write(text)
+            lost += len(text) if facts.kind == frames.GAP else 0
+    except TrailingDataError as error:
+        warnings.warn(f"{error} were ignored", RuntimeWarning, stacklevel=2)
+    if lost:
+        warnings.warn(f"{lost} lost bytes read as filler", RuntimeWarning, stacklevel=2)
+    return output.getvalue()

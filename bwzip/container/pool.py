@@ -1,0 +1,160 @@
+"""A thread pool that hands results back in the order of submission.
+
+It is built on `_thread` because importing `concurrent.futures` takes longer than many a search.
+"""
+
+from __future__ import annotations
+
+import _thread
+from _queue import SimpleQueue
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator, Iterable
+    from typing import Any, TypeVar
+
+    Item = TypeVar("Item")
+    Result = TypeVar("Result")
+
+# Jobs in flight beyond one a thread, so that one slow block does not leave the others idle.
+SLACK = 2
+
+
+class Job:
+    """One call, and its result or exception once it has run."""
+
+    __slots__ = ("_call", "_error", "_result", "_running")
+
+    def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
+        self._call: tuple[Callable[..., Any], tuple[Any, ...]] | None = (function, arguments)
+        self._result: Any = None
+        self._error: BaseException | None = None
+        self._running = _thread.allocate_lock()
+        self._running.acquire()
+
+    def run(self) -> None:
+        call, self._call = self._call, None
+        try:
+            if call is not None:
+                self._result = call[0](*call[1])
+        except BaseException as error:
+            self._error = error
+        del call
+        self._running.release()
+
+    def cancel(self) -> None:
+        self._call = None
+
+    def done(self) -> bool:
+        return not self._running.locked()
+
+    def wait(self) -> None:
+        with self._running:
+            pass
+
+    def take(self) -> Any:
+        """Wait for the result and give it up, so that a worker's reference does not keep it."""
+        self.wait()
+        if self._error is not None:
+            raise self._error
+        result, self._result = self._result, None
+        return result
+
+
+class OrderedPool:
+    """Runs jobs on up to `threads` threads. The owner takes a result whenever `full` is true.
+
+    With one thread a job runs inside `submit`, and no thread is started.
+    """
+
+    def __init__(self, threads: int, window: int | None = None) -> None:
+        self._threads = threads
+        self._window = 1 if threads == 1 else window or threads + SLACK
+        self._started = 0
+        self._queue: SimpleQueue[Job | None] = SimpleQueue()
+        self._jobs: list[Job] = []
+
+    def __len__(self) -> int:
+        return len(self._jobs)
+
+    @property
+    def full(self) -> bool:
+        return len(self._jobs) >= self._window
+
+    @property
+    def ready(self) -> bool:
+        """Whether `take` would return at once."""
+        return bool(self._jobs) and self._jobs[0].done()
+
+    def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
+        job = Job(function, arguments)
+        self._jobs.append(job)
+        if self._threads > 1 and self._started < min(self._threads, len(self._jobs)):
+            try:
+                _thread.start_new_thread(_work, (self._queue,))
+                self._started += 1
+            except RuntimeError:  # The system allows no more threads: go on with fewer.
+                self._threads = self._started
+        if self._started:
+            self._queue.put(job)
+        else:
+            job.run()
+
+    def take(self) -> Any:
+        """The result of the oldest job, or its exception."""
+        self._jobs[0].wait()
+        return self._jobs.pop(0).take()
+
+    def close(self) -> None:
+        """Drop the jobs that have not begun, and wait for those that have."""
+        for job in self._jobs:
+            job.cancel()
+        started = self._started
+        self._dismiss()
+        jobs, self._jobs = self._jobs, []
+        for job in jobs if started else ():
+            job.wait()
+
+    def _dismiss(self) -> None:
+        for _ in range(self._started):
+            self._queue.put(None)
+        self._started = 0
+
+    __del__ = _dismiss
+
+
+def _work(queue: SimpleQueue[Job | None]) -> None:
+    while job := queue.get():
+        job.run()
+
+
+def ordered_map(
+    function: Callable[[Item], Result],
+    items: Iterable[Item],
+    threads: int,
+    window: int | None = None,
+) -> Generator[Result, None, None]:
+    """`map` on threads, with at most `window` items in flight.
+
+    If `items` raises, the results of the items before that come out first.
+    """
+    pool = OrderedPool(threads, window)
+    iterator = iter(items)
+    failure = None
+    try:
+        while True:
+            try:
+                pool.submit(function, next(iterator))
+            except StopIteration:
+                break
+            except Exception as error:
+                failure = error
+                break
+            if pool.full:
+                yield pool.take()
+        while pool:
+            yield pool.take()
+        if failure is not None:
+            raise failure
+    finally:
+        pool.close()

@@ -1,0 +1,138 @@
+"""Writes a stream in one forward pass."""
+
+from __future__ import annotations
+
+from bwzip.container import frames
+from bwzip.container.blocks import Block, BlockCoder
+from bwzip.container.cuts import Cutter
+from bwzip.container.pool import OrderedPool
+from bwzip.container.settings import Settings, check_memory, choose_threads
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from bwzip.container.source import Bytes, Readable
+
+
+class FrameWriter:
+    """Puts finished blocks in their envelopes. `write` must take every byte that it is given."""
+
+    def __init__(self, write: Callable[[bytes], object], header: frames.Header) -> None:
+        self._write = write
+        self._header = header
+        self._directory = bytearray(frames.DIRECTORY_MAGIC)
+        self.tally = frames.Tally()
+
+    def add(self, block: Block) -> None:
+        block.facts.check(self._header.block_size)
+        self._write(self._opening() + self.tally.add(block.facts).pack())
+        self._write(block.body)
+        self._directory += block.facts.pack()
+
+    def finish(self) -> None:
+        self._write(self._opening() + self._directory + self.tally.end().pack())
+
+    def _opening(self) -> bytes:
+        return b"" if self.tally.frames else self._header.pack()
+
+
+class StreamWriter:
+    """Cuts text into blocks, codes them on threads and writes them in order.
+
+    `write` is called from the caller's thread only. `progress(text bytes, written bytes)` gets
+    the totals after each block. As a context manager it finishes the stream, or, after an
+    exception, leaves it without an end marker so that no reader takes it for whole.
+    """
+
+    def __init__(
+        self,
+        write: Callable[[bytes], object],
+        settings: Settings,
+        threads: int | None = None,
+        memory: int | None = None,
+        *,
+        archive: bool = False,
+        progress: Callable[[int, int], object] | None = None,
+    ) -> None:
+        check_memory(settings.block_size, memory)
+        self._settings = settings
+        self._frames = FrameWriter(write, frames.Header(settings.block_size, archive))
+        self._cutter = Cutter(settings.block_size)
+        self._coder = BlockCoder()
+        self._pool = OrderedPool(choose_threads(threads, settings.block_size, memory))
+        self._progress = progress
+
+    @property
+    def tally(self) -> frames.Tally:
+        """The totals of the frames written so far."""
+        return self._frames.tally
+
+    def write(self, data: Bytes) -> None:
+        rest = byte_view(data)
+        while rest:
+            rest = rest[self._cutter.add(rest) :]
+            self._cut_when_ready()
+
+    def copy_from(self, file: Readable) -> None:
+        """Add all that is left in `file`, without copying it on the way."""
+        while self._cutter.read_from(file):
+            self._cut_when_ready()
+
+    def end_block(self) -> None:
+        """End the current block here, however short it is."""
+        if text := self._cutter.rest():
+            self._submit(self._coder.encode, text, self._settings)
+
+    def add_block(self, block: Block) -> None:
+        """End the current block, and put a finished one after it."""
+        self.end_block()
+        self._submit(lambda: block)
+
+    def flush(self) -> None:
+        """Write out all the text so far."""
+        self.end_block()
+        while self._pool:
+            self._write_oldest()
+
+    def finish(self) -> None:
+        try:
+            self.flush()
+            self._frames.finish()
+        finally:
+            self.abandon()
+
+    def abandon(self) -> None:
+        """Stop the threads and free the memory, writing nothing more."""
+        self._pool.close()
+        self._cutter.rest()
+        self._coder = BlockCoder()
+
+    def __enter__(self) -> StreamWriter:
+        return self
+
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
+        if kind is None:
+            self.finish()
+        else:
+            self.abandon()
+
+    def _cut_when_ready(self) -> None:
+        if self._cutter.ready:
+            self._submit(self._coder.encode, self._cutter.cut(), self._settings)
+
+    def _submit(self, make_block: Callable[..., Block], *arguments: object) -> None:
+        self._pool.submit(make_block, *arguments)
+        while self._pool.full or self._pool.ready:
+            self._write_oldest()
+
+    def _write_oldest(self) -> None:
+        self._frames.add(self._pool.take())
+        if self._progress:
+            self._progress(self.tally.text_size, self.tally.position)
+
+
+def byte_view(data: Bytes) -> memoryview:
+    """Any buffer as a flat run of bytes."""
+    view = memoryview(data)
+    return view.cast("B") if view.c_contiguous and view.nbytes else memoryview(view.tobytes())
