@@ -1,0 +1,258 @@
+"""The one way in which bwzip creates a file, and the one way in which it removes one.
+
+Output is written owner-only and without a name (under a hidden one, where the system cannot do
+that), given its attributes, synced, and only then named, in one atomic step. So at every moment the
+final name holds what it held before, or all of the new file.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import errno
+import io
+import os
+import stat
+from collections.abc import Iterator
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import BinaryIO
+
+    from _typeshed import ReadableBuffer
+
+_OWNER_ONLY = 0o600
+_OWN_DESCRIPTORS = "/proc/self/fd"
+
+# How a file system, or the lack of a privilege, declines a request. Anything else is a failure.
+_DECLINED = (errno.EPERM, errno.EACCES, errno.EINVAL, errno.ENOSYS, errno.EOPNOTSUPP)
+
+
+class InputChangedError(OSError):
+    """A file is no longer what it was when reading began."""
+
+
+class NamedWriter(io.FileIO):
+    """A descriptor whose write errors carry a name, so that the input is not blamed for them."""
+
+    def __init__(self, descriptor: int, name: str, mode: str = "w") -> None:
+        super().__init__(descriptor, mode, closefd=False)
+        self.name = name
+
+    def write(self, data: ReadableBuffer, /) -> int:
+        with _blame(self.name):
+            while (written := super().write(data)) is None:
+                import select  # Whoever shares the pipe has made it non-blocking.
+
+                select.select([], [self], [])
+            return written
+
+
+@contextlib.contextmanager
+def publish(
+    path: str | os.PathLike[str],
+    *,
+    overwrite: bool = False,
+    source: os.stat_result | None = None,
+    like: os.stat_result | None = None,
+    copy_times: bool = True,
+    follow_link: bool = True,
+) -> Iterator[BinaryIO]:
+    """Yield a new file, readable too, that appears at ``path`` if the block ends without an error.
+
+    ``source`` is the input, which ``path`` must not be under any name. The file gets the mode,
+    times and, where allowed, owner of ``like``; without one it is as ``open`` would have made it.
+    A symbolic link at ``path`` is followed, or else replaced, as ``follow_link`` says.
+    """
+    name = os.fspath(path)
+    target = os.path.realpath(name) if follow_link else name
+    folder = os.path.dirname(target) or os.curdir
+    with _blame(name):
+        _check_target(name, target, overwrite, source)
+        draft = _Draft(folder)
+    try:
+        with _blame(name):
+            descriptor = draft.create()
+        with writing(io.BufferedRandom(NamedWriter(descriptor, name, "r+"))) as file:
+            yield file
+        with _blame(name):
+            _set_attributes(descriptor, like, copy_times)
+            os.fsync(descriptor)
+            draft.name_as(target, overwrite)
+            _sync_folder(folder)
+    finally:
+        draft.close()
+
+
+@contextlib.contextmanager
+def writing(file: BinaryIO) -> Iterator[BinaryIO]:
+    """Close ``file`` at the end, without letting a failed flush hide the error before it."""
+    try:
+        yield file
+    except BaseException:
+        with contextlib.suppress(OSError):
+            file.close()
+        raise
+    file.close()
+
+
+def check_unchanged(path: str | os.PathLike[str], before: os.stat_result) -> None:
+    """Raise InputChangedError unless ``path`` is still the file that ``before`` describes."""
+    now = os.stat(path)
+    same_content = (now.st_size, now.st_mtime_ns) == (before.st_size, before.st_mtime_ns)
+    if not (same_content and os.path.samestat(now, before)):
+        raise InputChangedError("changed while it was being read, so it is kept")
+
+
+def remove_input(path: str | os.PathLike[str], before: os.stat_result) -> None:
+    """Remove a file whose replacement has been published, unless it changed in the meantime."""
+    check_unchanged(path, before)
+    os.unlink(path)
+
+
+def refuse_same_file(name: str, output: os.stat_result, source: os.stat_result | None) -> None:
+    if source and stat.S_ISREG(source.st_mode) and os.path.samestat(source, output):
+        raise OSError(errno.EINVAL, "the output is the same file as the input", name)
+
+
+def _check_target(name: str, target: str, overwrite: bool, source: os.stat_result | None) -> None:
+    """Refuse now what would be refused after all the work."""
+    try:
+        existing = os.lstat(target)
+    except FileNotFoundError:
+        if name.endswith(os.sep) or not name:
+            raise
+        return
+    if os.path.exists(target):
+        refuse_same_file(name, os.stat(target), source)
+    if stat.S_ISDIR(existing.st_mode):
+        raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+    if not overwrite:
+        raise _exists()
+    if not (stat.S_ISREG(existing.st_mode) or stat.S_ISLNK(existing.st_mode)):
+        raise OSError(errno.EINVAL, "not a regular file, so it is not replaced")
+
+
+def _exists() -> FileExistsError:
+    return FileExistsError(errno.EEXIST, "already exists")
+
+
+class _Draft:
+    """An unfinished file in the folder where it will be published."""
+
+    def __init__(self, folder: str) -> None:
+        self._folder = folder
+        # Not made from the final name, which may be as long as a name can be.
+        self._hidden_name = os.path.join(folder, f".bwzip-{os.urandom(8).hex()}.tmp")
+        self._descriptor = -1
+        self._is_nameless = False
+
+    def create(self) -> int:
+        # A nameless file vanishes by itself, even after SIGKILL or a power cut.
+        if hasattr(os, "O_TMPFILE") and os.path.isdir(_OWN_DESCRIPTORS):
+            with contextlib.suppress(OSError):
+                self._descriptor = os.open(self._folder, os.O_TMPFILE | os.O_RDWR, _OWNER_ONLY)
+                self._is_nameless = True
+        if not self._is_nameless:
+            flags = os.O_CREAT | os.O_EXCL | os.O_RDWR
+            self._descriptor = os.open(self._hidden_name, flags, _OWNER_ONLY)
+        return self._descriptor
+
+    def name_as(self, target: str, overwrite: bool) -> None:
+        try:
+            self._link(target)  # Unlike rename, link never replaces a file.
+            return
+        except FileExistsError:
+            if not overwrite:
+                raise _exists() from None
+        except OSError as error:
+            if self._is_nameless or error.errno not in _DECLINED:
+                raise
+            # Without hard links (FAT, some shares), looking first is the best that can be done.
+            if not overwrite and os.path.lexists(target):
+                raise _exists() from None
+        if self._is_nameless:
+            self._link(self._hidden_name)
+        os.replace(self._hidden_name, target)
+
+    def _link(self, target: str) -> None:
+        if not self._is_nameless:
+            os.link(self._hidden_name, target)
+            return
+        # Given a folder's descriptor, Python calls linkat, which can follow the entry to the file.
+        descriptors = os.open(_OWN_DESCRIPTORS, os.O_RDONLY | os.O_DIRECTORY)
+        try:
+            os.link(str(self._descriptor), target, src_dir_fd=descriptors)
+        finally:
+            os.close(descriptors)
+
+    def close(self) -> None:
+        with contextlib.suppress(OSError):
+            os.unlink(self._hidden_name)
+        if self._descriptor >= 0:
+            os.close(self._descriptor)
+
+
+def _set_attributes(descriptor: int, like: os.stat_result | None, copy_times: bool) -> None:
+    if like is None:
+        with _where_allowed():
+            os.fchmod(descriptor, 0o666 & ~_umask())
+        return
+    # One at a time: most users may choose among their groups, but may not give a file away.
+    with _where_allowed():
+        os.fchown(descriptor, -1, like.st_gid)
+    with _where_allowed():
+        os.fchown(descriptor, like.st_uid, -1)
+    with _where_allowed():
+        os.fchmod(descriptor, _safe_mode(like, os.fstat(descriptor)))
+    if copy_times:
+        with _where_allowed():
+            os.utime(descriptor, ns=(like.st_atime_ns, like.st_mtime_ns))
+
+
+def _safe_mode(like: os.stat_result, made: os.stat_result) -> int:
+    """The mode of ``like``, less what it would grant to an owner or group it was not meant for."""
+    mode = stat.S_IMODE(like.st_mode)
+    if made.st_uid != like.st_uid:
+        mode &= ~stat.S_ISUID
+    if made.st_gid != like.st_gid:
+        shared = (mode >> 3) & mode & stat.S_IRWXO
+        mode = mode & ~(stat.S_ISGID | stat.S_IRWXG | stat.S_IRWXO) | shared << 3 | shared
+    return mode
+
+
+def _umask() -> int:
+    # It can only be read by setting it. A file that another thread makes meanwhile is private.
+    mask = os.umask(0o077)
+    os.umask(mask)
+    return mask
+
+
+def _sync_folder(folder: str) -> None:
+    try:
+        descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+    except PermissionError:  # A drop box may be written but not opened.
+        os.sync()
+        return
+    try:
+        with _where_allowed():
+            os.fsync(descriptor)
+    finally:
+        os.close(descriptor)
+
+
+@contextlib.contextmanager
+def _where_allowed() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _DECLINED:
+            raise
+
+
+@contextlib.contextmanager
+def _blame(name: str) -> Iterator[None]:
+    """Put errors down to the name that the user knows, not to a temporary one or to none."""
+    try:
+        yield
+    except OSError as error:
+        raise OSError(error.errno, error.strerror, name) from None
