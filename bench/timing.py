@@ -27,7 +27,7 @@ def run(command: Command, output: Path | None = None, statuses: Collection[int] 
     drain = None
     if output is None:
         drain = subprocess.Popen(["cat"], stdin=subprocess.PIPE, stdout=subprocess.DEVNULL)
-    sink = output.open("wb") if output else drain and drain.stdin
+    sink = drain.stdin if drain else output.open("wb") if output else None
     assert sink is not None
     with sink:
         start = time.perf_counter()

@@ -1,0 +1,114 @@
+/* SA-IS (Nong, Zhang and Chan). A suffix is S if it is smaller than the next one, otherwise L.
+ * An S suffix after an L one is LMS, and an LMS substring runs from one of those to the next.
+ * Once the LMS suffixes are in order, two scans induce the order of all the others.
+ *
+ * Each level runs these passes:
+ *   1. Mark the LMS positions (sais_lms.c).
+ *   2. Name each LMS substring by its rank. Real data repeats few distinct ones, so look them up
+ *      in a hash table and sort only those (sais_hash.c). If there are too many, sort them all by
+ *      induction (sais_induce.c) and compare neighbours (sais_compare.c).
+ *   3. Sort the suffixes of the text of names, which is at most half as long. If most names are
+ *      unique a few rounds of prefix doubling do it (sais_double.c); otherwise recurse.
+ *   4. Turn that order back into LMS positions.
+ *   5. Induce the L suffixes, then the S suffixes (sais_induce.c).
+ *
+ * Both shortcuts give up after a fixed amount of work per symbol, so no input makes them slow.
+ */
+#include "sais.h"
+
+#include "pages.h"
+#include "sais_level.h"
+
+static int sort_level(Level *level);
+
+void *sais_borrow(const Level *level, size_t size)
+{
+    return size <= level->spare.size ? level->spare.start : pages_alloc(size);
+}
+
+void sais_give_back(const Level *level, void *memory)
+{
+    if (memory != level->spare.start)
+        pages_free(memory);
+}
+
+static int32_t name_lms_substrings(const Level *level)
+{
+    int32_t alphabet = sais_name_by_hashing(level);
+    if (alphabet != SAIS_DECLINED)
+        return alphabet;
+    return sais_induce(level, false) ? SAIS_NO_MEMORY : sais_name_by_comparing(level);
+}
+
+/* The larger of the level's own spare memory and the gap between the next level's arrays. */
+static Space spare_below(const Level *level)
+{
+    int32_t first = level->lms_count + level->lms_count % 2; /* aligned to 8 bytes */
+    int32_t gap = level->length - level->lms_count - first;
+    if (gap <= 0 || (size_t)gap * sizeof(int32_t) <= level->spare.size)
+        return level->spare;
+    return (Space){level->suffixes + first, (size_t)gap * sizeof(int32_t)};
+}
+
+static int sort_reduced_text(const Level *level, int32_t alphabet)
+{
+    Level below = {
+        .names = reduced_text(level),
+        .length = level->lms_count,
+        .alphabet = alphabet,
+        .suffixes = level->suffixes,
+        .spare = spare_below(level),
+    };
+    int status = sais_sort_by_doubling(&below);
+    return status == SAIS_DECLINED ? sort_level(&below) : status;
+}
+
+static void restore_lms_positions(const Level *level)
+{
+    int32_t *positions = reduced_text(level), *order = level->suffixes, count = level->lms_count;
+    sais_list_lms(level, positions);
+    for (int32_t i = 0; i < count; i++) {
+        if (i + AHEAD < count)
+            __builtin_prefetch(&positions[order[i + AHEAD]]);
+        order[i] = positions[order[i]];
+    }
+}
+
+static int sort_lms_suffixes(const Level *level)
+{
+    if (level->lms_count == 0)
+        return 0;
+    int32_t alphabet = name_lms_substrings(level);
+    if (alphabet < 0 || sort_reduced_text(level, alphabet))
+        return SAIS_NO_MEMORY;
+    restore_lms_positions(level);
+    return 0;
+}
+
+static int sort_level(Level *level)
+{
+    bool failed = sais_mark_lms(level) || sort_lms_suffixes(level) || sais_induce(level, true);
+    pages_free(level->is_lms);
+    return failed ? SAIS_NO_MEMORY : 0;
+}
+
+int sais_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *before)
+{
+    Level top = {
+        .bytes = text,
+        .length = length,
+        .alphabet = 256,
+        .suffixes = suffixes,
+        .before = before,
+        .spare = {before, (size_t)length},
+    };
+    return length ? sort_level(&top) : 0;
+}
+
+int sais_suffix_array(const uint8_t *text, int32_t length, int32_t *suffixes)
+{
+    uint8_t *before = pages_alloc((size_t)length);
+    int status = before ? sais_bwt(text, length, suffixes, before) : SAIS_NO_MEMORY;
+    pages_free(before);
+    return status;
+}

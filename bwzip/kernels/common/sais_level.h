@@ -1,0 +1,57 @@
+/* What the passes of the suffix sort share. sais.c has the map of them. */
+#ifndef BWZIP_SAIS_LEVEL_H
+#define BWZIP_SAIS_LEVEL_H
+
+#include <stddef.h>
+#include <stdint.h>
+
+#include "cpu.h"
+
+/* Entries between a prefetch and its use: enough to cover a trip to memory. */
+#define AHEAD 32
+
+enum { SAIS_NO_MEMORY = -1, SAIS_DECLINED = -2 };
+
+typedef struct {
+    void *start;
+    size_t size;
+} Space;
+
+/* One level of the recursion. The top one sorts bytes, and those below it sort names. */
+typedef struct {
+    const uint8_t *bytes;
+    int32_t *names;
+    int32_t length;
+    int32_t alphabet;
+    int32_t *suffixes;
+    uint8_t *before; /* top level only */
+    uint64_t *is_lms; /* a bit for each position */
+    int32_t lms_count;
+    Space spare; /* memory that no level above needs for now */
+} Level;
+
+/* The names of the LMS substrings, in text order, lie at the end of the suffix array. */
+static inline int32_t *reduced_text(const Level *level)
+{
+    return level->suffixes + level->length - level->lms_count;
+}
+
+/* sais_lms.c */
+int sais_mark_lms(Level *level);
+void sais_list_lms(const Level *level, int32_t *positions);
+
+/* sais_hash.c and sais_compare.c write the reduced text, and return the size of its alphabet. */
+int32_t sais_name_by_hashing(const Level *level);
+int32_t sais_name_by_comparing(const Level *level);
+
+/* sais_induce.c. The LMS positions are at the start of the suffix array if `sorted`. */
+int sais_induce(const Level *level, bool sorted);
+
+/* sais_double.c. If it declines, the level may have a finer text with the same suffix order. */
+int sais_sort_by_doubling(Level *level);
+
+/* sais.c. Takes `size` bytes of the spare memory if they fit there, or else allocates them. */
+void *sais_borrow(const Level *level, size_t size);
+void sais_give_back(const Level *level, void *memory);
+
+#endif

@@ -1,0 +1,109 @@
+/* Finds the LMS positions, 64 at a time. */
+#include "pages.h"
+#include "sais_level.h"
+
+#if HAVE_AVX2_CODE
+#include <immintrin.h>
+#endif
+
+/* Bit i says how symbol i compares with symbol i + 1. */
+typedef struct {
+    uint64_t less, equal;
+} Comparisons;
+
+static Comparisons compare_portable(const Level *level, int32_t first)
+{
+    Comparisons found = {0, 0};
+    for (int32_t i = 0; i < 64 && first + i + 1 < level->length; i++) {
+        int32_t here = level->bytes ? level->bytes[first + i] : level->names[first + i];
+        int32_t next = level->bytes ? level->bytes[first + i + 1] : level->names[first + i + 1];
+        found.less |= (uint64_t)(here < next) << i;
+        found.equal |= (uint64_t)(here == next) << i;
+    }
+    return found;
+}
+
+#if HAVE_AVX2_CODE
+TARGET_AVX2 static Comparisons compare_avx2(const Level *level, int32_t first)
+{
+    Comparisons found = {0, 0};
+    for (int i = 0; level->bytes && i < 64; i += 32) {
+        __m256i here = _mm256_loadu_si256((const __m256i *)(level->bytes + first + i));
+        __m256i next = _mm256_loadu_si256((const __m256i *)(level->bytes + first + i + 1));
+        __m256i at_least = _mm256_cmpeq_epi8(_mm256_max_epu8(here, next), here);
+        found.less |= (uint64_t)~(uint32_t)_mm256_movemask_epi8(at_least) << i;
+        found.equal |= (uint64_t)(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(here, next)) << i;
+    }
+    for (int i = 0; !level->bytes && i < 64; i += 8) {
+        __m256i here = _mm256_loadu_si256((const __m256i *)(level->names + first + i));
+        __m256i next = _mm256_loadu_si256((const __m256i *)(level->names + first + i + 1));
+        found.less |= (uint64_t)_mm256_movemask_ps((__m256)_mm256_cmpgt_epi32(next, here)) << i;
+        found.equal |= (uint64_t)_mm256_movemask_ps((__m256)_mm256_cmpeq_epi32(next, here)) << i;
+    }
+    return found;
+}
+#endif
+
+static Comparisons compare(const Level *level, int32_t first)
+{
+#if HAVE_AVX2_CODE
+    if (first + 64 < level->length && cpu_has_avx2())
+        return compare_avx2(level, first);
+#endif
+    return compare_portable(level, first);
+}
+
+/* A position is S if it is less than the next, or equal to a next one that is S. The type
+ * spreads down a run of equal symbols as a carry does through an adder. */
+static uint64_t s_types(Comparisons found, uint64_t next_is_s)
+{
+    uint64_t is_s = found.less | (found.equal & next_is_s << 63), spreads = found.equal;
+    for (int distance = 1; distance < 64; distance *= 2) {
+        is_s |= spreads & is_s >> distance;
+        spreads &= spreads >> distance;
+    }
+    return is_s;
+}
+
+int sais_mark_lms(Level *level)
+{
+    int32_t words = (level->length + 63) / 64;
+    uint64_t *bits = level->is_lms = pages_alloc((size_t)words * sizeof *bits);
+    if (!bits)
+        return SAIS_NO_MEMORY;
+    uint64_t next_is_s = 0;
+    for (int32_t word = words - 1; word >= 0; word--) {
+        bits[word] = s_types(compare(level, word * 64), next_is_s);
+        next_is_s = bits[word] & 1;
+    }
+    uint64_t previous_is_s = 1; /* so that position 0 is not LMS */
+    level->lms_count = 0;
+    for (int32_t word = 0; word < words; word++) {
+        uint64_t is_s = bits[word];
+        bits[word] = is_s & ~(is_s << 1 | previous_is_s);
+        previous_is_s = is_s >> 63;
+        level->lms_count += __builtin_popcountll(bits[word]);
+    }
+    return 0;
+}
+
+void sais_list_lms(const Level *level, int32_t *positions)
+{
+    const int32_t *end = positions + level->lms_count;
+    for (int32_t word = 0; positions < end; word++) {
+        uint64_t bits = level->is_lms[word];
+        /* Writing a fixed number, of which some are overwritten, saves a mispredicted exit. */
+        if (end - positions >= 24) {
+            int32_t *next = positions;
+#pragma GCC unroll 24
+            for (int i = 0; i < 24; i++) {
+                positions[i] = word * 64 + __builtin_ctzll(bits | 1ull << 63);
+                next += bits != 0;
+                bits &= bits - 1;
+            }
+            positions = next;
+        }
+        for (; bits; bits &= bits - 1)
+            *positions++ = word * 64 + __builtin_ctzll(bits);
+    }
+}
