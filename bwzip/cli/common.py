@@ -2,7 +2,12 @@
 
 from __future__ import annotations
 
-from bwzip.cli.options import LEVEL, Option
+from bwzip.cli.messages import UsageError
+from bwzip.cli.options import LEVEL, Arguments, Option
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.settings import Settings
 
 OUTPUT = Option("-o --output", "write to OUT; - is standard output", value="OUT")
 STDOUT = Option("-c --stdout", "write to standard output")
@@ -31,3 +36,22 @@ CODING = (
     Option("--block-size", "the size of a block, in place of the level's", value="SIZE"),
     Option("--no-index", "leave out the index: smaller, but a search must decode every block"),
 )
+FORMAT = Option("--format", "bwz (the default) or bz2", value="FORMAT", choices=("bwz", "bz2"))
+VERIFY = Option("--verify", "decode what was written, before it is published")
+
+WRITING = (OUTPUT, STDOUT, FORCE, KEEP, REMOVE)
+RUNNING = (QUIET, VERBOSE, THREADS, MEMORY, *PROGRESS)
+
+# Accepted so that one set of flags suits every verb. A verb that only reads removes nothing.
+IGNORED_WHEN_READING = Option("-k --keep --rm", key="ignored")
+
+
+def settings(arguments: Arguments) -> Settings:
+    """What the CODING options ask for."""
+    from bwzip.container.settings import DEFAULT_LEVEL, Settings
+
+    level = arguments.number("level") or DEFAULT_LEVEL
+    try:
+        return Settings(level, arguments.size("block-size"), not arguments.flag("no-index"))
+    except ValueError as error:
+        raise UsageError(str(error)) from None

@@ -56,6 +56,9 @@ def run(words: list[str]) -> int:
 
 
 def _dispatch(name: str | None, words: list[str]) -> int:
+    if name is None and words and not words[0].startswith("-"):
+        # Before parsing: the options that follow a mistyped verb are not the mistake.
+        verbs.refuse_as_file(words[0])
     verb = verbs.load(name or verbs.WITHOUT_VERB)
     arguments = parse(verb.COMMAND, words[1:] if name else words)
     if arguments.flag("help"):

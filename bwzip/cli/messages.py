@@ -6,6 +6,10 @@ import sys
 
 from bwzip.errors import BWZError, MemoryLimitError
 
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
 DONE = 0
 FAILED = 1
 DAMAGED = 2
@@ -18,6 +22,9 @@ SEARCH_ERROR = 2
 
 STDIN_NAME = "(standard input)"
 STDOUT_NAME = "(standard output)"
+
+bars: list[Callable[[], object]] = []
+"""For each progress bar on show, the function that clears its line to make way for a message."""
 
 _SHORT_ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
@@ -53,6 +60,8 @@ def say(message: str, name: str | bytes | None = None) -> None:
     if sys.stderr is None:
         return
     try:
+        for clear in bars:
+            clear()
         sys.stderr.write(f"bwzip: {escape(message)}\n")
         sys.stderr.flush()
     except OSError:

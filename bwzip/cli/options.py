@@ -81,13 +81,17 @@ class Command:
 
 
 class Arguments:
-    """A parsed command line: the operands, and each option's key and value in the order given."""
+    """A parsed command line: the operands, and each option's key and value in the order given.
 
-    __slots__ = ("given", "operands")
+    ``places`` tells for each operand how many options came before it, as tar's ``-C`` needs.
+    """
+
+    __slots__ = ("given", "operands", "places")
 
     def __init__(self) -> None:
         self.given: list[tuple[str, str]] = []
         self.operands: list[str] = []
+        self.places: list[int] = []
 
     def all(self, key: str) -> list[str]:
         """Every value of an option that may be repeated."""
@@ -137,6 +141,7 @@ def parse(command: Command, words: list[str]) -> Arguments:
         word = rest.pop()
         if word == "--":
             arguments.operands += rest[::-1]
+            arguments.places += [len(arguments.given)] * len(rest)
             break
         if word.startswith("--"):
             arguments.given.append(_parse_long(table, word, rest))
@@ -144,6 +149,7 @@ def parse(command: Command, words: list[str]) -> Arguments:
             arguments.given += _parse_bundle(table, word[1:], rest)
         else:
             arguments.operands.append(word)
+            arguments.places.append(len(arguments.given))
     return arguments
 
 

@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import os
 import sys
+
+from bwzip.cli.messages import UsageError, quote
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -34,6 +37,19 @@ SUMMARIES = {
 WITHOUT_VERB = "classic"
 """The module that takes bzip2's command line."""
 
+# What other tools call the same things.
+_SYNONYMS = {
+    "grep": "search find rg egrep fgrep zgrep bzgrep",
+    "compress": "pack zip",
+    "decompress": "unpack unzip uncompress expand",
+    "test": "check verify",
+    "info": "stat stats",
+    "recover": "repair",
+    "archive": "add create list ls extract remove",
+    "--help": "help",
+    "--version": "version",
+}
+
 
 def load(name: str) -> Verb:
     module = f"bwzip.cli.{name}"
@@ -45,3 +61,16 @@ def load(name: str) -> Verb:
 def searches(words: list[str]) -> bool:
     """Whether this command line keeps grep's exit statuses, where 1 only means "not found"."""
     return words[:1] in (["grep"], ["count"], ["locate"]) or words[:2] == ["bwt", "search"]
+
+
+def refuse_as_file(word: str) -> None:
+    """Stop if a first operand was probably meant as a verb: the words after it would be removed."""
+    if os.path.lexists(word):
+        return
+    if word in SUMMARIES:
+        raise UsageError(f"no file is named {quote(word)}, and a verb must be the first word")
+    from bwzip.cli.suggest import closest
+
+    meant = [verb for verb, others in _SYNONYMS.items() if word.lower() in others.split()]
+    if guess := meant[0] if meant else closest(word, list(SUMMARIES)):
+        raise UsageError(f"{quote(word)} is not a verb or a file (did you mean '{guess}'?)")

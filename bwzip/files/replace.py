@@ -32,19 +32,24 @@ class InputChangedError(OSError):
 
 
 class NamedWriter(io.FileIO):
-    """A descriptor whose write errors carry a name, so that the input is not blamed for them."""
+    """A descriptor that takes all it is given, and puts its errors down to the output's name."""
 
     def __init__(self, descriptor: int, name: str, mode: str = "w") -> None:
         super().__init__(descriptor, mode, closefd=False)
         self.name = name
 
     def write(self, data: ReadableBuffer, /) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
         with _blame(self.name):
-            while (written := super().write(data)) is None:
-                import select  # Whoever shares the pipe has made it non-blocking.
+            while rest:
+                written: int | None = super().write(rest)
+                if written is None:  # Whoever shares the pipe has made it non-blocking.
+                    import select
 
-                select.select([], [self], [])
-            return written
+                    select.select([], [self], [])
+                rest = rest[written:]
+        return size
 
 
 @contextlib.contextmanager
@@ -72,7 +77,7 @@ def publish(
     try:
         with _blame(name):
             descriptor = draft.create()
-        with writing(io.BufferedRandom(NamedWriter(descriptor, name, "r+"))) as file:
+        with _closing(io.BufferedRandom(NamedWriter(descriptor, name, "r+"))) as file:
             yield file
         with _blame(name):
             _set_attributes(descriptor, like, copy_times)
@@ -84,7 +89,7 @@ def publish(
 
 
 @contextlib.contextmanager
-def writing(file: BinaryIO) -> Iterator[BinaryIO]:
+def _closing(file: BinaryIO) -> Iterator[BinaryIO]:
     """Close ``file`` at the end, without letting a failed flush hide the error before it."""
     try:
         yield file

@@ -86,3 +86,7 @@ def test_escape():
 def test_suggestions(word, guess):
     assert closest(word, ["grep", "compress", "decompress"]) == guess
     assert closest("notes.txt", ["grep", "compress", "decompress"]) is None
+
+
+def test_operands_know_which_options_came_before_them():
+    assert parse(DEMO, "a -in b -e x -- c d".split()).places == [0, 2, 3, 3]

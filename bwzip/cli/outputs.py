@@ -1,0 +1,72 @@
+"""Opens what a verb writes to: a file that is published safely, or a stream."""
+
+from __future__ import annotations
+
+import os
+import stat
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from bwzip.cli import messages
+from bwzip.files import replace, sources
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import BinaryIO
+
+    from bwzip.cli.batch import Input
+
+STDOUT = "-"
+_STDOUT_NAMES = (STDOUT, "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
+
+
+def is_stream(target: str) -> bool:
+    """Whether the output is a pipe or a device, which cannot vouch for what it was given."""
+    if target in _STDOUT_NAMES:
+        return True
+    return os.path.exists(target) and not (os.path.isfile(target) or os.path.isdir(target))
+
+
+def is_watched() -> bool:
+    """Whether standard output may end up on the terminal, directly or through a pager."""
+    mode = os.fstat(1).st_mode
+    return os.isatty(1) or stat.S_ISFIFO(mode) or stat.S_ISSOCK(mode)
+
+
+@contextmanager
+def open_output(
+    target: str, source: Input, *, force: bool, chosen: bool, compressed: bool
+) -> Iterator[BinaryIO]:
+    """Only a name that the user has ``chosen`` is followed through a link, or to a device."""
+    if chosen and sources.is_url(target):
+        raise OSError(0, "the output must be a local file", sources.shown_name(target))
+    if chosen and is_stream(target):
+        with _open_stream(target, force) as stream:
+            replace.refuse_same_file(stream.name, os.fstat(stream.fileno()), source.stat)
+            if compressed and stream.isatty():
+                problem = "compressed data is not written to a terminal; see 'bwzip --help'"
+                raise OSError(0, problem, stream.name)
+            yield stream
+        return
+    like = source.stat if source.is_named_file else None
+    try:
+        with replace.publish(
+            target, overwrite=force, source=source.stat, like=like, follow_link=chosen
+        ) as file:
+            yield file
+    except FileExistsError as error:
+        raise OSError(error.errno, "already exists; -f overwrites it", target) from None
+
+
+@contextmanager
+def _open_stream(target: str, force: bool) -> Iterator[BinaryIO]:
+    if target in _STDOUT_NAMES:
+        yield replace.NamedWriter(1, messages.STDOUT_NAME)
+        return
+    if stat.S_ISBLK(os.stat(target).st_mode) and not force:
+        raise OSError(0, "is a disk; -f overwrites it", target)
+    descriptor = os.open(target, os.O_WRONLY | os.O_NOCTTY)
+    try:
+        yield replace.NamedWriter(descriptor, target)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,98 @@
+"""Counts what a .bwz file holds and where its bytes go, without decoding it."""
+
+from __future__ import annotations
+
+from bwzip.container import frames
+from bwzip.container.layout import read_layout
+from bwzip.container.reader import FrameReader
+from bwzip.errors import TrailingDataError
+from bwzip.kernels import codec
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.source import ByteSource, Readable
+
+_KIND_NAMES = {
+    frames.INDEXED: "indexed",
+    frames.UNINDEXED: "unindexed",
+    frames.STORED: "stored",
+    frames.GAP: "gap",
+}
+_PARTS = "codes tables occ_snapshots mtf_states samples stored metadata framing".split()
+
+
+class Census:
+    """``blocks`` are counted by kind. ``parts`` are in bytes, and add up to ``size``."""
+
+    def __init__(self) -> None:
+        self.size = self.text_size = self.newlines = self.lost_size = 0
+        self.streams = self.block_size = 0
+        self.archive = self.ends_mid_line = False
+        self.blocks = dict.fromkeys(_KIND_NAMES.values(), 0)
+        self.parts = dict.fromkeys(_PARTS, 0)
+        self.trailing: TrailingDataError | None = None
+
+    @property
+    def lines(self) -> int:
+        return self.newlines + self.ends_mid_line
+
+    def add_header(self, header: frames.Header) -> None:
+        self.block_size = max(self.block_size, header.block_size)
+        self.archive |= header.archive
+
+    def add_frame(self, facts: frames.Facts, index: codec.BlockIndex | None) -> None:
+        if facts.kind >= frames.SKIPPABLE:
+            self.parts["metadata"] += facts.body_size
+            return
+        self.blocks[_KIND_NAMES[facts.kind]] += 1
+        self.text_size += facts.text_size
+        self.newlines += facts.newlines
+        self.ends_mid_line = bool(facts.flags & frames.ENDS_MID_LINE)
+        self.lost_size += facts.text_size if facts.kind == frames.GAP else 0
+        if index is None:
+            self.parts["stored"] += facts.body_size
+            return
+        shape, states = index.shape(), index.mtf_state_bytes()
+        self.parts["codes"] += shape["bucket_bytes"]
+        self.parts["tables"] += shape["head_bytes"]
+        self.parts["occ_snapshots"] += shape["snapshot_bytes"] - states
+        self.parts["mtf_states"] += states
+        self.parts["samples"] += shape["sample_bytes"]
+
+    def finish(self, size: int, streams: int) -> Census:
+        self.size, self.streams = size, streams
+        self.parts["framing"] = size - sum(self.parts.values())
+        return self
+
+
+def count_source(source: ByteSource) -> Census:
+    """Reads only the directories, and each block's head and snapshots."""
+    layout = read_layout(source)
+    census = Census()
+    if isinstance(layout.damage, TrailingDataError):
+        census.trailing = layout.damage
+    elif layout.damage:
+        raise layout.damage
+    for header in layout.headers:
+        census.add_header(header)
+    for entry in layout.blocks + layout.skippable:
+        census.add_frame(entry.facts, entry.open_index(source) if entry.facts.coder else None)
+    return census.finish(source.size, len(layout.headers))
+
+
+def count_stream(file: Readable, start: bytes, memory: int | None) -> Census:
+    """For a pipe, of which ``start`` has been read."""
+    reader = FrameReader(file, memory, start)
+    census = Census()
+    census.add_header(reader.header)
+    try:
+        for block in reader:
+            facts = block.facts
+            sizes = (facts.body_size, facts.text_size, facts.text_crc)
+            census.add_header(reader.header)
+            census.add_frame(
+                facts, codec.BlockIndex(block.body, 0, *sizes) if facts.coder else None
+            )
+    except TrailingDataError as error:
+        census.trailing = error
+    return census.finish(reader.bytes_read, reader.streams)
