@@ -6,6 +6,7 @@ It is built on `_thread` because importing `concurrent.futures` takes longer tha
 from __future__ import annotations
 
 import _thread
+import sys
 from _queue import SimpleQueue
 
 TYPE_CHECKING = False
@@ -33,13 +34,13 @@ class Job:
         self._running.acquire()
 
     def run(self) -> None:
-        call, self._call = self._call, None
+        call = self._call
         try:
             if call is not None:
                 self._result = call[0](*call[1])
         except BaseException as error:
             self._error = error
-        del call
+        self._call = call = None
         self._running.release()
 
     def cancel(self) -> None:
@@ -49,6 +50,10 @@ class Job:
         return not self._running.locked()
 
     def wait(self) -> None:
+        # Once the interpreter is shutting down no worker runs again, yet a file that was left
+        # open must still be written out.
+        if sys.is_finalizing() and not self.done():
+            self.run()
         with self._running:
             pass
 
@@ -89,7 +94,8 @@ class OrderedPool:
     def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
         job = Job(function, arguments)
         self._jobs.append(job)
-        if self._threads > 1 and self._started < min(self._threads, len(self._jobs)):
+        wanted = 0 if self._threads == 1 or sys.is_finalizing() else self._threads
+        if self._started < min(wanted, len(self._jobs)):
             try:
                 _thread.start_new_thread(_work, (self._queue,))
                 self._started += 1

@@ -1,0 +1,401 @@
+/* The BlockIndex type. A method turns its arguments into C values, works between `enter` and
+ * `leave` without the GIL, and builds its result. */
+#include "module.h"
+
+#include <errno.h>
+#include <pthread.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+#include "extract.h"
+#include "find.h"
+
+#define MAX_BRANCHES (1 << 20)
+
+typedef struct {
+    PyObject_HEAD
+    BodySource source;
+    Index *index; /* NULL until first used */
+    pthread_mutex_t turn;
+    PyThreadState *thread; /* of the caller whose turn it is */
+    long long offset;
+    int descriptor, read_errno;
+    PyObject *function;
+    Py_buffer buffer;
+} BlockIndex;
+
+/* ---- Sources ---- */
+
+static Status read_descriptor(void *context, uint32_t offset, uint32_t size, uint8_t *into)
+{
+    BlockIndex *self = context;
+    for (uint32_t done = 0; done < size;) {
+        ssize_t got = pread(self->descriptor, into + done, size - done, (off_t)(self->offset + offset + done));
+        if (got == 0)
+            return CUT_SHORT;
+        if (got < 0 && errno != EINTR) {
+            self->read_errno = errno;
+            return READ_FAILED;
+        }
+        done += got < 0 ? 0 : (uint32_t)got;
+    }
+    return OK;
+}
+
+static Status read_buffer(void *context, uint32_t offset, uint32_t size, uint8_t *into)
+{
+    BlockIndex *self = context;
+    if (self->offset + offset + size > self->buffer.len)
+        return CUT_SHORT;
+    memcpy(into, (const uint8_t *)self->buffer.buf + self->offset + offset, size);
+    return OK;
+}
+
+static Status read_function(void *context, uint32_t offset, uint32_t size, uint8_t *into)
+{
+    BlockIndex *self = context;
+    Status status = READ_FAILED;
+    Py_buffer view;
+    PyEval_RestoreThread(self->thread);
+    PyObject *data = PyObject_CallFunction(self->function, "LI", self->offset + offset, size);
+    if (data && PyObject_GetBuffer(data, &view, PyBUF_SIMPLE) == 0) {
+        status = view.len >= size ? OK : CUT_SHORT;
+        if (status == OK)
+            memcpy(into, view.buf, size);
+        PyBuffer_Release(&view);
+    }
+    Py_XDECREF(data);
+    PyEval_SaveThread();
+    return status;
+}
+
+static bool set_source(BlockIndex *self, PyObject *source)
+{
+    if (PyLong_Check(source)) {
+        self->source.read = read_descriptor;
+        return PyArg_Parse(source, "i", &self->descriptor);
+    }
+    if (PyCallable_Check(source)) {
+        self->source.read = read_function;
+        self->function = Py_NewRef(source);
+        return true;
+    }
+    self->source.read = read_buffer;
+    return PyObject_GetBuffer(source, &self->buffer, PyBUF_SIMPLE) == 0;
+}
+
+/* ---- Life cycle ---- */
+
+static PyObject *index_new(PyTypeObject *type, PyObject *arguments, PyObject *Py_UNUSED(keywords))
+{
+    PyObject *source;
+    long long offset;
+    Py_ssize_t body_size, text_size;
+    unsigned int crc;
+    if (!PyArg_ParseTuple(arguments, "OLnnI", &source, &offset, &body_size, &text_size, &crc) ||
+        !check_body_sizes(body_size, text_size))
+        return NULL;
+    if (offset < 0 || offset > LLONG_MAX / 2)
+        return PyErr_Format(PyExc_ValueError, "the offset is out of range");
+    BlockIndex *self = (BlockIndex *)PyType_GenericAlloc(type, 0);
+    if (!self)
+        return NULL;
+    pthread_mutex_init(&self->turn, NULL);
+    self->offset = offset;
+    self->source = (BodySource){NULL, self, (uint32_t)body_size, (uint32_t)text_size, crc, 0, NULL, 0};
+    if (!set_source(self, source))
+        Py_CLEAR(self);
+    return (PyObject *)self;
+}
+
+static int index_traverse(BlockIndex *self, visitproc visit, void *arg)
+{
+    Py_VISIT(Py_TYPE((PyObject *)self));
+    Py_VISIT(self->function);
+    return 0;
+}
+
+static void index_dealloc(BlockIndex *self)
+{
+    PyObject_GC_UnTrack(self);
+    if (self->index)
+        index_close(self->index);
+    free(self->source.buffer);
+    pthread_mutex_destroy(&self->turn);
+    Py_XDECREF(self->function);
+    PyBuffer_Release(&self->buffer);
+    free_instance((PyObject *)self);
+}
+
+/* Always followed by `leave`. */
+static Status enter(BlockIndex *self)
+{
+    PyThreadState *thread = PyEval_SaveThread();
+    pthread_mutex_lock(&self->turn);
+    self->thread = thread;
+    self->read_errno = 0;
+    return self->index ? OK : index_open(&self->source, &self->index);
+}
+
+/* False, with an exception, unless the status is OK. */
+static bool leave(BlockIndex *self, Status status)
+{
+    PyThreadState *thread = self->thread;
+    int read_errno = self->read_errno;
+    pthread_mutex_unlock(&self->turn);
+    PyEval_RestoreThread(thread);
+    if ((errno = read_errno))
+        PyErr_SetFromErrno(PyExc_OSError);
+    if (status != OK)
+        raise_status(status);
+    return status == OK;
+}
+
+/* ---- Arguments and results ---- */
+
+/* Takes over `item`. On failure it drops the list too. */
+static void set_item(PyObject **list, Py_ssize_t at, PyObject *item)
+{
+    if (!item || PyList_SetItem(*list, at, item))
+        Py_CLEAR(*list);
+}
+
+/* A tuple of tuples of bytes: the needle in a form that no other thread can change. */
+static PyObject *freeze_needle(PyObject *needle, size_t *count)
+{
+    PyObject *places = PyBytes_Check(needle) ? Py_BuildValue("[(O)]", needle) : PySequence_List(needle);
+    *count = 0;
+    for (Py_ssize_t place = 0; places && place < PyList_Size(places); place++) {
+        PyObject *strings = PySequence_Tuple(PyList_GetItem(places, place));
+        *count += strings ? (size_t)PyTuple_Size(strings) : 0;
+        set_item(&places, place, strings);
+    }
+    return places;
+}
+
+static bool list_alternatives(PyObject *places, Alternative *alternative)
+{
+    bool empty = PyList_Size(places) == 0;
+    for (Py_ssize_t place = 0; place < PyList_Size(places); place++) {
+        PyObject *strings = PyList_GetItem(places, place);
+        empty |= PyTuple_Size(strings) == 0;
+        for (Py_ssize_t i = 0; i < PyTuple_Size(strings); i++) {
+            char *bytes;
+            Py_ssize_t size;
+            if (PyBytes_AsStringAndSize(PyTuple_GetItem(strings, i), &bytes, &size))
+                return false;
+            empty |= size == 0;
+            *alternative++ = (Alternative){(const uint8_t *)bytes, (size_t)size, (size_t)place};
+        }
+    }
+    if (empty)
+        PyErr_SetString(PyExc_ValueError, "no part of a needle may be empty");
+    return !empty;
+}
+
+static bool parse_range(const BlockIndex *self, PyObject *range, Rows *rows)
+{
+    Py_ssize_t first, stop;
+    if (!PyArg_Parse(range, "(nn)", &first, &stop))
+        return false;
+    *rows = (Rows){(uint32_t)first, (uint32_t)stop};
+    if (1 <= first && first <= stop && stop <= (Py_ssize_t)self->source.text_size + 1)
+        return true;
+    PyErr_SetString(PyExc_ValueError, "the rows are out of range");
+    return false;
+}
+
+/* A spot for each distinct row of the ranges; NULL with an exception. */
+static Spot *list_spots(const BlockIndex *self, PyObject *sequence, uint32_t *count)
+{
+    PyObject *ranges = PySequence_List(sequence);
+    Spot *spots = ranges && PyList_Sort(ranges) == 0 ? malloc(sizeof *spots) : NULL;
+    uint32_t next_row = 0;
+    *count = 0;
+    for (Py_ssize_t i = 0; spots && i < PyList_Size(ranges); i++) {
+        Rows rows;
+        bool parsed = parse_range(self, PyList_GetItem(ranges, i), &rows);
+        Spot *grown = parsed ? realloc(spots, ((size_t)*count + rows.stop - rows.first + 1) * sizeof *spots) : NULL;
+        if (!grown)
+            free(spots);
+        spots = grown;
+        for (next_row = spots ? larger(next_row, rows.first) : 0; spots && next_row < rows.stop; next_row++)
+            spots[(*count)++] = (Spot){next_row, 0, 0};
+    }
+    Py_XDECREF(ranges);
+    if (!spots)
+        raise_status(NO_MEMORY);
+    return spots;
+}
+
+/* ---- Methods ---- */
+
+static PyObject *search(BlockIndex *self, const Alternative *alternatives, size_t count, uint32_t max_branches)
+{
+    Rows *found = malloc(2 * (size_t)max_branches * sizeof *found);
+    uint32_t found_count = 0;
+    Status status = enter(self);
+    if (status == OK)
+        status = found ? find_needle(self->index, alternatives, count, max_branches, found, &found_count) : NO_MEMORY;
+    PyObject *result = leave(self, status) ? PyList_New(found_count) : NULL;
+    for (uint32_t i = 0; result && i < found_count; i++)
+        set_item(&result, i, Py_BuildValue("II", found[i].first, found[i].stop));
+    free(found);
+    return result;
+}
+
+static PyObject *index_find(BlockIndex *self, PyObject *arguments)
+{
+    PyObject *needle, *places, *result = NULL;
+    int max_branches = 64;
+    size_t count;
+    if (!PyArg_ParseTuple(arguments, "O|i", &needle, &max_branches) || !(places = freeze_needle(needle, &count)))
+        return NULL;
+    Alternative *alternatives = malloc((count + 1) * sizeof *alternatives);
+    if (!alternatives)
+        PyErr_NoMemory();
+    else if (list_alternatives(places, alternatives))
+        result = search(self, alternatives, count, max_branches < 1 ? 1 : smaller((uint32_t)max_branches, MAX_BRANCHES));
+    free(alternatives);
+    Py_DECREF(places);
+    return result;
+}
+
+static PyObject *index_locate(BlockIndex *self, PyObject *ranges)
+{
+    uint32_t count;
+    Spot *spots = list_spots(self, ranges, &count);
+    if (!spots)
+        return NULL;
+    Status status = enter(self);
+    if (status == OK)
+        status = locate_spots(self->index, spots, count);
+    PyObject *result = leave(self, status) ? PyList_New(count) : NULL;
+    for (uint32_t i = 0; result && i < count; i++)
+        set_item(&result, i, PyLong_FromUnsignedLong(spots[i].offset));
+    if (result && PyList_Sort(result))
+        Py_CLEAR(result);
+    free(spots);
+    return result;
+}
+
+static PyObject *build_lines(const LineList *list)
+{
+    PyObject *result = PyList_New(list->count);
+    for (uint32_t i = 0; result && i < list->count; i++) {
+        const Line *line = &list->lines[i];
+        long offset = list->placed ? (long)line->start.offset : -1;
+        long number = list->placed ? (long)line->start.line : -1;
+        set_item(&result, i, Py_BuildValue("lly#", offset, number, list->text.bytes + line->at, (Py_ssize_t)line->size));
+    }
+    return result;
+}
+
+static PyObject *index_lines(BlockIndex *self, PyObject *arguments)
+{
+    PyObject *ranges;
+    int placed;
+    Py_ssize_t limit;
+    uint32_t count;
+    Spot *hits;
+    if (!PyArg_ParseTuple(arguments, "Opn", &ranges, &placed, &limit) || !(hits = list_spots(self, ranges, &count)))
+        return NULL;
+    LineList list = {.placed = placed};
+    uint32_t max_length = limit < 0 ? 0 : limit > MAX_TEXT_SIZE ? MAX_TEXT_SIZE : (uint32_t)limit;
+    Status status = enter(self);
+    if (status == OK)
+        status = extract_lines(self->index, hits, count, max_length, &list);
+    PyObject *result = NULL;
+    if (leave(self, status == LINE_TOO_LONG ? OK : status))
+        result = status == OK ? build_lines(&list) : Py_NewRef(Py_None);
+    free(list.lines);
+    free(list.text.bytes);
+    free(hits);
+    return result;
+}
+
+static PyObject *index_extract(BlockIndex *self, PyObject *arguments)
+{
+    Py_ssize_t start, stop;
+    if (!PyArg_ParseTuple(arguments, "nn", &start, &stop))
+        return NULL;
+    Py_ssize_t size = PySlice_AdjustIndices(self->source.text_size, &start, &stop, 1);
+    PyObject *result = PyBytes_FromStringAndSize(NULL, size);
+    if (!result || size == 0)
+        return result;
+    uint8_t *text = (uint8_t *)PyBytes_AsString(result);
+    Status status = enter(self);
+    if (status == OK)
+        status = extract_range(self->index, (uint32_t)start, (uint32_t)stop, text);
+    if (!leave(self, status))
+        Py_CLEAR(result);
+    return result;
+}
+
+static PyObject *index_line_start(BlockIndex *self, PyObject *argument)
+{
+    Py_ssize_t line;
+    uint32_t offset = 0;
+    if (!PyArg_Parse(argument, "n", &line))
+        return NULL;
+    Status status = enter(self);
+    /* The caller has the number from the envelope, so a line that is not there is damage. */
+    if (status == OK)
+        status = line < 0 || line > self->index->head.totals['\n'] ? MALFORMED : find_line_start(self->index, (uint32_t)line, &offset);
+    return leave(self, status) ? PyLong_FromUnsignedLong(offset) : NULL;
+}
+
+static PyObject *index_shape(BlockIndex *self, PyObject *Py_UNUSED(none))
+{
+    if (!self->index && !leave(self, enter(self)))
+        return NULL;
+    const Head *head = &self->index->head;
+    return Py_BuildValue("{sIsIsIsIsIsIsIsI}",
+                         "runs", head->run_count,
+                         "buckets", head->bucket_count,
+                         "bucket_runs", head->bucket_runs,
+                         "sample_interval", head->sample_interval,
+                         "head_bytes", head->snapshots_at,
+                         "snapshot_bytes", head->samples_at - head->snapshots_at,
+                         "sample_bytes", head->buckets_at - head->samples_at,
+                         "bucket_bytes", self->source.body_size - head->buckets_at);
+}
+
+static PyObject *index_mtf_state_bytes(BlockIndex *self, PyObject *Py_UNUSED(none))
+{
+    uint64_t bits = 0;
+    Status status = enter(self);
+    if (status == OK)
+        status = index_state_bits(self->index, &bits);
+    return leave(self, status) ? PyLong_FromUnsignedLongLong(bits / 8) : NULL;
+}
+
+static PyObject *index_bytes_read(BlockIndex *self, void *Py_UNUSED(closure))
+{
+    return PyLong_FromUnsignedLongLong(self->source.bytes_read);
+}
+
+static PyMethodDef methods[] = {
+    {"find", (PyCFunction)index_find, METH_VARARGS, NULL},
+    {"locate", (PyCFunction)index_locate, METH_O, NULL},
+    {"lines", (PyCFunction)index_lines, METH_VARARGS, NULL},
+    {"extract", (PyCFunction)index_extract, METH_VARARGS, NULL},
+    {"line_start", (PyCFunction)index_line_start, METH_O, NULL},
+    {"shape", (PyCFunction)index_shape, METH_NOARGS, NULL},
+    {"mtf_state_bytes", (PyCFunction)index_mtf_state_bytes, METH_NOARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyGetSetDef properties[] = {
+    {"bytes_read", (getter)index_bytes_read, NULL, NULL, NULL},
+    {NULL, NULL, NULL, NULL, NULL},
+};
+
+static PyType_Slot slots[] = {
+    {Py_tp_new, index_new},   {Py_tp_dealloc, index_dealloc}, {Py_tp_traverse, index_traverse},
+    {Py_tp_methods, methods}, {Py_tp_getset, properties},     {0, NULL},
+};
+
+PyType_Spec block_index_spec = {
+    "bwzip.kernels._codec.BlockIndex", sizeof(BlockIndex), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC, slots,
+};

@@ -1,0 +1,49 @@
+/* A bucket's piece: for each group of tokens a selector, then the tokens. */
+#ifndef BWZIP_BUCKETS_H
+#define BWZIP_BUCKETS_H
+
+#include "mtf.h"
+#include "snapshots.h"
+
+typedef struct {
+    uint16_t codes[MAX_TABLES][MAX_TOKEN_CLASSES];
+    uint16_t selector_codes[MAX_TABLES][MAX_TABLES];
+} Codebook;
+
+void codebook_fill(Codebook *codebook, const Model *model);
+
+/* Writes `count` tokens, without ending the piece. */
+void bucket_write(const Model *model, const Codebook *codebook, const Runs *runs, const Token *tokens,
+                  uint32_t count, const uint8_t *selectors, BitWriter *writer);
+
+/* Each table's look-up is built on first use, and `built` starts at 0. */
+typedef struct {
+    uint32_t built;
+    uint16_t tokens[MAX_TABLES][1 << MAX_CODE_BITS];
+    uint16_t selectors[MAX_TABLES][1 << MAX_SELECTOR_BITS];
+} Lookups;
+
+/* Decodes a bucket a part at a time. It is valid until its source reads another piece. */
+typedef struct {
+    const Model *model;
+    Lookups *lookups;
+    BitReader reader;
+    MtfList list;
+    uint32_t table, runs_left, position, end;
+} BucketReader;
+
+/* Run i is bytes[i], from position starts[i] of the BWT up to starts[i + 1]. */
+typedef struct {
+    uint32_t count;
+    uint32_t *starts;
+    uint8_t *bytes;
+} RunList;
+
+Status bucket_open(BucketReader *bucket, const Head *head, const Snapshot *snapshot, uint32_t member,
+                   Lookups *lookups, BodySource *source);
+
+/* Decodes groups until `position` is covered or `capacity` runs are; that is a multiple of
+ * GROUP_TOKENS, or enough for the rest. On success the runs lie within the bucket. */
+Status bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity, RunList *runs);
+
+#endif

@@ -1,0 +1,171 @@
+/* Body to text: decode the buckets in order into a table for the inverse BWT, walk it from every
+ * sample, and check the result. */
+#include "decode.h"
+
+#include "crc32c.h"
+#include "inverse.h"
+#include "survey.h"
+
+#define CHUNK_RUNS 2048
+
+/* Pairs win once the table of runs has outgrown the cache. */
+#define MIN_RUNS_FOR_PAIRS (1 << 18)
+#define MAX_RUN_LENGTH_FOR_PAIRS 12
+
+typedef struct {
+    BodySource *source;
+    bool audit;
+    const Inverse *inverse;
+    void *table;
+    Sample *samples;
+    Head head;
+    Lookups lookups;
+    SnapshotRoom room;
+    uint32_t occ[256];
+    uint32_t starts[CHUNK_RUNS + 1];
+    uint8_t bytes[CHUNK_RUNS];
+} Decoder;
+
+static const Inverse *choose_inverse(const Head *head)
+{
+    bool short_runs = head->run_count >= MIN_RUNS_FOR_PAIRS &&
+                      head->run_count >= head->text_size / MAX_RUN_LENGTH_FOR_PAIRS;
+    bool even_walks = head->sample_interval % 2 == 0;
+    return short_runs && even_walks ? &inverse_by_pairs : &inverse_by_runs;
+}
+
+static Status audit_counts(const Snapshot *snapshot, uint32_t member, const uint32_t counts[256])
+{
+    uint32_t unexplained[256];
+    memcpy(unexplained, counts, sizeof unexplained);
+    for (uint32_t entry = snapshot->starts[member].entry; entry < snapshot->starts[member + 1].entry; entry++) {
+        uint32_t *count = &unexplained[snapshot->bytes[entry]];
+        if (!*count || (member + 1 < snapshot->bucket_count && *count != snapshot->counts[entry]))
+            return MALFORMED;
+        *count = 0;
+    }
+    for (int byte = 0; byte < 256; byte++) {
+        if (unexplained[byte])
+            return MALFORMED;
+    }
+    return OK;
+}
+
+static Status decode_bucket(Decoder *decoder, const Snapshot *snapshot, uint32_t member)
+{
+    BucketReader bucket;
+    RunList runs = {0, decoder->starts, decoder->bytes};
+    uint32_t counts[256] = {0};
+    TRY(bucket_open(&bucket, &decoder->head, snapshot, member, &decoder->lookups, decoder->source));
+    while (bucket.runs_left) {
+        TRY(bucket_read(&bucket, UINT32_MAX, CHUNK_RUNS, &runs));
+        for (uint32_t i = 0; i < runs.count; i++)
+            counts[runs.bytes[i]] += runs.starts[i + 1] - runs.starts[i];
+        decoder->inverse->add_runs(decoder->table, &runs);
+    }
+    for (int byte = 0; byte < 256; byte++)
+        decoder->occ[byte] += counts[byte];
+    return decoder->audit ? audit_counts(snapshot, member, counts) : OK;
+}
+
+static Status decode_buckets(Decoder *decoder)
+{
+    const Snapshot *snapshot = &decoder->room.snapshot;
+    for (uint32_t number = 0; number < decoder->head.superbucket_count; number++) {
+        TRY(snapshot_read(&decoder->head, decoder->source, number, &decoder->room));
+        if (memcmp(snapshot->occ, decoder->occ, sizeof decoder->occ))
+            return MALFORMED;
+        for (uint32_t member = 0; member < snapshot->bucket_count; member++)
+            TRY(decode_bucket(decoder, snapshot, member));
+    }
+    return memcmp(decoder->head.totals, decoder->occ, sizeof decoder->occ) ? MALFORMED : OK;
+}
+
+static void advance(const Decoder *decoder, Walks *walks, uint32_t steps)
+{
+    decoder->inverse->walk(decoder->table, walks, steps);
+    for (uint32_t i = 0; i < walks->count; i++)
+        walks->ends[i] -= steps;
+}
+
+/* Restores the text from sample `first` to sample `stop`. Each walk must end on the sample before
+ * its own. Walk 0 is the highest, which is shorter than the rest if it starts from the end. */
+static Status walk_stretches(const Decoder *decoder, uint32_t first, uint32_t stop, uint8_t *text)
+{
+    const Head *head = &decoder->head;
+    Walks walks = {.count = 1};
+    for (uint32_t i = 0; i < stop - first; i++) {
+        walks.rows[i] = decoder->samples[stop - i].row;
+        walks.ends[i] = text + sample_offset(head, stop - i);
+    }
+    uint32_t shortest = sample_offset(head, stop) - sample_offset(head, stop - 1), odd = shortest % 2;
+    if (decoder->inverse != &inverse_by_pairs)
+        odd = 0;
+    advance(decoder, &walks, odd);
+    walks.count = stop - first;
+    advance(decoder, &walks, shortest - odd);
+    bool sound = walks.rows[0] == decoder->samples[stop - 1].row;
+
+    walks.count--;
+    for (uint32_t i = 0; i < walks.count; i++) {
+        walks.rows[i] = walks.rows[i + 1];
+        walks.ends[i] = walks.ends[i + 1];
+    }
+    if (walks.count)
+        advance(decoder, &walks, head->sample_interval - (shortest - odd));
+    for (uint32_t i = 0; i < walks.count; i++)
+        sound &= walks.rows[i] == decoder->samples[stop - 2 - i].row;
+    return sound ? OK : MALFORMED;
+}
+
+static Status restore_text(const Decoder *decoder, uint8_t *text)
+{
+    const Head *head = &decoder->head;
+    uint32_t stretches = head->sample_count + 1, crc = 0;
+    uint32_t batch = divide_up(stretches, divide_up(stretches, MAX_WALKS));
+    for (uint32_t first = 0; first < stretches; first += batch) {
+        uint32_t stop = smaller(first + batch, stretches), offset = sample_offset(head, first);
+        TRY(walk_stretches(decoder, first, stop, text));
+        crc = crc32c(crc, text + offset, sample_offset(head, stop) - offset); /* while it is cached */
+    }
+    return crc == decoder->source->text_crc ? OK : BAD_CHECKSUM;
+}
+
+static Status audit_lines(const Decoder *decoder, const uint8_t *text)
+{
+    uint32_t interval = decoder->head.sample_interval;
+    for (uint32_t k = 0; k < decoder->head.sample_count; k++) {
+        if (count_newlines(text + k * interval, interval) != decoder->samples[k + 1].line - decoder->samples[k].line)
+            return MALFORMED;
+    }
+    return OK;
+}
+
+static Status decode(Decoder *decoder, Workspace *workspace, uint8_t *text)
+{
+    TRY(head_read(&decoder->head, decoder->source));
+    TRY(samples_read(&decoder->head, decoder->source, &decoder->samples));
+    decoder->inverse = choose_inverse(&decoder->head);
+    decoder->table = workspace_reserve(workspace, decoder->inverse->memory_size(&decoder->head));
+    if (!decoder->table)
+        return NO_MEMORY;
+    decoder->inverse->begin(decoder->table, &decoder->head, text);
+    TRY(decode_buckets(decoder));
+    decoder->inverse->finish(decoder->table);
+    TRY(restore_text(decoder, text));
+    return decoder->audit ? audit_lines(decoder, text) : OK;
+}
+
+Status decode_block(BodySource *source, Workspace *workspace, bool audit, uint8_t *text)
+{
+    Decoder *decoder = calloc(1, sizeof *decoder);
+    if (!decoder)
+        return NO_MEMORY;
+    decoder->source = source;
+    decoder->audit = audit;
+    Status status = decode(decoder, workspace, text);
+    free(decoder->samples);
+    free(decoder->head.starts);
+    free(decoder);
+    return status;
+}

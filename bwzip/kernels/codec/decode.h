@@ -1,0 +1,10 @@
+#ifndef BWZIP_DECODE_H
+#define BWZIP_DECODE_H
+
+#include "pieces.h"
+#include "workspace.h"
+
+/* Fills text[0..source->text_size). `audit` also recomputes what only a search reads. */
+Status decode_block(BodySource *source, Workspace *workspace, bool audit, uint8_t *text);
+
+#endif

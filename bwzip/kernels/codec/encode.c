@@ -1,0 +1,209 @@
+/* Text to body. The passes, in running order:
+ *   1. Sort the suffixes, which gives the BWT, and note the rows that may become samples.
+ *   2. Find the runs and their MTF ranks.
+ *   3. Choose the bucket size, the token classes and the Huffman tables.
+ *   4. Write the buckets and their snapshots.
+ *   5. Choose and write the samples.
+ *   6. Write the head.
+ */
+#include "encode.h"
+
+#include "buckets.h"
+#include "budget.h"
+#include "noise.h"
+#include "sais.h"
+#include "samples.h"
+#include "survey.h"
+
+#define SUPERBUCKET_BUCKETS 16
+
+typedef struct {
+    const uint8_t *text;
+    uint32_t text_crc;
+    EncodeOptions options;
+    BitWriter *parts;
+    Head head;
+    Runs runs;
+    Codebook codebook;
+    SnapshotRoom room;
+    uint32_t grain, *grain_rows; /* the row of every grain-th suffix */
+    uint8_t *selectors;
+} Encoder;
+
+static void note_grain_rows(Encoder *encoder, const int32_t *suffixes)
+{
+    uint32_t size = encoder->head.text_size, mask = encoder->grain - 1, shift = bit_length(mask);
+    for (uint32_t first = 0; first < size; first += 16) {
+        /* Most sixteens hold none, and the compiler tests that with vectors. */
+        uint32_t any = first + 16 > size;
+        for (uint32_t i = 0; first + 16 <= size && i < 16; i++)
+            any |= ((uint32_t)(suffixes + first)[i] & mask) == 0;
+        for (uint32_t i = first; any && i < smaller(first + 16, size); i++) {
+            if (((uint32_t)suffixes[i] & mask) == 0)
+                encoder->grain_rows[(uint32_t)suffixes[i] >> shift] = i + 1;
+        }
+    }
+}
+
+static Status transform(Encoder *encoder, int32_t *suffixes, uint8_t *bwt)
+{
+    uint32_t size = encoder->head.text_size, forced = encoder->options.sample_interval;
+    encoder->grain = forced ? forced & -forced : SAMPLE_GRAIN;
+    encoder->grain_rows = malloc(divide_up(size, encoder->grain) * sizeof(uint32_t));
+    if (!encoder->grain_rows || sais_bwt(encoder->text, (int32_t)size, suffixes, bwt))
+        return NO_MEMORY;
+    note_grain_rows(encoder, suffixes);
+    /* The sort has no row 0, and has a byte for the primary row, which the BWT leaves out. */
+    encoder->head.primary_row = encoder->grain_rows[0];
+    memmove(bwt + 1, bwt, encoder->head.primary_row - 1);
+    bwt[0] = encoder->text[size - 1];
+    return OK;
+}
+
+static void shape_buckets(Encoder *encoder)
+{
+    Head *head = &encoder->head;
+    const Runs *runs = &encoder->runs;
+    uint32_t bucket_runs = encoder->options.bucket_runs;
+    if (!bucket_runs)
+        bucket_runs = encoder->options.indexed ? choose_bucket_runs(runs, head->text_size) : runs->count;
+    bucket_runs = larger(bucket_runs, divide_up(runs->count, MAX_SUPERBUCKETS * SUPERBUCKET_BUCKETS));
+    head->run_count = runs->count;
+    head->bucket_runs = smaller(bucket_runs, runs->count);
+    head->superbucket_buckets = SUPERBUCKET_BUCKETS;
+    head->sample_interval = head->text_size; /* until the coded size is known */
+    for (uint32_t i = 0; i < runs->count; i++)
+        head->totals[runs->bytes[i]] += token_zeros(runs, runs->tokens[i]) + 1;
+    head_derive(head);
+}
+
+/* Adds a bucket's state and counts to the snapshot, and its counts to `occ`. */
+static void describe_bucket(const Runs *runs, uint32_t first, uint32_t count, Snapshot *snapshot,
+                            BucketStart *start, uint32_t occ[256])
+{
+    uint32_t counts[256] = {0}, entry = start->entry, position = start->position;
+    for (uint32_t i = first; i < first + count; i++) {
+        uint8_t byte = runs->bytes[i];
+        if (UNLIKELY(!counts[byte]))
+            snapshot->bytes[entry++] = byte;
+        counts[byte] += token_zeros(runs, runs->tokens[i]) + 1;
+    }
+    for (uint32_t i = start->entry; i < entry; i++) {
+        position += snapshot->counts[i] = counts[snapshot->bytes[i]];
+        occ[snapshot->bytes[i]] += snapshot->counts[i];
+    }
+    start[1].position = position;
+    start[1].entry = entry;
+}
+
+static void write_superbucket(Encoder *encoder, uint32_t number, uint32_t occ[256])
+{
+    Head *head = &encoder->head;
+    BitWriter *buckets = &encoder->parts[BUCKET_PART], *snapshots = &encoder->parts[SNAPSHOT_PART];
+    Snapshot *snapshot = snapshot_in(&encoder->room);
+    snapshot->number = number;
+    snapshot->bucket_count = buckets_in(head, number);
+    memcpy(snapshot->occ, occ, sizeof snapshot->occ);
+    BucketStart *start = snapshot->starts;
+    *start = (BucketStart){head->starts[number].position, (uint32_t)buckets->size, 0};
+    for (uint32_t member = 0; member < snapshot->bucket_count; member++, start++) {
+        uint32_t bucket = number * head->superbucket_buckets + member;
+        uint32_t first = bucket * head->bucket_runs, count = runs_in(head, bucket);
+        const uint8_t *selectors = encoder->selectors + bucket * divide_up(head->bucket_runs, GROUP_TOKENS);
+        describe_bucket(&encoder->runs, first, count, snapshot, start, occ);
+        bucket_write(&head->model, &encoder->codebook, &encoder->runs, encoder->runs.tokens + first,
+                     count, selectors, buckets);
+        writer_end_piece(buckets, start->offset, piece_seed(encoder->text_crc, BUCKET_PIECE, bucket));
+        start[1].offset = (uint32_t)buckets->size;
+    }
+    snapshot_write(head, snapshot, encoder->text_crc, snapshots);
+    head->starts[number + 1] = (SuperbucketStart){start->position, (uint32_t)snapshots->size, start->offset};
+}
+
+static Status write_buckets(Encoder *encoder)
+{
+    Head *head = &encoder->head;
+    encoder->selectors = malloc((size_t)head->bucket_count * divide_up(head->bucket_runs, GROUP_TOKENS));
+    head->starts = calloc(head->superbucket_count + 1, sizeof *head->starts);
+    if (!encoder->selectors || !head->starts)
+        return NO_MEMORY;
+    mtf_restart_in_buckets(&encoder->runs, head->bucket_runs);
+    TRY(choose_classes(&head->model, &encoder->runs));
+    TRY(choose_tables(&head->model, &encoder->runs, head->bucket_runs, encoder->selectors));
+    codebook_fill(&encoder->codebook, &head->model);
+    uint32_t occ[256] = {0};
+    for (uint32_t number = 0; number < head->superbucket_count; number++)
+        write_superbucket(encoder, number, occ);
+    return OK;
+}
+
+static Status write_samples(Encoder *encoder)
+{
+    Head *head = &encoder->head;
+    uint32_t interval = encoder->options.sample_interval, grain = encoder->grain, widest = 0;
+    if (!interval)
+        interval = choose_sample_interval(head->text_size, encoder->parts[BUCKET_PART].size, encoder->options.indexed);
+    interval = larger(interval, divide_up(divide_up(head->text_size, MAX_SAMPLES), grain) * grain);
+    head->sample_interval = smaller(interval, head->text_size);
+    head_derive(head);
+    Sample *samples = calloc(head->sample_count + 1, sizeof *samples);
+    if (!samples)
+        return NO_MEMORY;
+    for (uint32_t k = 1; k <= head->sample_count; k++) {
+        uint32_t lines = (uint32_t)count_newlines(encoder->text + (k - 1) * interval, interval);
+        samples[k] = (Sample){encoder->grain_rows[k * (interval / grain)], samples[k - 1].line + lines};
+        widest |= lines;
+    }
+    head->line_bits = bit_length(widest);
+    samples_write(head, samples, encoder->text_crc, &encoder->parts[SAMPLE_PART]);
+    free(samples);
+    return OK;
+}
+
+static Status encode(Encoder *encoder, Workspace *workspace)
+{
+    uint32_t size = encoder->head.text_size;
+    bool forced = encoder->options.bucket_runs || encoder->options.sample_interval;
+    size_t suffix_bytes = ((size_t)size * sizeof(int32_t) + 63) & ~(size_t)63, body_size = 0;
+    uint8_t *memory = workspace_reserve(workspace, suffix_bytes + size);
+    if (!memory)
+        return NO_MEMORY;
+    if (!forced && is_noise(encoder->text, size, memory))
+        return INCOMPRESSIBLE;
+    encoder->runs.tokens = (Token *)memory;
+    encoder->runs.bytes = memory + suffix_bytes;
+    TRY(transform(encoder, (int32_t *)memory, encoder->runs.bytes));
+    find_runs(&encoder->runs, size);
+    mtf_rank_runs(&encoder->runs);
+    shape_buckets(encoder);
+    TRY(write_buckets(encoder));
+    TRY(write_samples(encoder));
+    head_write(&encoder->head, encoder->text_crc, &encoder->parts[HEAD_PART]);
+    for (int part = 0; part < BODY_PARTS; part++) {
+        if (encoder->parts[part].failed)
+            return NO_MEMORY;
+        body_size += encoder->parts[part].size;
+    }
+    return body_size < (forced ? MAX_TEXT_SIZE : size) ? OK : INCOMPRESSIBLE;
+}
+
+Status encode_block(const uint8_t *text, uint32_t size, uint32_t text_crc, EncodeOptions options,
+                    Workspace *workspace)
+{
+    Encoder *encoder = calloc(1, sizeof *encoder);
+    if (!encoder)
+        return NO_MEMORY;
+    encoder->text = text;
+    encoder->text_crc = text_crc;
+    encoder->options = options;
+    encoder->head.text_size = size;
+    encoder->parts = workspace->parts;
+    for (BitWriter *part = encoder->parts; part < encoder->parts + BODY_PARTS; part++)
+        *part = (BitWriter){.bytes = part->bytes, .capacity = part->capacity};
+    Status status = encode(encoder, workspace);
+    free(encoder->grain_rows);
+    free(encoder->selectors);
+    free(encoder->head.starts);
+    free(encoder);
+    return status;
+}

@@ -1,0 +1,15 @@
+#ifndef BWZIP_ENCODE_H
+#define BWZIP_ENCODE_H
+
+#include "workspace.h"
+
+typedef struct {
+    bool indexed;
+    uint32_t bucket_runs, sample_interval; /* 0 leaves the choice to the budget */
+} EncodeOptions;
+
+/* The body is left in the workspace's parts. `size` is from 1 to MAX_TEXT_SIZE. */
+Status encode_block(const uint8_t *text, uint32_t size, uint32_t text_crc, EncodeOptions options,
+                    Workspace *workspace);
+
+#endif

@@ -1,0 +1,58 @@
+/* The limits of a block body, which docs/format.md describes, and the status of a kernel. */
+#ifndef BWZIP_FORMAT_H
+#define BWZIP_FORMAT_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define MAX_TEXT_SIZE (1u << 28)
+#define MAX_TOKEN_CLASSES 256
+#define MAX_TABLES 16
+#define MAX_CODE_BITS 11     /* one look-up in a 4 KiB table decodes a token */
+#define MAX_SELECTOR_BITS 7
+#define GROUP_TOKENS 32      /* tokens that share a selector */
+#define MAX_SUPERBUCKET_BUCKETS 64
+#define MAX_SUPERBUCKETS (1u << 16)
+#define MAX_SAMPLES (1u << 20)
+#define CHECKSUM_SIZE 4
+
+typedef enum {
+    OK,
+    NO_MEMORY,
+    BAD_CHECKSUM,
+    MALFORMED,      /* a field is out of range, or parts of the body disagree */
+    CUT_SHORT,
+    READ_FAILED,    /* the source knows why */
+    INCOMPRESSIBLE,
+    LINE_TOO_LONG,
+} Status;
+
+#define TRY(call)                                                                                  \
+    do {                                                                                           \
+        Status tried = (call);                                                                     \
+        if (tried != OK)                                                                           \
+            return tried;                                                                          \
+    } while (0)
+
+static inline uint32_t bit_length(uint32_t value)
+{
+    return value ? 32 - (uint32_t)__builtin_clz(value) : 0;
+}
+
+static inline uint32_t divide_up(uint32_t value, uint32_t divisor)
+{
+    return (uint32_t)(((uint64_t)value + divisor - 1) / divisor);
+}
+
+static inline uint32_t smaller(uint32_t a, uint32_t b)
+{
+    return a < b ? a : b;
+}
+
+static inline uint32_t larger(uint32_t a, uint32_t b)
+{
+    return a > b ? a : b;
+}
+
+#endif

@@ -1,0 +1,20 @@
+/* What the two halves of the Python binding share. _codec.pyi documents their interface. */
+#ifndef BWZIP_MODULE_H
+#define BWZIP_MODULE_H
+
+#define PY_SSIZE_T_CLEAN
+#include <Python.h>
+
+#include "pieces.h"
+
+extern PyType_Spec block_index_spec;
+
+/* Sets the exception for a status other than OK, unless one is set already, and returns NULL. */
+PyObject *raise_status(Status status);
+
+/* False, with an exception, if the sizes are outside the format's limits. */
+bool check_body_sizes(Py_ssize_t body_size, Py_ssize_t text_size);
+
+void free_instance(PyObject *self);
+
+#endif

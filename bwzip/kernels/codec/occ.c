@@ -1,0 +1,292 @@
+#include "occ.h"
+
+#include <stdlib.h>
+
+/* A bucket is first decoded only as far as is needed. Keeping it costs about three such visits,
+ * mostly in page faults, so it is kept once it has had these. */
+#define VISITS_BEFORE_KEEPING 2
+#define SCAN_CHUNK 64
+
+struct Superbucket {
+    Snapshot snapshot;
+    RunList *kept[MAX_SUPERBUCKET_BUCKETS];
+    uint8_t visits[MAX_SUPERBUCKET_BUCKETS];
+    uint32_t entries[]; /* the snapshot's counts, then its bytes */
+};
+
+Status index_open(BodySource *source, Index **result)
+{
+    /* Not calloc: most of it is never touched. */
+    Index *index = malloc(sizeof *index);
+    if (!index)
+        return NO_MEMORY;
+    index->source = source;
+    index->head.starts = NULL;
+    index->superbuckets = NULL;
+    index->samples = NULL;
+    index->recent = (RunList){0, NULL, NULL};
+    index->lookups.built = 0;
+    Status status = head_read(&index->head, source);
+    if (status == OK && !(index->superbuckets = calloc(index->head.superbucket_count, sizeof(Superbucket *))))
+        status = NO_MEMORY;
+    if (status == OK)
+        *result = index;
+    else
+        index_close(index);
+    return status;
+}
+
+void index_close(Index *index)
+{
+    for (uint32_t number = 0; index->superbuckets && number < index->head.superbucket_count; number++) {
+        Superbucket *superbucket = index->superbuckets[number];
+        for (uint32_t member = 0; superbucket && member < superbucket->snapshot.bucket_count; member++)
+            free(superbucket->kept[member]);
+        free(superbucket);
+    }
+    free(index->superbuckets);
+    free(index->samples);
+    free(index->recent.starts);
+    free(index->head.starts);
+    free(index);
+}
+
+Status index_load_samples(Index *index)
+{
+    return index->samples ? OK : samples_read(&index->head, index->source, &index->samples);
+}
+
+static Status load_superbucket(Index *index, uint32_t number, Superbucket **result)
+{
+    if (!index->superbuckets[number]) {
+        TRY(snapshot_read(&index->head, index->source, number, &index->room));
+        const Snapshot *read = &index->room.snapshot;
+        size_t entries = read->starts[read->bucket_count].entry;
+        Superbucket *made = malloc(sizeof *made + entries * (sizeof(uint32_t) + 1));
+        if (!made)
+            return NO_MEMORY;
+        *made = (Superbucket){.snapshot = *read};
+        made->snapshot.counts = memcpy(made->entries, read->counts, entries * sizeof(uint32_t));
+        made->snapshot.bytes = memcpy(made->entries + entries, read->bytes, entries);
+        index->superbuckets[number] = made;
+    }
+    *result = index->superbuckets[number];
+    return OK;
+}
+
+static Status find_bucket(Index *index, uint32_t position, Superbucket **superbucket, uint32_t *member)
+{
+    uint32_t number = 0;
+    for (uint32_t count = index->head.superbucket_count; count > 1; count -= count / 2)
+        number += index->head.starts[number + count / 2].position <= position ? count / 2 : 0;
+    TRY(load_superbucket(index, number, superbucket));
+    for (*member = 0; (*superbucket)->snapshot.starts[*member + 1].position <= position;)
+        ++*member;
+    return OK;
+}
+
+static Status decode_up_to(Index *index, const Snapshot *snapshot, uint32_t member, uint32_t position,
+                           RunList *runs)
+{
+    BucketReader bucket;
+    Status status = bucket_open(&bucket, &index->head, snapshot, member, &index->lookups, index->source);
+    if (status == OK)
+        status = bucket_read(&bucket, position, UINT32_MAX, runs);
+    if (status != OK)
+        runs->count = 0;
+    return status;
+}
+
+static Status keep_bucket(Index *index, Superbucket *superbucket, uint32_t member)
+{
+    size_t count = runs_in(&index->head, superbucket->snapshot.number * index->head.superbucket_buckets + member);
+    RunList *runs = malloc(sizeof *runs + (count + 1) * sizeof(uint32_t) + count);
+    if (!runs)
+        return NO_MEMORY;
+    runs->starts = (uint32_t *)(runs + 1);
+    runs->bytes = (uint8_t *)(runs->starts + count + 1);
+    Status status = decode_up_to(index, &superbucket->snapshot, member, UINT32_MAX, runs);
+    if (status == OK)
+        superbucket->kept[member] = runs;
+    else
+        free(runs);
+    return status;
+}
+
+/* The bucket's runs, from its first to at least the one at `position`. */
+static Status load_runs(Index *index, Superbucket *superbucket, uint32_t member, uint32_t position,
+                        const RunList **runs)
+{
+    RunList *recent = &index->recent;
+    *runs = recent;
+    if (recent->count && recent->starts[0] <= position && position < recent->starts[recent->count])
+        return OK;
+    if (!superbucket->kept[member] && superbucket->visits[member] < VISITS_BEFORE_KEEPING) {
+        size_t capacity = index->head.bucket_runs;
+        if (!recent->starts && !(recent->starts = malloc((capacity + 1) * sizeof(uint32_t) + capacity)))
+            return NO_MEMORY;
+        recent->bytes = (uint8_t *)(recent->starts + capacity + 1);
+        superbucket->visits[member]++;
+        return decode_up_to(index, &superbucket->snapshot, member, position, recent);
+    }
+    if (!superbucket->kept[member])
+        TRY(keep_bucket(index, superbucket, member));
+    *runs = superbucket->kept[member];
+    return OK;
+}
+
+static uint32_t run_at(const RunList *runs, uint32_t position)
+{
+    uint32_t run = 0;
+    for (uint32_t count = runs->count; count > 1; count -= count / 2)
+        run += runs->starts[run + count / 2] <= position ? count / 2 : 0;
+    return run;
+}
+
+/* The two sums below are written so that the compiler turns them into vector code. */
+ALWAYS_INLINE uint32_t sum_runs(const uint8_t *bytes, const uint32_t *starts, size_t count, uint8_t byte)
+{
+    uint32_t sum = 0;
+    for (size_t i = 0; i < count; i++)
+        sum += (starts[i + 1] - starts[i]) & -(uint32_t)(bytes[i] == byte);
+    return sum;
+}
+
+TARGET_AVX2 static uint32_t sum_runs_avx2(const uint8_t *bytes, const uint32_t *starts, size_t count,
+                                          uint8_t byte)
+{
+    return sum_runs(bytes, starts, count, byte);
+}
+
+static uint32_t count_in_runs(const RunList *runs, uint32_t first, uint32_t count, uint8_t byte)
+{
+    return cpu_has_avx2() ? sum_runs_avx2(runs->bytes + first, runs->starts + first, count, byte)
+                          : sum_runs(runs->bytes + first, runs->starts + first, count, byte);
+}
+
+static uint32_t count_in_buckets(const Snapshot *snapshot, uint32_t first, uint32_t stop, uint8_t byte)
+{
+    uint32_t sum = 0;
+    for (size_t i = snapshot->starts[first].entry, end = snapshot->starts[stop].entry; i < end; i++)
+        sum += snapshot->counts[i] & -(uint32_t)(snapshot->bytes[i] == byte);
+    return sum;
+}
+
+static bool bucket_uses(const Snapshot *snapshot, uint32_t member, uint8_t byte)
+{
+    const BucketStart *start = &snapshot->starts[member];
+    return memchr(snapshot->bytes + start->entry, byte, start[1].entry - start->entry);
+}
+
+static uint32_t occ_before_bucket(const Snapshot *snapshot, uint32_t member, uint8_t byte)
+{
+    return snapshot->occ[byte] + count_in_buckets(snapshot, 0, member, byte);
+}
+
+static uint32_t occ_in_bucket(const RunList *runs, uint32_t run, uint32_t position, uint8_t byte)
+{
+    return count_in_runs(runs, 0, run, byte) + (runs->bytes[run] == byte ? position - runs->starts[run] : 0);
+}
+
+Status index_prepend(Index *index, uint8_t byte, uint32_t *row)
+{
+    const Head *head = &index->head;
+    uint32_t position = row_position(head, *row), occ = position ? head->totals[byte] : 0, member;
+    if (occ && position < head->text_size) {
+        Superbucket *superbucket;
+        TRY(find_bucket(index, position, &superbucket, &member));
+        occ = occ_before_bucket(&superbucket->snapshot, member, byte);
+        if (bucket_uses(&superbucket->snapshot, member, byte)) {
+            const RunList *runs;
+            TRY(load_runs(index, superbucket, member, position, &runs));
+            occ += occ_in_bucket(runs, run_at(runs, position), position, byte);
+        }
+    }
+    *row = head->first_row[byte] + occ;
+    return occ <= head->totals[byte] ? OK : MALFORMED;
+}
+
+Status index_step_back(Index *index, uint32_t *row, uint8_t *byte)
+{
+    const Head *head = &index->head;
+    if (*row == head->primary_row || *row > head->text_size)
+        return MALFORMED;
+    Superbucket *superbucket;
+    const RunList *runs;
+    uint32_t position = row_position(head, *row), member;
+    TRY(find_bucket(index, position, &superbucket, &member));
+    TRY(load_runs(index, superbucket, member, position, &runs));
+    uint32_t run = run_at(runs, position);
+    *byte = runs->bytes[run];
+    uint32_t occ = occ_before_bucket(&superbucket->snapshot, member, *byte) + occ_in_bucket(runs, run, position, *byte);
+    *row = head->first_row[*byte] + occ;
+    return occ < head->totals[*byte] ? OK : MALFORMED;
+}
+
+/* The bucket that holds the byte's occurrence number *skip, which becomes its number in there. */
+static Status find_occurrence(Index *index, uint8_t byte, uint32_t *skip, Superbucket **superbucket,
+                              uint32_t *member)
+{
+    uint32_t number = 0;
+    for (uint32_t count = index->head.superbucket_count; count > 1; count -= count / 2) {
+        TRY(load_superbucket(index, number + count / 2, superbucket));
+        number += (*superbucket)->snapshot.occ[byte] <= *skip ? count / 2 : 0;
+    }
+    TRY(load_superbucket(index, number, superbucket));
+    const Snapshot *snapshot = &(*superbucket)->snapshot;
+    *skip -= snapshot->occ[byte];
+    for (*member = 0; *member + 1 < snapshot->bucket_count; ++*member) {
+        uint32_t count = count_in_buckets(snapshot, *member, *member + 1, byte);
+        if (count > *skip)
+            break;
+        *skip -= count;
+    }
+    return OK;
+}
+
+static Status select_in_runs(const RunList *runs, uint8_t byte, uint32_t skip, uint32_t *position)
+{
+    uint32_t run = 0;
+    for (uint32_t count; run + SCAN_CHUNK < runs->count; run += SCAN_CHUNK, skip -= count) {
+        if ((count = count_in_runs(runs, run, SCAN_CHUNK, byte)) > skip)
+            break;
+    }
+    for (; run < runs->count; run++) {
+        uint32_t count = runs->bytes[run] == byte ? runs->starts[run + 1] - runs->starts[run] : 0;
+        if (count > skip) {
+            *position = runs->starts[run] + skip;
+            return OK;
+        }
+        skip -= count;
+    }
+    return MALFORMED;
+}
+
+Status index_step_forward(Index *index, uint32_t *row, uint8_t *byte)
+{
+    const Head *head = &index->head;
+    if (*row == 0 || *row > head->text_size)
+        return MALFORMED;
+    uint32_t first = 0, member, position;
+    for (uint32_t step = 128; step; step /= 2)
+        first += head->first_row[first + step] <= *row ? step : 0;
+    uint32_t skip = *row - head->first_row[first];
+    *byte = (uint8_t)first;
+    Superbucket *superbucket;
+    const RunList *runs;
+    TRY(find_occurrence(index, *byte, &skip, &superbucket, &member));
+    TRY(load_runs(index, superbucket, member, superbucket->snapshot.starts[member + 1].position - 1, &runs));
+    TRY(select_in_runs(runs, *byte, skip, &position));
+    *row = position + (position >= head->primary_row);
+    return OK;
+}
+
+Status index_state_bits(Index *index, uint64_t *bits)
+{
+    *bits = 0;
+    for (uint32_t number = 0; number < index->head.superbucket_count; number++) {
+        TRY(snapshot_read(&index->head, index->source, number, &index->room));
+        *bits += index->room.snapshot.state_bits;
+    }
+    return OK;
+}

@@ -1,0 +1,38 @@
+/* Memory kept from block to block, since fresh pages cost as much as a pass over them. */
+#ifndef BWZIP_WORKSPACE_H
+#define BWZIP_WORKSPACE_H
+
+#include <stdlib.h>
+
+#include "bits.h"
+#include "pages.h"
+
+enum { HEAD_PART, SNAPSHOT_PART, SAMPLE_PART, BUCKET_PART, BODY_PARTS };
+
+/* Starts out zeroed. */
+typedef struct {
+    void *memory;
+    size_t capacity;
+    BitWriter parts[BODY_PARTS]; /* the body that was encoded last */
+} Workspace;
+
+static inline void *workspace_reserve(Workspace *workspace, size_t size)
+{
+    if (size > workspace->capacity) {
+        /* Blocks vary a little in size, so leave room for the next. */
+        size += size / 64;
+        pages_free(workspace->memory);
+        workspace->memory = pages_alloc(size);
+        workspace->capacity = workspace->memory ? size : 0;
+    }
+    return workspace->memory;
+}
+
+static inline void workspace_free(Workspace *workspace)
+{
+    pages_free(workspace->memory);
+    for (int part = 0; part < BODY_PARTS; part++)
+        free(workspace->parts[part].bytes);
+}
+
+#endif

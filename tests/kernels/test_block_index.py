@@ -1,0 +1,213 @@
+"""Backward search and walks on one body, against brute force."""
+
+import os
+import random
+import re
+
+import pytest
+
+from bwzip.errors import BWZError, TruncatedError
+from bwzip.kernels import codec
+from tests.texts import awkward_texts, occurrences, prose, short_strings, with_repeats
+
+
+def encode(text, bucket_runs=0, sample_interval=0):
+    return codec.encode(
+        text, codec.crc32c(text), True, codec.Workspace(), bucket_runs, sample_interval
+    )
+
+
+def open_index(text, body, source=None, offset=0):
+    source = body if source is None else source
+    return codec.BlockIndex(source, offset, len(body), len(text), codec.crc32c(text))
+
+
+def lines_holding(text, offsets):
+    found = []
+    for start in sorted({text.rfind(b"\n", 0, offset) + 1 for offset in offsets}):
+        stop = text.find(b"\n", start) + 1 or len(text)
+        found.append((start, text.count(b"\n", 0, start), text[start:stop]))
+    return found
+
+
+def check_pattern(index, text, pattern):
+    expected = occurrences(text, pattern)
+    rows = index.find(pattern)
+    assert sum(stop - first for first, stop in rows) == len(expected)
+    assert index.locate(rows) == expected
+    lines = lines_holding(text, expected)
+    assert index.lines(rows, True, len(text)) == lines
+    unplaced = index.lines(rows, False, len(text))
+    if unplaced != lines:
+        [(start, _, line)] = lines
+        assert unplaced == [(-1, -1, line)]
+        assert start > 0 and line.endswith(b"\n")
+
+
+def test_rows_of_mississippi():
+    index = open_index(b"mississippi", encode(b"mississippi", 2, 3))
+    assert [index.find(pattern) for pattern in (b"i", b"si", b"ssi")] == [
+        [(1, 5)],
+        [(8, 10)],
+        [(10, 12)],
+    ]
+    assert [index.locate([(row, row + 1)])[0] for row in range(1, 12)] == [
+        10,
+        7,
+        4,
+        1,
+        0,
+        9,
+        8,
+        6,
+        3,
+        5,
+        2,
+    ]
+
+
+def test_every_short_string():
+    patterns = list(short_strings(b"ab\n", 2))
+    for number, text in enumerate(short_strings(b"ab\n", 6)):
+        index = open_index(text, encode(text, 1 + number % 3, 1 + number % 4))
+        for pattern in [*patterns, text, text[1:] + text[:1], text + b"a"]:
+            check_pattern(index, text, pattern)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_seeded_texts(seed):
+    rng = random.Random(seed)
+    alphabet = rng.choice([b"ab\n", b"\0\xff\n", b"abcdefgh \n", bytes(range(256))])
+    text = with_repeats(rng, rng.randint(1, 4000), alphabet)
+    body = encode(text, rng.choice([1, 2, 31, 32, 33, 200]), rng.choice([1, 7, 64, 5000]))
+    index = open_index(text, body)
+    for _ in range(15):
+        start = rng.randrange(len(text))
+        check_pattern(index, text, text[start : start + rng.randint(1, 12)])
+        check_pattern(index, text, bytes(rng.choices(alphabet, k=4)))
+        stop = start + rng.randint(0, 100)
+        assert index.extract(start, stop) == text[start:stop]
+    assert index.extract(0, len(text)) == text
+    starts = [0] + [at + 1 for at in occurrences(text, b"\n")]
+    for line in {0, len(starts) - 1, *rng.choices(range(len(starts)), k=10)}:
+        assert index.line_start(line) == starts[line]
+
+
+@pytest.mark.parametrize(
+    ("name", "text"),
+    awkward_texts(70_000).items(),
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_awkward_texts(name, text):
+    index = open_index(text, encode(text, 500, 0))
+    for start in (0, 35_000, len(text) - 30):
+        pattern = text[start : start + 30]
+        assert index.locate(index.find(pattern)) == occurrences(text, pattern), name
+
+
+def test_alternatives_branch():
+    text = "Straße STRASSE strasse sTRAßE stress\n".encode() * 3
+    needle = [[c.encode(), c.upper().encode()] for c in "stra"] + [
+        [b"ss", b"SS", "ß".encode()],
+        [b"e", b"E"],
+    ]
+    index = open_index(text, encode(text, 4, 8))
+    expected = [match.start() for match in re.finditer("(?i)stra(ss|ß)e".encode(), text)]
+    assert index.locate(index.find(needle)) == expected
+
+
+def test_alternative_that_begins_another_counts_once():
+    text = b"xab xa xb"
+    index = open_index(text, encode(text, 4, 8))
+    assert index.find([[b"x"], [b"a", b"ab", b"a"]]) == index.find(b"xa")
+
+
+@pytest.mark.parametrize("max_branches", [1, 2, 5])
+def test_too_many_branches_offer_more_lines_never_fewer(max_branches):
+    text = prose(3000)
+    vowels = [bytes([byte]) for byte in b"aeiou"]
+    index = open_index(text, encode(text, 16, 32))
+    rows = index.find([vowels, vowels, [b"t", b"n"]], max_branches)
+    needed = lines_holding(text, [match.start() for match in re.finditer(b"[aeiou]{2}[tn]", text)])
+    assert needed and len(rows) <= max_branches
+    assert set(needed) <= set(index.lines(rows, True, len(text)))
+
+
+def test_long_line_is_declined():
+    text = b"short\n" + b"x" * 50 + b"needle" + b"y" * 50 + b"\n"
+    index = open_index(text, encode(text, 4, 8))
+    assert index.lines(index.find(b"needle"), True, 106) is None
+    assert index.lines(index.find(b"needle"), True, 107) == [(6, 1, text[6:])]
+
+
+def test_every_kind_of_source(tmp_path):
+    text = prose(20_000)
+    body = encode(text)
+    data = b"before" + body + b"after"
+    (tmp_path / "body").write_bytes(data)
+    with open(tmp_path / "body", "rb") as file:
+        for source in (
+            data,
+            memoryview(data),
+            file.fileno(),
+            lambda at, size: data[at : at + size],
+        ):
+            check_pattern(open_index(text, body, source, 6), text, text[9000:9012])
+
+
+def test_sources_that_fail(tmp_path):
+    text = prose(20_000)
+    body = encode(text)
+    (tmp_path / "cut").write_bytes(body[:50])
+
+    def refuse(offset, size):
+        raise ConnectionError("gone")
+
+    with open(tmp_path / "cut", "rb") as file:
+        for source in (body[:50], file.fileno(), lambda at, size: b""):
+            with pytest.raises(TruncatedError):
+                open_index(text, body, source).find(b"the")
+    with pytest.raises(ConnectionError):
+        open_index(text, body, refuse).find(b"the")
+    folder = os.open(tmp_path, os.O_RDONLY)
+    with pytest.raises(IsADirectoryError):
+        open_index(text, body, folder).find(b"the")
+    os.close(folder)
+
+
+def test_a_count_reads_a_sliver():
+    text = prose(1 << 20)
+    body = encode(text, 1024)
+    index = open_index(text, body)
+    assert index.find(b"nosuchword") == []
+    assert 0 < index.bytes_read < len(body) // 10
+
+
+def test_shape_accounts_for_every_byte():
+    text = prose(50_000)
+    body = encode(text, 100, 512)
+    index = open_index(text, body)
+    shape = index.shape()
+    assert sum(size for name, size in shape.items() if name.endswith("_bytes")) == len(body)
+    assert (shape["bucket_runs"], shape["sample_interval"]) == (100, 512)
+    assert shape["buckets"] == -(-shape["runs"] // 100)
+    assert 0 < index.mtf_state_bytes() < shape["snapshot_bytes"]
+
+
+def test_body_of_another_text_is_refused():
+    text = prose(5000)
+    body = encode(text[::-1])
+    with pytest.raises(BWZError):
+        open_index(text, body).find(b"the")
+
+
+@pytest.mark.parametrize("needle", [b"", [], [[]], [[b"a"], [b""]]])
+def test_empty_needle_is_refused(needle):
+    with pytest.raises(ValueError, match="empty"):
+        open_index(b"banana", encode(b"banana", 2, 2)).find(needle)
+
+
+@pytest.mark.parametrize("rows", [(0, 1), (3, 2), (1, 8), (-1, 2)])
+def test_rows_out_of_range_are_refused(rows):
+    with pytest.raises(ValueError, match="out of range"):
+        open_index(b"banana", encode(b"banana", 2, 2)).locate([rows])
