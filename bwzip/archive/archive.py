@@ -1,0 +1,213 @@
+"""`bwzip.Archive`: what `bwzip archive` does, from Python."""
+
+import errno
+import io
+import os
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from typing import BinaryIO, Self
+
+from bwzip.archive import entries, update
+from bwzip.archive.entries import Entry
+from bwzip.archive.extract import extract
+from bwzip.archive.gather import Root
+from bwzip.archive.memberfile import MemberFile
+from bwzip.archive.observer import MissingMemberError, Observer, refusal
+from bwzip.archive.selection import Exclusions, Selection
+from bwzip.archive.snapshot import Snapshot, holder_of, open_snapshot
+from bwzip.container.settings import DEFAULT_LEVEL, Settings, choose_threads
+from bwzip.files import sources
+
+Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
+Paths = Path | Iterable[Path]
+ErrorHandler = Callable[[OSError], object]
+
+_KIND_NAMES = {
+    entries.FILE: "file",
+    entries.SPARSE_FILE: "file",
+    entries.DIRECTORY: "directory",
+    entries.SYMLINK: "symlink",
+    entries.HARD_LINK: "hardlink",
+    entries.FIFO: "fifo",
+    entries.CHARACTER_DEVICE: "character-device",
+    entries.BLOCK_DEVICE: "block-device",
+}
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Member:
+    """One name in an archive. Bytes that are not text are spelled as `os.fsdecode` spells them."""
+
+    name: str
+    kind: str
+    size: int
+    mode: int
+    mtime_ns: int
+    uid: int
+    gid: int
+    user: str
+    group: str
+    link_target: str | None
+
+    @property
+    def mtime(self) -> float:
+        return self.mtime_ns / entries.NANOSECONDS
+
+    def __fspath__(self) -> str:
+        return self.name
+
+
+class Archive:
+    """A .tar.bwz at a path, or at a URL to be read. The first `add` creates it.
+
+    Every call sees the archive as it is then. `compresslevel`, `block_size` and `index` are for
+    new blocks, and are by default as in the archive.
+
+    Where a method takes `on_error`, that gets each failure of one file or member, and the rest
+    are still done. Without it the first failure is raised, and the archive is left unchanged.
+    """
+
+    def __init__(
+        self,
+        path: Path,
+        *,
+        compresslevel: int | None = None,
+        block_size: int | None = None,
+        index: bool | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self._path = os.fsdecode(path)
+        if not sources.is_url(self._path):
+            self._path = os.path.join(os.getcwd(), self._path)
+        if compresslevel is not None or block_size is not None:
+            level = DEFAULT_LEVEL if compresslevel is None else compresslevel
+            block_size = Settings(level, block_size).block_size
+        choose_threads(threads, 1)  # A bad value is refused now.
+        self._coding = update.Coding(block_size, index, threads)
+        self._snapshot: Snapshot | None = None
+        self._identity: tuple[int, ...] = ()
+
+    def add(
+        self,
+        *paths: Paths,
+        directory: Path = "",
+        exclude: Paths = (),
+        on_error: ErrorHandler | None = None,
+    ) -> None:
+        """Add files and folders, relative to `directory`, in place of members of those names."""
+        roots = [Root(os.fsencode(directory), path) for path in _encoded(*paths)]
+        exclusions = Exclusions(_encoded(exclude))
+        update.add(self._path, roots, exclusions, self._coding, _observer(on_error))
+
+    def remove(self, *names: Paths, on_error: ErrorHandler | None = None) -> None:
+        """Remove members. A folder goes with all that is in it."""
+        if encoded := _encoded(*names):
+            update.remove(self._path, Selection(encoded), self._coding, _observer(on_error))
+
+    def members(self, *, on_error: ErrorHandler | None = None) -> list[Member]:
+        """Every member, in the order of the archive."""
+        snapshot = self._current()
+        members = [_member_of(entry) for entry in snapshot.catalogue.members()]
+        _report_faults(snapshot, _observer(on_error))
+        return members
+
+    def open(self, name: Path) -> BinaryIO:
+        """A member's contents as a seekable binary file. Later changes do not affect it."""
+        snapshot, encoded = self._current(), os.fsencode(name)
+        entry = snapshot.catalogue.find(encoded)
+        if entry is None:
+            _report_faults(snapshot, Observer())
+            raise MissingMemberError(encoded)
+        holder = holder_of(snapshot.catalogue, entry)
+        if holder.kind == entries.DIRECTORY:
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), os.fsdecode(name))
+        if not holder.has_content:
+            raise refusal("not a regular file", encoded)
+        snapshot.text.expect([(holder.data_start, holder.stop)])
+        return io.BufferedReader(MemberFile(snapshot.text, holder, os.fsdecode(name), snapshot))
+
+    def extract(
+        self,
+        *names: Paths,
+        directory: Path = ".",
+        exclude: Paths = (),
+        overwrite: bool = False,
+        on_error: ErrorHandler | None = None,
+    ) -> None:
+        """Write members, or all of them if none is named, under `directory` and nowhere else."""
+        snapshot, encoded, observer = self._current(), _encoded(*names), _observer(on_error)
+        if names and not encoded:  # An empty list is not a wish for everything.
+            return
+        selection = Selection(encoded, _encoded(exclude))
+        try:
+            extract(snapshot, selection, os.fsencode(directory) or b".", overwrite, observer)
+        finally:
+            snapshot.text.expect(())
+        _report_faults(snapshot, observer)
+
+    def close(self) -> None:
+        """Let go of the file, which closes once no open member or search needs it."""
+        self._snapshot = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"Archive({sources.shown_name(self._path)!r})"
+
+    def _current(self) -> Snapshot:
+        identity: tuple[int, ...] = ()
+        if not sources.is_url(self._path):
+            status = os.stat(self._path)
+            identity = (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns)
+        if self._snapshot is None or identity != self._identity:
+            self._snapshot = open_snapshot(self._path, self._coding.threads)
+            self._identity = identity
+        return self._snapshot
+
+
+class _Handling(Observer):
+    def __init__(self, on_error: ErrorHandler) -> None:
+        self._on_error = on_error
+
+    def problem(self, error: OSError) -> None:
+        self._on_error(error)
+
+
+def _observer(on_error: ErrorHandler | None) -> Observer:
+    return _Handling(on_error) if on_error else Observer()
+
+
+def _report_faults(snapshot: Snapshot, observer: Observer) -> None:
+    for fault in snapshot.catalogue.faults():
+        observer.problem(fault)
+
+
+def _encoded(*arguments: Paths) -> list[bytes]:
+    return [os.fsencode(path) for argument in arguments for path in _each(argument)]
+
+
+def _each(paths: Paths) -> Iterator[Path]:
+    if isinstance(paths, str | bytes | os.PathLike):
+        yield paths
+    else:
+        yield from paths
+
+
+def _member_of(entry: Entry) -> Member:
+    is_link = entry.kind in (entries.SYMLINK, entries.HARD_LINK)
+    return Member(
+        name=os.fsdecode(entry.name),
+        kind=_KIND_NAMES[entry.kind],
+        size=entry.size,
+        mode=entry.mode,
+        mtime_ns=entry.mtime_ns,
+        uid=entry.uid,
+        gid=entry.gid,
+        user=os.fsdecode(entry.user),
+        group=os.fsdecode(entry.group),
+        link_target=os.fsdecode(entry.link) if is_link else None,
+    )

@@ -1,0 +1,102 @@
+"""Plans the tar that is left when members go: which old ranges stay, and its catalogue."""
+
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from bwzip.archive import entries
+from bwzip.archive.catalogue import Catalogue
+from bwzip.archive.entries import Entry
+from bwzip.archive.headers import foreign_records, pack_header
+from bwzip.archive.observer import refusal
+from bwzip.archive.pages import PageWriter
+from bwzip.archive.text import TarText
+
+# A range of the old tar, or new bytes.
+Piece = range | bytes
+
+
+class _Substitute(NamedTuple):
+    entry: Entry
+    pieces: list[Piece]
+
+
+def plan_edit(
+    text: TarText,
+    catalogue: Catalogue,
+    leaving: Iterable[Entry],
+    keep_trailer: bool,
+    pages: PageWriter,
+) -> tuple[list[Piece], bool]:
+    """The pieces of the new tar, and whether they end in a trailer. `pages` gets the entries."""
+    changes: dict[int, _Substitute | None] = {entry.offset: None for entry in leaving}
+    if changes:
+        changes |= _mend_links(text, catalogue, set(changes))
+    # Tar stops at empty records, so any that joined tars left between members must go.
+    has_trailer = False
+    for zeros in catalogue.of_kind(entries.ZEROS):
+        is_trailer = zeros.stop == text.size and zeros.extent >= entries.TRAILER_SIZE
+        has_trailer = keep_trailer and is_trailer
+        if not has_trailer:
+            changes[zeros.offset] = None
+    return list(_joined(_apply(catalogue, changes, pages))), has_trailer
+
+
+def _mend_links(text: TarText, catalogue: Catalogue, leaving: set[int]) -> dict[int, _Substitute]:
+    """Point each hard link whose target goes at another name, or else give it the data."""
+    substitutes = {}
+    heirs: dict[int, Entry] = {}
+    for link in catalogue.of_kind(entries.HARD_LINK):
+        target, holder = catalogue.find(link.link, link.offset), catalogue.holder(link)
+        if link.offset in leaving or not target or not holder or target.offset not in leaving:
+            continue
+        heir = heirs.get(holder.offset) if holder.offset in leaving else holder
+        # In a tar from elsewhere, a later member of the same name may hide the heir.
+        visible = heir and catalogue.find(heir.name, link.offset)
+        if heir and visible and visible.offset == heir.offset:
+            substitutes[link.offset] = _renamed(text, link, link.name, heir.name)
+        elif holder.kind == entries.SPARSE_FILE:
+            reason = "is a hard link to a sparse file, whose names can only go all together"
+            raise refusal(reason, link.name)
+        else:
+            substitutes[link.offset] = _renamed(text, holder, link.name, holder.link)
+            heirs[holder.offset] = link
+    return substitutes
+
+
+def _renamed(text: TarText, old: Entry, name: bytes, link: bytes) -> _Substitute:
+    new = old.copy()
+    new.name, new.link = name, link
+    header = pack_header(new, foreign_records(text, old))
+    return _Substitute(new, [header, range(old.data_start, old.stop)])
+
+
+def _apply(
+    catalogue: Catalogue, changes: dict[int, _Substitute | None], pages: PageWriter
+) -> Iterator[Piece]:
+    changed_pages = {catalogue.page_at(offset) for offset in changes}
+    catalogue.read_all()
+    for number, page in enumerate(catalogue.pages):
+        if page.body and number not in changed_pages and not pages.wants_merged(page):
+            pages.add_page(page)
+            yield range(page.offset, page.offset + page.extent)
+            continue
+        for entry in catalogue.entries_on(number):
+            if entry.offset not in changes:
+                pages.add(entry)
+                yield range(entry.offset, entry.stop)
+            elif substitute := changes[entry.offset]:
+                pages.add(substitute.entry)
+                yield from substitute.pieces
+
+
+def _joined(pieces: Iterable[Piece]) -> Iterator[Piece]:
+    last: Piece = b""
+    for piece in filter(None, pieces):
+        if isinstance(last, range) and isinstance(piece, range) and last.stop == piece.start:
+            last = range(last.start, piece.stop)
+        else:
+            if last:
+                yield last
+            last = piece
+    if last:
+        yield last

@@ -1,0 +1,221 @@
+"""Turns members back into files, or into one run of bytes."""
+
+import contextlib
+import errno
+import functools
+import grp
+import os
+import pwd
+import stat
+from collections.abc import Callable, Iterable, Iterator
+
+from bwzip.archive import entries
+from bwzip.archive.destination import Destination
+from bwzip.archive.entries import Entry
+from bwzip.archive.memberfile import MemberFile
+from bwzip.archive.observer import Observer, blamed, refusal
+from bwzip.archive.selection import Selection
+from bwzip.archive.snapshot import Snapshot, holder_of, spans_of
+from bwzip.errors import BWZError, MemoryLimitError
+
+_OWNER_ONLY = 0o600
+_PIECE_SIZE = 1 << 20
+_NODE_TYPES = {
+    entries.CHARACTER_DEVICE: stat.S_IFCHR,
+    entries.BLOCK_DEVICE: stat.S_IFBLK,
+    entries.FIFO: stat.S_IFIFO,
+}
+
+# How a file system, or the lack of a privilege, declines a link or an attribute.
+_DECLINED = (errno.EPERM, errno.EINVAL, errno.EOPNOTSUPP, errno.EXDEV, errno.EMLINK)
+
+# After these, every further member would fail in the same way.
+_HOPELESS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
+
+
+def extract(
+    snapshot: Snapshot, selection: Selection, folder: bytes, overwrite: bool, observer: Observer
+) -> None:
+    # A link goes with its data, so that one pass over the blocks serves all.
+    jobs = sorted(_choose(snapshot, selection, observer), key=lambda job: job[1].offset)
+    if not jobs:
+        return
+    with contextlib.closing(Destination(folder, overwrite)) as destination:
+        extractor = _Extractor(snapshot, destination, observer)
+        for entry, holder in _in_turn(snapshot, jobs, observer):
+            with _reporting(entry, observer):
+                extractor.extract(entry, holder)
+                observer.handled(entry)
+        extractor.finish_folders()
+
+
+def concatenate(
+    snapshot: Snapshot, selection: Selection, write: Callable[[bytes], object], observer: Observer
+) -> None:
+    """Write the contents of the files, in the order of the archive."""
+    jobs = [job for job in _choose(snapshot, selection, observer) if job[1].has_content]
+    for entry, holder in _in_turn(snapshot, jobs, observer):
+        try:
+            with MemberFile(snapshot.text, holder, os.fsdecode(entry.name)) as file:
+                while piece := file.read(min(holder.size, _PIECE_SIZE)):
+                    write(piece)
+            observer.handled(entry)
+        except MemoryLimitError:
+            raise
+        except BWZError as error:
+            observer.problem(blamed(error, entry.name))
+
+
+def _choose(
+    snapshot: Snapshot, selection: Selection, observer: Observer
+) -> Iterator[tuple[Entry, Entry]]:
+    """The last member of each name, with the one that holds its data."""
+    latest = {entry.key: entry for entry in selection.members(snapshot.catalogue, observer)}
+    for entry in latest.values():
+        with _reporting(entry, observer):
+            holder = holder_of(snapshot.catalogue, entry)
+            yield entry, holder
+
+
+def _in_turn(
+    snapshot: Snapshot, jobs: list[tuple[Entry, Entry]], observer: Observer
+) -> Iterable[tuple[Entry, Entry]]:
+    """The jobs, while their blocks are decoded ahead and progress is told."""
+    snapshot.text.expect((holder.data_start, holder.stop) for _, holder in jobs)
+    total, done = sum(holder.extent for _, holder in jobs), 0
+    for entry, holder in jobs:
+        yield entry, holder
+        done += holder.extent
+        observer.progress(done, total)
+
+
+@contextlib.contextmanager
+def _reporting(entry: Entry, observer: Observer) -> Iterator[None]:
+    try:
+        yield
+    except (BrokenPipeError, MemoryLimitError):
+        raise
+    except OSError as error:
+        if error.errno in _HOPELESS:
+            raise blamed(error, entry.name) from None
+        observer.problem(blamed(error, entry.name))
+    except OverflowError:
+        observer.problem(refusal("has a number that this system cannot hold", entry.name))
+
+
+class _Extractor:
+    def __init__(self, snapshot: Snapshot, destination: Destination, observer: Observer) -> None:
+        self._text = snapshot.text
+        self._destination = destination
+        self._observer = observer
+        self._folders: list[Entry] = []
+        self._paths: dict[int, bytes] = {}  # where the data at each offset has been put
+        self._has_met_absolute = False
+
+    def extract(self, entry: Entry, holder: Entry) -> None:
+        path = entry.key
+        if b".." in path.split(b"/"):
+            raise refusal("not extracted, as its name holds '..'", entry.name)
+        if entry.name.startswith(b"/") and not self._has_met_absolute:
+            self._has_met_absolute = True
+            self._observer.notice("absolute names lose their leading '/'", entry.name)
+        if entry.kind == entries.DIRECTORY:
+            if self._destination.make_folder(path):
+                self._folders.append(entry)
+        elif not path or holder.kind == entries.DIRECTORY:
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
+        elif not self._link(holder, path):
+            make = self._make_file if holder.has_content else _make_node
+            self._destination.place(path, functools.partial(make, holder))
+            self._paths[holder.offset] = path
+
+    def finish_folders(self) -> None:
+        """Last, and the deepest first: writing changes a folder's time, and its mode may bar it."""
+        for entry in sorted(self._folders, key=lambda entry: entry.key, reverse=True):
+            with (
+                _reporting(entry, self._observer),
+                self._destination.opened_folder(entry.key) as descriptor,
+            ):
+                _set_attributes(entry, descriptor)
+
+    def _link(self, holder: Entry, path: bytes) -> bool:
+        """Links are made only to what this run has written. False asks for a copy instead."""
+        if holder.offset in self._paths:
+            with _where_allowed():
+                self._destination.link(self._paths[holder.offset], path)
+                return True
+        return False
+
+    def _make_file(self, holder: Entry, parent: int, name: bytes) -> None:
+        descriptor = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, _OWNER_ONLY, dir_fd=parent)
+        try:
+            for position, start, stop in spans_of(self._text, holder):
+                for chunk in self._text.chunks(start, stop):
+                    while chunk:
+                        written = os.pwrite(descriptor, chunk, position)
+                        chunk, position = chunk[written:], position + written
+            if holder.kind == entries.SPARSE_FILE:
+                os.ftruncate(descriptor, holder.size)
+            _set_attributes(holder, descriptor)
+        finally:
+            os.close(descriptor)
+
+
+def _make_node(entry: Entry, parent: int, name: bytes) -> None:
+    if entry.kind == entries.SYMLINK:
+        os.symlink(entry.link, name, dir_fd=parent)
+    else:
+        device = os.makedev(entry.major, entry.minor)
+        os.mknod(name, _NODE_TYPES[entry.kind] | _OWNER_ONLY, device, dir_fd=parent)
+    if os.geteuid() == 0:
+        with _where_allowed():
+            os.chown(name, *_owner_of(entry), dir_fd=parent, follow_symlinks=False)
+    if entry.kind != entries.SYMLINK:
+        with _where_allowed():
+            os.chmod(name, entry.mode & ~(stat.S_ISUID | stat.S_ISGID), dir_fd=parent)
+    with _where_allowed():
+        os.utime(name, ns=(entry.mtime_ns, entry.mtime_ns), dir_fd=parent, follow_symlinks=False)
+
+
+def _set_attributes(entry: Entry, descriptor: int) -> None:
+    uid, gid = _owner_of(entry)
+    if os.geteuid() == 0:
+        with _where_allowed():
+            os.fchown(descriptor, uid, gid)
+    mode = entry.mode
+    if mode & (stat.S_ISUID | stat.S_ISGID):  # These must not pass to another owner.
+        status = os.fstat(descriptor)
+        mode &= ~(stat.S_ISUID * (status.st_uid != uid) | stat.S_ISGID * (status.st_gid != gid))
+    with _where_allowed():
+        os.fchmod(descriptor, mode)
+    with _where_allowed():
+        os.utime(descriptor, ns=(entry.mtime_ns, entry.mtime_ns))
+
+
+def _owner_of(entry: Entry) -> tuple[int, int]:
+    return _user_id(entry.user, entry.uid), _group_id(entry.group, entry.gid)
+
+
+@functools.lru_cache
+def _user_id(name: bytes, stored: int) -> int:
+    try:
+        return pwd.getpwnam(os.fsdecode(name)).pw_uid
+    except KeyError:
+        return stored
+
+
+@functools.lru_cache
+def _group_id(name: bytes, stored: int) -> int:
+    try:
+        return grp.getgrnam(os.fsdecode(name)).gr_gid
+    except KeyError:
+        return stored
+
+
+@contextlib.contextmanager
+def _where_allowed() -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        if error.errno not in _DECLINED:
+            raise

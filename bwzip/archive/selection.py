@@ -1,0 +1,85 @@
+"""Which names a command is about: its operands, less what `--exclude` leaves out."""
+
+import fnmatch
+import os
+import re
+from collections.abc import Iterable, Iterator
+
+from bwzip.archive.catalogue import Catalogue
+from bwzip.archive.entries import DIRECTORY, Entry, key_of, parents_of
+from bwzip.archive.observer import MissingMemberError, Observer
+
+
+class Exclusions:
+    """As in tar: a pattern may match any run of whole components, and `*` matches `/` too."""
+
+    def __init__(self, patterns: Iterable[bytes] = ()) -> None:
+        globs = [_glob_of(pattern.rstrip(b"/")) for pattern in patterns if pattern.rstrip(b"/")]
+        self._regex = _compile(f"*/{glob}/*" for glob in globs) if globs else None
+
+    def cover(self, name: bytes) -> bool:
+        return bool(self._regex and self._regex.match(f"/{os.fsdecode(name)}/"))
+
+
+class Selection:
+    """Members by name, each with all that is in it. No names select everything."""
+
+    def __init__(
+        self, names: Iterable[bytes] = (), exclude: Iterable[bytes] = (), wildcards: bool = False
+    ) -> None:
+        self._names = list(dict.fromkeys(names))
+        self._exclusions = Exclusions(exclude)
+        # An empty name, or `/`, is more likely an unset variable than a wish for everything.
+        self._keys = {key_of(name) for name in self._names if name.strip(b"/")}
+        self._patterns = {key: _compile([f"{_glob_of(key)}/*"]) for key in self._keys if wildcards}
+
+    def members(self, catalogue: Catalogue, observer: Observer) -> Iterator[Entry]:
+        """The chosen members in the order of the archive. Then each unknown name is a problem."""
+        everything = not self._names
+        found: set[bytes] = set()
+        for entry in catalogue.members(None if everything or self._patterns else self._keys):
+            if not everything:
+                matched = self._keys_that_choose(entry.key)
+                if not matched:
+                    continue
+                found.update(matched)
+            # With the dot, `./build` leaves out the same here as when the folder `.` was added.
+            if not self._exclusions.cover(b"./" + entry.key):
+                yield entry
+        for name in self._names:
+            if key_of(name) not in found or not name.strip(b"/"):
+                observer.problem(MissingMemberError(name))
+
+    def _keys_that_choose(self, key: bytes) -> set[bytes]:
+        keys = self._keys.intersection((key, *parents_of(key), b""))
+        path = f"{os.fsdecode(key)}/"
+        return keys.union(glob for glob, regex in self._patterns.items() if regex.match(path))
+
+
+def displaced(catalogue: Catalogue, is_folder: dict[bytes, bool]) -> Iterator[Entry]:
+    """The members that could not lie in one tree with new ones, whose keys are given."""
+    parents = {parent for key in is_folder for parent in parents_of(key)}
+    for entry in catalogue.members(is_folder):
+        key = entry.key
+        if key in is_folder or not all(is_folder.get(parent, True) for parent in parents_of(key)):
+            yield entry
+    for parent in parents - is_folder.keys():
+        before = None
+        while (old := catalogue.find(parent, before)) and old.kind != DIRECTORY:
+            yield old
+            before = old.offset
+
+
+def _glob_of(pattern: bytes) -> str:
+    """A shell's pattern in the dialect of `fnmatch`, which lacks `\\` and `[^...]`."""
+
+    def convert(match: re.Match[str]) -> str:
+        if match[1] is None:
+            return "[!"
+        return f"[{match[1]}]" if match[1] in "*?[" else match[1]
+
+    return re.sub(r"\\(.)|\[\^", convert, os.fsdecode(pattern), flags=re.DOTALL)
+
+
+def _compile(globs: Iterable[str]) -> re.Pattern[str]:
+    return re.compile("|".join(map(fnmatch.translate, globs)))
