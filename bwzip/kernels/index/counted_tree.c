@@ -1,0 +1,166 @@
+/* The changes of shape in a counted tree. They are rare, so they simply recount what they touch.
+ * Branches are never joined, only dropped when empty: a tree is no higher than at its largest. */
+#include "counted_tree.h"
+
+_Static_assert(sizeof(Branch) <= CELL_BYTES, "a branch must fit in a cell");
+
+static void pool_keep(Pool *pool, void *cell)
+{
+    *(void **)cell = pool->spare;
+    pool->spare = cell;
+}
+
+/* Chunks grow with the pool, so that a large one lies on huge pages. */
+bool pool_grow(Pool *pool, size_t cells)
+{
+    cells = MAX(2 * cells, pool->used / 2);
+    char *chunk = pages_alloc(CACHE_LINE + cells * CELL_BYTES);
+    if (!chunk)
+        return false;
+    *(void **)chunk = pool->chunks;
+    pool->chunks = chunk;
+    for (; pool->fresh != pool->fresh_end; pool->fresh += CELL_BYTES)
+        pool_keep(pool, pool->fresh);
+    pool->fresh = chunk + CACHE_LINE;
+    pool->fresh_end = pool->fresh + cells * CELL_BYTES;
+    pool->available += cells;
+    return true;
+}
+
+void *pool_take(Pool *pool)
+{
+    void *cell = pool->spare;
+    if (cell) {
+        pool->spare = *(void **)cell;
+    } else {
+        cell = pool->fresh;
+        pool->fresh += CELL_BYTES;
+    }
+    pool->available--;
+    pool->used++;
+    return memset(cell, 0, CELL_BYTES);
+}
+
+static void pool_give_back(Pool *pool, void *cell)
+{
+    pool_keep(pool, cell);
+    pool->available++;
+    pool->used--;
+}
+
+void pool_free(Pool *pool)
+{
+    for (void *chunk = pool->chunks, *next; chunk; chunk = next) {
+        next = *(void **)chunk;
+        pages_free(chunk);
+    }
+}
+
+static int slot_of(const Node *node)
+{
+    int slot = 0;
+    while (node->parent->children[slot] != node)
+        slot++;
+    return slot;
+}
+
+static void recount(Branch *branch)
+{
+    int32_t size = 0, ones = 0;
+    for (int slot = 0; slot < FANOUT; slot++) {
+        if (slot < branch->child_count) {
+            Node *child = branch->children[slot];
+            child->parent = branch;
+            size += child->size;
+            ones += child->ones;
+        }
+        branch->sizes[slot + 1] = size;
+        branch->ones[slot + 1] = ones;
+    }
+    branch->node.size = size;
+    branch->node.ones = ones;
+}
+
+static void recount_above(Node *node)
+{
+    for (Branch *branch = node->parent; branch; branch = branch->node.parent)
+        recount(branch);
+}
+
+void tree_link(Tree *tree, Pool *pool, Node *left, Node *right)
+{
+    if (!left->parent) {
+        left->parent = pool_take(pool);
+        left->parent->children[left->parent->child_count++] = left;
+        tree->root = &left->parent->node;
+        tree->height++;
+    }
+    Branch *branch = left->parent;
+    int slot = slot_of(left) + 1;
+    memmove(&branch->children[slot + 1], &branch->children[slot],
+            (branch->child_count++ - slot) * sizeof(Node *));
+    branch->children[slot] = right;
+    if (branch->child_count < FANOUT) {
+        recount_above(left);
+        return;
+    }
+    Branch *sibling = pool_take(pool);
+    branch->child_count = sibling->child_count = FANOUT / 2;
+    memcpy(sibling->children, &branch->children[FANOUT / 2], FANOUT / 2 * sizeof(Node *));
+    recount(branch);
+    recount(sibling);
+    tree_link(tree, pool, &branch->node, &sibling->node);
+}
+
+void tree_append(Tree *tree, Pool *pool, Node *last, Node *leaf)
+{
+    if (last)
+        tree_link(tree, pool, last, leaf);
+    else
+        *tree = (Tree){leaf, 0};
+}
+
+static void unlink_node(Pool *pool, Node *node)
+{
+    Branch *branch = node->parent;
+    int slot = slot_of(node);
+    memmove(&branch->children[slot], &branch->children[slot + 1],
+            (--branch->child_count - slot) * sizeof(Node *));
+    pool_give_back(pool, node);
+    if (branch->child_count)
+        recount_above(branch->children[0]);
+    else
+        unlink_node(pool, &branch->node); /* never the root, which has two children or more */
+}
+
+void tree_shrink(Tree *tree, Pool *pool, Node *leaf, Join *join)
+{
+    Branch *branch = leaf->parent;
+    if (!branch)
+        return;
+    if (leaf->size == 0) {
+        unlink_node(pool, leaf);
+    } else if (branch->child_count > 1) {
+        int slot = MAX(slot_of(leaf), 1);
+        Node *left = branch->children[slot - 1], *right = branch->children[slot];
+        if (!join(left, right))
+            return;
+        left->size += right->size;
+        left->ones += right->ones;
+        unlink_node(pool, right);
+    }
+    while (tree->height && ((Branch *)tree->root)->child_count == 1) {
+        Node *child = ((Branch *)tree->root)->children[0];
+        pool_give_back(pool, tree->root);
+        child->parent = NULL;
+        *tree = (Tree){child, tree->height - 1};
+    }
+}
+
+int32_t tree_position_of(const Node *leaf)
+{
+    int32_t position = 0;
+    for (const Node *node = leaf; node->parent; node = &node->parent->node)
+        position += node->parent->sizes[slot_of(node)];
+    return position;
+}

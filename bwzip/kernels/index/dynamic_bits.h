@@ -1,0 +1,90 @@
+/* A bit vector that grows and shrinks anywhere: a counted tree whose leaves are plain bits. */
+#ifndef BWZIP_INDEX_DYNAMIC_BITS_H
+#define BWZIP_INDEX_DYNAMIC_BITS_H
+
+#include "bits.h"
+#include "counted_tree.h"
+
+#define LEAF_WORDS ((int)((CELL_BYTES - sizeof(Node)) / sizeof(uint64_t)))
+#define LEAF_BITS (64 * (LEAF_WORDS - 1)) /* the last word is the spare one that read_bits needs */
+
+/* Never full between operations. The bits past its size are zero. */
+typedef struct {
+    Node node;
+    uint64_t words[LEAF_WORDS];
+} BitLeaf;
+
+/* Makes a tree of the bits from `start` to `stop`. False when memory runs out. */
+bool bit_tree_init(Tree *tree, Pool *pool, const uint64_t *words, uint64_t start, uint64_t stop);
+void bit_tree_split(Tree *tree, Pool *pool, BitLeaf *leaf);
+bool bit_leaves_join(Node *left, Node *right);
+
+ALWAYS_INLINE int32_t ones_before_cursor(const Cursor *cursor)
+{
+    const uint64_t *words = ((const BitLeaf *)cursor->leaf)->words;
+    unsigned word = cursor->offset / 64;
+    int32_t ones = cursor->ones_before + popcount(words[word] & low_mask(cursor->offset % 64));
+    for (unsigned i = 0; i < word; i++)
+        ones += popcount(words[i]);
+    return ones;
+}
+
+/* These all return how often the bit occurs before the position. */
+
+ALWAYS_INLINE uint64_t bit_tree_rank(const Tree *tree, uint64_t position, unsigned bit)
+{
+    Cursor cursor;
+    tree_seek(tree, position, true, &cursor);
+    return count_of(bit, position, ones_before_cursor(&cursor));
+}
+
+ALWAYS_INLINE uint64_t bit_tree_read(const Tree *tree, uint64_t position, unsigned *bit,
+                                     Cursor *cursor)
+{
+    tree_seek(tree, position, false, cursor);
+    *bit = get_bit(((const BitLeaf *)cursor->leaf)->words, cursor->offset);
+    return count_of(*bit, position, ones_before_cursor(cursor));
+}
+
+ALWAYS_INLINE uint64_t bit_tree_insert(Tree *tree, Pool *pool, uint64_t position, unsigned bit)
+{
+    Cursor cursor;
+    tree_seek(tree, position, true, &cursor);
+    tree_adjust(&cursor, 1, bit);
+    uint64_t rank = count_of(bit, position, ones_before_cursor(&cursor));
+
+    BitLeaf *leaf = (BitLeaf *)cursor.leaf;
+    uint64_t *words = leaf->words, below = low_mask(cursor.offset % 64);
+    int word = cursor.offset / 64;
+    for (int i = leaf->node.size / 64; i > word; i--)
+        words[i] = words[i] << 1 | words[i - 1] >> 63;
+    words[word] = (words[word] & below) | (words[word] & ~below) << 1 | bit * (below + 1);
+    if (UNLIKELY(leaf->node.size == LEAF_BITS))
+        bit_tree_split(tree, pool, leaf);
+    return rank;
+}
+
+ALWAYS_INLINE uint64_t bit_tree_delete(Tree *tree, Pool *pool, uint64_t position, unsigned *bit)
+{
+    Cursor cursor;
+    uint64_t rank = bit_tree_read(tree, position, bit, &cursor);
+    tree_adjust(&cursor, -1, -(int32_t)*bit);
+
+    BitLeaf *leaf = (BitLeaf *)cursor.leaf;
+    uint64_t *words = leaf->words, below = low_mask(cursor.offset % 64);
+    int word = cursor.offset / 64;
+    uint64_t kept = words[word] & below;
+    for (int i = word; i <= leaf->node.size / 64; i++)
+        words[i] = words[i] >> 1 | words[i + 1] << 63;
+    words[word] = kept | (words[word] & ~below);
+    if (UNLIKELY(leaf->node.size < LEAF_BITS / 3))
+        tree_shrink(tree, pool, &leaf->node, bit_leaves_join);
+    return rank;
+}
+
+/* One such tree by itself, as a sequence of zeros and ones. */
+Sequence *dynamic_bits_new(const uint64_t *words, uint64_t length);
+bool dynamic_bits_insert(Sequence *bits, uint64_t position, unsigned bit);
+unsigned dynamic_bits_delete(Sequence *bits, uint64_t position);
+
+#endif

@@ -1,0 +1,157 @@
+/* The sequence itself, in as few bits as its alphabet allows, with counts sampled beside it.
+ *
+ * A block of 256 symbols is stored as planes: first bit 0 of each symbol, then bit 1, and so on.
+ * One AND for each plane marks where a symbol occurs, and a popcount gives its rank. A block of
+ * DNA is exactly one cache line.
+ */
+#include "sequence.h"
+
+#define BLOCK_SYMBOLS 256
+#define SUPERBLOCK_SYMBOLS 65536 /* counts within it fit in 16 bits */
+
+typedef struct {
+    uint64_t words[BLOCK_SYMBOLS / 64];
+} Plane;
+
+typedef struct {
+    Sequence base;
+    Alphabet alphabet;
+    unsigned plane_count;
+    Plane *planes;
+    /* How often each symbol occurs before the superblock, and from there to the block. */
+    uint32_t *superblock_counts;
+    uint16_t *block_counts;
+} Table;
+
+ALWAYS_INLINE Plane *planes_at(const Table *table, uint64_t position)
+{
+    return &table->planes[position / BLOCK_SYMBOLS * table->plane_count];
+}
+
+ALWAYS_INLINE uint32_t *superblock_counts_at(const Table *table, uint64_t position)
+{
+    return &table->superblock_counts[position / SUPERBLOCK_SYMBOLS * table->alphabet.size];
+}
+
+ALWAYS_INLINE uint16_t *block_counts_at(const Table *table, uint64_t position)
+{
+    return &table->block_counts[position / BLOCK_SYMBOLS * table->alphabet.size];
+}
+
+ALWAYS_INLINE void prefetch_planes(const Table *table, uint64_t position)
+{
+    for (unsigned plane = 0; plane < table->plane_count; plane += 2) /* two to a cache line */
+        __builtin_prefetch(planes_at(table, position) + plane);
+}
+
+ALWAYS_INLINE uint64_t rank_of_number(const Table *table, unsigned number, uint64_t stop)
+{
+    typedef uint64_t Vector __attribute__((vector_size(sizeof(Plane))));
+    const Plane *planes = planes_at(table, stop);
+    Vector matches = ~(Vector){0}, bits;
+    for (unsigned plane = 0; plane < table->plane_count; plane++) {
+        memcpy(&bits, &planes[plane], sizeof bits);
+        matches &= bits ^ ((uint64_t)(number >> plane & 1) - 1);
+    }
+    Plane marks;
+    memcpy(&marks, &matches, sizeof marks);
+    return superblock_counts_at(table, stop)[number] + block_counts_at(table, stop)[number] +
+           ones_in_four_words(marks.words, stop % BLOCK_SYMBOLS);
+}
+
+ALWAYS_INLINE void rank_inline(const Sequence *self, Probe *probes, size_t count)
+{
+    const Table *table = (const Table *)self;
+    for (Probe *probe = probes; probe < probes + count; probe++) {
+        unsigned number = table->alphabet.number_of[probe->symbol];
+        prefetch_planes(table, probe->position);
+        __builtin_prefetch(block_counts_at(table, probe->position) + number);
+    }
+    for (Probe *probe = probes; probe < probes + count; probe++) {
+        unsigned number = table->alphabet.number_of[probe->symbol];
+        bool occurs = number < table->alphabet.size;
+        probe->position = occurs ? rank_of_number(table, number, probe->position) : 0;
+    }
+}
+DISPATCHED(void, rank, (const Sequence *self, Probe *probes, size_t count), (self, probes, count))
+
+static void access(const Sequence *self, Probe *probes, size_t count)
+{
+    const Table *table = (const Table *)self;
+    for (size_t i = 0; i < count; i++)
+        prefetch_planes(table, probes[i].position);
+    for (Probe *probe = probes; probe < probes + count; probe++) {
+        const Plane *planes = planes_at(table, probe->position);
+        unsigned number = 0;
+        for (unsigned plane = 0; plane < table->plane_count; plane++)
+            number |= get_bit(planes[plane].words, probe->position % BLOCK_SYMBOLS) << plane;
+        probe->symbol = table->alphabet.byte_of[number];
+    }
+    rank(self, probes, count);
+}
+
+static void release(Sequence *self)
+{
+    Table *table = (Table *)self;
+    pages_free(table->planes);
+    pages_free(table->superblock_counts);
+    pages_free(table->block_counts);
+    pages_free(table);
+}
+
+static const SequenceType TABLE = {rank, access, NULL, release};
+
+static void store_counts(Table *table, uint64_t position, const uint32_t *counts)
+{
+    uint32_t *superblock_counts = superblock_counts_at(table, position);
+    for (unsigned number = 0; number < table->alphabet.size; number++) {
+        if (position % SUPERBLOCK_SYMBOLS == 0)
+            superblock_counts[number] = counts[number];
+        block_counts_at(table, position)[number] = counts[number] - superblock_counts[number];
+    }
+}
+
+/* The lowest bit of each of a word's bytes, gathered into one byte. */
+static uint64_t gather_low_bits(uint64_t bytes)
+{
+    return (bytes & 0x0101010101010101) * 0x0102040810204080 >> 56;
+}
+
+static void fill(Table *table, const uint8_t *symbols)
+{
+    uint32_t counts[BYTE_VALUES] = {0};
+    for (uint64_t at = 0; at <= table->base.length; at += 8) {
+        if (at % BLOCK_SYMBOLS == 0)
+            store_counts(table, at, counts);
+        uint64_t eight = 0;
+        for (unsigned i = 0; i < MIN(8, table->base.length - at); i++) {
+            uint64_t number = table->alphabet.number_of[symbols[at + i]];
+            counts[number]++;
+            eight |= number << 8 * i;
+        }
+        for (unsigned plane = 0; plane < table->plane_count; plane++)
+            planes_at(table, at)[plane].words[at % BLOCK_SYMBOLS / 64] |=
+                gather_low_bits(eight >> plane) << at % 64;
+    }
+}
+
+Sequence *table_new(const uint8_t *symbols, size_t length)
+{
+    Table *table = allocate(1, sizeof *table, NULL);
+    if (!table)
+        return NULL;
+    table->base = (Sequence){&TABLE, length, sizeof *table};
+    alphabet_init(&table->alphabet, symbols, length);
+    size_t size = table->alphabet.size, *nbytes = &table->base.nbytes;
+    size_t blocks = length / BLOCK_SYMBOLS + 1, superblocks = length / SUPERBLOCK_SYMBOLS + 1;
+    table->plane_count = bit_width(MAX(size, 1) - 1);
+    table->planes = allocate(blocks * table->plane_count, sizeof(Plane), nbytes);
+    table->block_counts = allocate(blocks * size, sizeof(uint16_t), nbytes);
+    table->superblock_counts = allocate(superblocks * size, sizeof(uint32_t), nbytes);
+    if (!table->planes || !table->block_counts || !table->superblock_counts) {
+        release(&table->base);
+        return NULL;
+    }
+    fill(table, symbols);
+    return &table->base;
+}

@@ -1,0 +1,139 @@
+/* Bits in arrays of 64-bit words, lowest bit first, and the choice of instructions to count them. */
+#ifndef BWZIP_INDEX_WORDS_H
+#define BWZIP_INDEX_WORDS_H
+
+#include <stddef.h>
+#include <stdint.h>
+#include <string.h>
+
+#include "cpu.h"
+#include "pages.h"
+
+/* Defines NAME from the inline function NAME_inline, compiled twice: with POPCNT and AVX2, and
+ * for any CPU. Without its instruction a popcount is a call, and every rank is made of them. */
+#define DISPATCHED(type, name, parameters, arguments)                                              \
+    TARGET_AVX2 static type name##_avx2 parameters { return name##_inline arguments; }             \
+    static type name##_portable parameters { return name##_inline arguments; }                     \
+    static type name parameters                                                                    \
+    {                                                                                              \
+        return (cpu_has_avx2() ? name##_avx2 : name##_portable) arguments;                         \
+    }
+
+#define MIN(a, b) ((a) < (b) ? (a) : (b))
+#define MAX(a, b) ((a) > (b) ? (a) : (b))
+
+/* Zeroed memory for pages_free, or NULL. Its size is added to *nbytes unless that is NULL. */
+static inline void *allocate(size_t count, size_t item_size, size_t *nbytes)
+{
+    void *memory = pages_alloc(count * item_size);
+    if (nbytes)
+        *nbytes += count * item_size;
+    return memory ? memset(memory, 0, count * item_size) : NULL;
+}
+
+/* Two spare words let read_bits and write_bits start anywhere up to the very end. */
+static inline uint64_t *allocate_bits(uint64_t count, size_t *nbytes)
+{
+    return allocate(count / 64 + 2, sizeof(uint64_t), nbytes);
+}
+
+ALWAYS_INLINE unsigned popcount(uint64_t word)
+{
+    return __builtin_popcountll(word);
+}
+
+/* For a width below 64. */
+ALWAYS_INLINE uint64_t low_mask(unsigned width)
+{
+    return ((uint64_t)1 << width) - 1;
+}
+
+/* How many bits it takes to write `value`. */
+ALWAYS_INLINE unsigned bit_width(uint64_t value)
+{
+    return value ? 64 - __builtin_clzll(value) : 0;
+}
+
+ALWAYS_INLINE unsigned get_bit(const uint64_t *words, uint64_t at)
+{
+    return words[at / 64] >> at % 64 & 1;
+}
+
+ALWAYS_INLINE void set_bit(uint64_t *words, uint64_t at)
+{
+    words[at / 64] |= (uint64_t)1 << at % 64;
+}
+
+/* The 64 bits from `at` on. Shifting in two steps avoids the undefined shift by 64. */
+ALWAYS_INLINE uint64_t read_bits(const uint64_t *words, uint64_t at)
+{
+    return words[at / 64] >> at % 64 | words[at / 64 + 1] << 1 << (63 - at % 64);
+}
+
+/* Writes over zeros. */
+ALWAYS_INLINE void write_bits(uint64_t *words, uint64_t at, uint64_t value)
+{
+    words[at / 64] |= value << at % 64;
+    words[at / 64 + 1] |= value >> 1 >> (63 - at % 64);
+}
+
+/* Copies `count` bits from `at` on to the start of `to`, and clears the rest of the last word. */
+static inline void copy_bits(uint64_t *to, const uint64_t *from, uint64_t at, uint64_t count)
+{
+    for (; count >= 64; count -= 64, at += 64)
+        *to++ = read_bits(from, at);
+    if (count)
+        *to = read_bits(from, at) & low_mask(count);
+}
+
+/* The ones among the first `stop` bits of four words, stop < 256. It has no branch to mispredict. */
+ALWAYS_INLINE unsigned ones_in_four_words(const uint64_t *words, unsigned stop)
+{
+    unsigned ones = popcount(words[stop / 64] & low_mask(stop % 64));
+    for (unsigned i = 0; i < 3; i++)
+        ones += popcount(words[i]) & -(unsigned)(i < stop / 64);
+    return ones;
+}
+
+/* Where `bit` occurs with `skip` others like it before. It must occur that often. */
+ALWAYS_INLINE unsigned select_in_words(const uint64_t *words, unsigned bit, unsigned skip)
+{
+    uint64_t flip = (uint64_t)bit - 1;
+    unsigned at = 0;
+    for (; popcount(*words ^ flip) <= skip; words++, at += 64)
+        skip -= popcount(*words ^ flip);
+    uint64_t word = *words ^ flip;
+    for (unsigned half = 32; half; half /= 2) {
+        unsigned below = popcount(word & low_mask(half));
+        unsigned pass = -(unsigned)(below <= skip);
+        skip -= below & pass;
+        word >>= half & pass;
+        at += half & pass;
+    }
+    return at;
+}
+
+/* An array of numbers that all have the same width, below 64 bits. */
+typedef struct {
+    uint64_t *words;
+    unsigned width;
+} Packed;
+
+static inline bool packed_init(Packed *packed, uint64_t count, unsigned width, size_t *nbytes)
+{
+    *packed = (Packed){allocate_bits(count * width, nbytes), width};
+    return packed->words != NULL;
+}
+
+ALWAYS_INLINE uint64_t packed_get(const Packed *packed, uint64_t i)
+{
+    return read_bits(packed->words, i * packed->width) & low_mask(packed->width);
+}
+
+/* Each entry is set once. Bits beyond the width are dropped. */
+ALWAYS_INLINE void packed_set(Packed *packed, uint64_t i, uint64_t value)
+{
+    write_bits(packed->words, i * packed->width, value & low_mask(packed->width));
+}
+
+#endif
