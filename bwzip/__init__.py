@@ -30,6 +30,8 @@ _HOMES = {
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from bwzip.container.fileobj import BWZFile, open
+    from bwzip.container.incremental import BWZCompressor, BWZDecompressor
     from bwzip.container.oneshot import compress, decompress
 else:
 
