@@ -27,8 +27,8 @@ HEAD_SIZE = 10
 _READ_SIZE = 1 << 16
 _PIECE_SIZE = 1 << 20
 
-_BZ2_BLOCK = b"\x31\x41\x59\x26\x53\x59"
-_BZ2_END = b"\x17\x72\x45\x38\x50\x90"
+BZ2_BLOCK = b"\x31\x41\x59\x26\x53\x59"
+BZ2_END = b"\x17\x72\x45\x38\x50\x90"
 _GZ_MAGIC = b"\x1f\x8b\x08"
 _XZ_MAGIC = b"\xfd7zXZ\x00"
 _XZ_ALIGNMENT = 4
@@ -38,7 +38,7 @@ def detect(head: bytes) -> str | None:
     """``"bz2"``, ``"gz"`` or ``"xz"`` if a file that begins with ``head`` is one."""
     # Text can begin with "BZh9", so the magic of the first block has to be about right too.
     if head[:3] == b"BZh" and b"1" <= head[3:4] <= b"9":
-        if len(head) == 4 or _resembles(head[4:], _BZ2_BLOCK) or _resembles(head[4:], _BZ2_END):
+        if len(head) == 4 or _resembles(head[4:], BZ2_BLOCK) or _resembles(head[4:], BZ2_END):
             return "bz2"
     if head.startswith(_GZ_MAGIC):
         return "gz"
@@ -122,7 +122,7 @@ def _skip_padding(read: Callable[[int], bytes], kind: str, data: bytes) -> bytes
 def _could_be_stream(kind: str, data: bytes) -> bool:
     """Whether ``data`` begins a stream, or what a cut or some damage has left of one."""
     if kind == "bz2":
-        return _resembles(data, b"BZh") or _BZ2_BLOCK in data or _BZ2_END in data
+        return _resembles(data, b"BZh") or BZ2_BLOCK in data or BZ2_END in data
     return _resembles(data, _GZ_MAGIC if kind == "gz" else _XZ_MAGIC)
 
 
