@@ -30,7 +30,7 @@ PROGRESS = (
 )
 
 CODING = (
-    Option(LEVEL, "the level: larger blocks pack tighter (default -6: 16 MiB)", key="level"),
+    Option(LEVEL, "the level: larger blocks pack tighter (default -6)", key="level"),
     Option("--fast", "the same as -1", key="level", const="1"),
     Option("--best", "the same as -9", key="level", const="9"),
     Option("--block-size", "the size of a block, in place of the level's", value="SIZE"),
@@ -47,10 +47,14 @@ IGNORED_WHEN_READING = Option("-k --keep --rm", key="ignored")
 
 
 def settings(arguments: Arguments) -> Settings:
-    """What the CODING options ask for."""
-    from bwzip.container.settings import DEFAULT_LEVEL, Settings
+    """What the CODING options ask for. The default level gives way to a tight --memory."""
+    from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL, Settings, block_memory
 
-    level = arguments.number("level") or DEFAULT_LEVEL
+    level, memory = arguments.number("level"), arguments.size("memory")
+    if level is None:
+        level = DEFAULT_LEVEL
+        while memory and level > 1 and block_memory(BLOCK_SIZES[level]) > memory:
+            level -= 1
     try:
         return Settings(level, arguments.size("block-size"), not arguments.flag("no-index"))
     except ValueError as error:

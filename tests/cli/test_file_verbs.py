@@ -159,6 +159,12 @@ def test_a_block_over_the_memory_limit_is_refused_unread(cli, verb):
     assert result.status == 1 and "memory" in result.err
 
 
+def test_only_the_default_level_gives_way_to_the_memory_limit(cli):
+    memory = f"--memory={settings.block_memory(settings.BLOCK_SIZES[3])}"
+    assert round_trip(cli, TEXT, memory) == bwzip.compress(TEXT, 3)
+    assert cli("compress", "-6", memory, stdin=TEXT)[:2] == (1, b"")
+
+
 def test_many_cores_and_little_memory(cli, monkeypatch):
     monkeypatch.setattr(settings, "usable_cores", lambda: 64)
     encode, running, most = BlockCoder.encode, [], []
