@@ -1,0 +1,23 @@
+"""bwzip count"""
+
+from __future__ import annotations
+
+from bwzip.cli import messages, occurrences, searching
+from bwzip.cli.options import Arguments, Command
+
+COMMAND = Command(
+    "count",
+    usage=("[OPTIONS] PATTERN FILE",),
+    description="""Print how often the bytes of PATTERN occur in the text, overlapping occurrences
+too. The index gives the number without decoding anything, however large it is.
+
+The status is 0 if the pattern occurs, 1 if not, and 2 after any error.""",
+    options=(*occurrences.OPTIONS, searching.SCHEDULER),
+    examples=(("bwzip count GATTACA genome.fna.bwz", "occurrences, where grep -c counts lines"),),
+)
+
+
+def run(arguments: Arguments) -> int:
+    total = sum(count for count, _ in occurrences.find(arguments, locating=False))
+    print(total)
+    return messages.FOUND if total else messages.NOT_FOUND

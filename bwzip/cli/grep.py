@@ -1,0 +1,152 @@
+"""bwzip grep: takes each file to the right search, and several small ones at a time."""
+
+from __future__ import annotations
+
+import os
+import stat
+import sys
+
+from bwzip.cli import messages, searching
+from bwzip.cli.grep_files import FolderLoopError, NameFilter, Walker
+from bwzip.cli.grep_options import COMMAND, make_reporter, split_operands
+from bwzip.container.pool import ordered_map
+from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
+from bwzip.files import sources
+from bwzip.search import report
+from bwzip.search.inputs import Input
+from bwzip.search.output import FullError, OutputError, Recording
+from bwzip.search.planner import Planner
+from bwzip.search.query import PatternError
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from bwzip.cli.grep_files import Target
+    from bwzip.cli.options import Arguments
+
+__all__ = ["COMMAND", "run"]
+
+# A file up to this size has too few blocks to keep the threads busy, so it gets one of its own.
+_SMALL_FILE = 4 << 20
+
+# A small file that prints more than this is searched again, when its turn comes.
+_HELD_OUTPUT = 4 << 20
+
+
+def run(arguments: Arguments) -> int:
+    if arguments.flag("version"):
+        from bwzip import __version__
+
+        print(f"bwzip {__version__}")
+        return messages.DONE
+    patterns, operands = split_operands(arguments)
+    try:
+        reporter = make_reporter(arguments, patterns)
+        if _selects_nothing(reporter) and reporter.mode != report.NAME_IF_NOT:
+            return messages.NOT_FOUND
+        job = _Job(arguments, reporter)
+        walker = Walker(arguments, job.names)
+        job.search_all(walker.targets(operands), several=len(operands) > 1 or walker.recurses)
+    except PatternError as error:
+        messages.say(str(error), "pattern")
+        return messages.SEARCH_ERROR
+    except OutputError as error:
+        error.cause.filename = messages.STDOUT_NAME
+        raise error.cause from None
+    searching.show_stats(arguments, job.planner)
+    if reporter.failed and not reporter.done:
+        return messages.SEARCH_ERROR
+    return messages.FOUND if reporter.found else messages.NOT_FOUND
+
+
+def _selects_nothing(reporter: report.Reporter) -> bool:
+    """Where that is plain from the command line, GNU grep reads no file and prints no count."""
+    rules, patterns = reporter.query.rules, reporter.query.patterns
+    if rules.word or rules.whole_line:
+        return reporter.max_count == 0 or not (patterns or rules.invert)
+    return reporter.max_count == 0 or patterns == ([b""] if rules.invert else [])
+
+
+class _Job:
+    def __init__(self, arguments: Arguments, reporter: report.Reporter) -> None:
+        self.planner = searching.planner(arguments)
+        self.names = NameFilter(arguments)
+        self._reporter = reporter
+        self._arguments = arguments
+        self._output_status = _regular_output() if reporter.mode == report.LINES else None
+
+    def search_all(self, targets: Iterable[Target], several: bool) -> None:
+        threads = self.planner.threads_for(BLOCK_SIZES[DEFAULT_LEVEL]) if several else 1
+        reporter = self._reporter
+        ahead = ordered_map(self._search_ahead if threads > 1 else _in_turn, targets, threads)
+        try:
+            for target, fork, planner in ahead:
+                if fork is None or planner is None:
+                    self._search(target, reporter, self.planner)
+                else:
+                    reporter.join(fork)
+                    self.planner.add(planner)
+                if reporter.done:
+                    break
+        finally:
+            ahead.close()
+
+    def _search_ahead(
+        self, target: Target
+    ) -> tuple[Target, report.Reporter | None, Planner | None]:
+        status = target.status
+        if not status or not stat.S_ISREG(status.st_mode) or status.st_size > _SMALL_FILE:
+            return _in_turn(target)
+        fork = self._reporter.fork(Recording(_HELD_OUTPUT))
+        planner = self.planner.fork()
+        try:
+            self._search(target, fork, planner)
+        except FullError:
+            return _in_turn(target)
+        return target, fork, planner
+
+    def _search(self, target: Target, reporter: report.Reporter, planner: Planner) -> None:
+        name = sources.shown_name(target.name)
+        if target.name == "-":
+            label = self._arguments.get("label")
+            name = messages.STDIN_NAME if label is None else label
+        try:
+            self._check(target)
+            with Input(target.name, planner) as file:
+                if file.is_archive and not self._arguments.flag("raw"):
+                    self._search_archive(name, file, reporter, planner)
+                elif not target.only_members:
+                    reporter.search(name, file.subject(reporter.decoding), target.one_of_many)
+                    if file.stored and file.stored.layout.damage:
+                        reporter.complain(name, file.stored.layout.damage)
+        except FolderLoopError as error:
+            reporter.warn(str(error), name)
+        except OSError as error:
+            reporter.complain(name, error)
+            if isinstance(error, IsADirectoryError):
+                reporter.report_miss(name, target.one_of_many)
+
+    def _check(self, target: Target) -> None:
+        if target.error:
+            raise target.error
+        if target.status and self._output_status and self._reporter.max_count != 1:
+            if os.path.samestat(target.status, self._output_status):
+                raise OSError("input file is also the output")
+
+    def _search_archive(
+        self, name: str, file: Input, reporter: report.Reporter, planner: Planner
+    ) -> None:
+        reporter.search(name, file.subject(reporter.decoding))
+
+
+def _in_turn(target: Target) -> tuple[Target, report.Reporter | None, Planner | None]:
+    return target, None, None
+
+
+def _regular_output() -> os.stat_result | None:
+    try:
+        status = os.fstat(sys.stdout.fileno())
+    except (OSError, ValueError):
+        return None
+    return status if stat.S_ISREG(status.st_mode) else None

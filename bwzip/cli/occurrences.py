@@ -1,0 +1,43 @@
+"""What count and locate share."""
+
+from __future__ import annotations
+
+import os
+
+from bwzip.cli import common, messages, searching
+from bwzip.errors import TrailingDataError
+from bwzip.files import sources
+from bwzip.search.inputs import Input
+from bwzip.search.occurrences import Occurrences
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Sequence
+
+    from bwzip.cli.options import Arguments
+
+OPTIONS = (searching.STRATEGY, searching.STATS, common.THREADS, searching.MEMORY)
+
+
+def find(arguments: Arguments, locating: bool) -> Iterator[tuple[int, Sequence[int]]]:
+    """Counts and offsets, as `Occurrences` gives them. An error that is raised names the file."""
+    if len(arguments.operands) not in (1, 2):
+        raise messages.UsageError("a pattern and one file are needed")
+    pattern, name = [*arguments.operands, "-"][:2]
+    if not pattern:
+        raise messages.UsageError("the pattern is empty")
+    search = Occurrences(os.fsencode(pattern), locating)
+    planner = searching.planner(arguments)
+    try:
+        with Input(name, planner) as file:
+            if file.is_bwz:
+                yield from search.in_blocks(
+                    *file.blocks(), file.stored.breadth if file.stored else 0
+                )
+            else:
+                yield from search.in_pieces(file.pieces())
+    except TrailingDataError as error:
+        messages.say(str(error), sources.shown_name(name))
+    except OSError as error:
+        raise searching.named(error, name) from None
+    searching.show_stats(arguments, planner)

@@ -1,0 +1,53 @@
+"""What grep, count, locate and cat share."""
+
+from __future__ import annotations
+
+import sys
+
+from bwzip.cli import messages
+from bwzip.cli.options import Option
+from bwzip.files import sources
+from bwzip.search.encodings import Decoding
+from bwzip.search.planner import AUTO, INDEX, SCAN, Planner
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.cli.options import Arguments
+
+STRATEGY = Option(
+    "--strategy",
+    "auto (the default), index (always walk) or scan (always decode)",
+    value="HOW",
+    choices=(AUTO, INDEX, SCAN),
+)
+STATS = Option("--stats", "say how many blocks were skipped, walked and decoded, and bytes read")
+MEMORY = Option("--memory", "decode within about SIZE of memory", value="SIZE")
+ENCODING = Option("--encoding", "decode text that has no byte-order mark from NAME", value="NAME")
+SCHEDULER = Option("--scheduler", "search on the Dask cluster at ADDRESS", value="ADDRESS")
+
+
+def planner(arguments: Arguments) -> Planner:
+    strategy = arguments.get("strategy") or AUTO
+    return Planner(strategy, arguments.number("threads"), arguments.size("memory"))
+
+
+def decoding(arguments: Arguments) -> Decoding:
+    name = arguments.get("encoding")
+    try:
+        return Decoding(name, marks=not arguments.flag("binary"))
+    except (LookupError, ValueError):
+        raise messages.UsageError(f"unknown encoding {messages.quote(name or '')}") from None
+
+
+def show_stats(arguments: Arguments, planner: Planner) -> None:
+    if arguments.flag("stats"):
+        sys.stdout.flush()
+        blocks = f"{planner.skipped} skipped, {planner.walked} walked, {planner.decoded} decoded"
+        messages.say(f"blocks: {blocks}; {planner.bytes_read} bytes read")
+
+
+def named(error: OSError, name: str) -> OSError:
+    """The error of reading an input, put down to that input."""
+    error.strerror = messages.describe(error)
+    error.filename = sources.shown_name(name)
+    return error

@@ -1,0 +1,53 @@
+/* Lists of offsets, and the line arithmetic on them. ../_lines.pyi says what spans and runs are.
+ *
+ * Callers have checked that spans ascend and lie within their text. A text need not end in `eol`.
+ */
+#ifndef BWZIP_SPANS_H
+#define BWZIP_SPANS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+typedef struct {
+    const uint8_t *bytes;
+    int64_t size;
+    uint8_t eol;
+} Text;
+
+typedef struct {
+    int64_t start, stop;
+} Span;
+
+typedef struct {
+    const Span *at;
+    size_t count;
+} Spans;
+
+/* A growing list. Once memory has run out it is `failed`, and takes no more. */
+typedef struct {
+    int64_t *values;
+    size_t count, capacity;
+    bool failed;
+} Offsets;
+
+void offsets_add(Offsets *list, int64_t value);
+void offsets_add_span(Offsets *list, int64_t start, int64_t stop);
+
+/* Like offsets_add_span, but joins the span to the last one if they touch or overlap. */
+void offsets_add_run(Offsets *list, int64_t start, int64_t stop);
+
+/* The start of the line that holds `at`, but no less than `floor`. */
+int64_t line_start(Text text, int64_t floor, int64_t at);
+
+/* The offset after the line that holds `at`. */
+int64_t line_stop(Text text, int64_t at);
+
+int64_t count_line_ends(Text text, int64_t start, int64_t stop);
+int64_t lines_forward(Text text, int64_t at, int64_t lines, int64_t ceiling);
+int64_t lines_back(Text text, int64_t at, int64_t lines, int64_t floor);
+
+void widen_runs(Text text, Spans runs, int64_t before, int64_t after, int64_t owed, Offsets *out);
+void scatter_spans(Spans inner, Spans runs, Offsets *out);
+
+#endif

@@ -1,0 +1,231 @@
+"""The line kernels in Python, for installs without a compiler. `_lines.pyi` describes them."""
+
+import re
+import struct
+import sys
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+
+ANYWHERE, ASCII_WORD, UTF8_WORD, LINE, CRLF_LINE = range(5)
+
+_Span = tuple[int, int]
+_Dress = tuple[bytes, ...]
+
+_NO_BREAK_SPACES = "\x85\xa0\u2007\u202f"
+
+
+def _is_alnum(char: str) -> bool:
+    return char.isalpha() or unicodedata.category(char) in ("Nd", "Nl", "Mc")
+
+
+def _is_space(char: str) -> bool:
+    return char.isspace() and char not in _NO_BREAK_SPACES and not "\x1c" <= char <= "\x1f"
+
+
+def _is_print(char: str) -> bool:
+    return unicodedata.category(char) not in ("Cc", "Cn", "Cs", "Zl", "Zp")
+
+
+# As near to the C library's classes as Python's tables allow.
+_CLASSES: dict[str, Callable[[str], bool]] = {
+    "alnum": _is_alnum,
+    "alpha": lambda char: _is_alnum(char) and not "0" <= char <= "9",
+    "blank": lambda char: char == "\t" or (_is_space(char) and _is_print(char)),
+    "cntrl": lambda char: unicodedata.category(char) in ("Cc", "Zl", "Zp"),
+    "graph": lambda char: _is_print(char) and not _is_space(char),
+    "lower": str.islower,
+    "print": _is_print,
+    "punct": lambda char: _is_print(char) and not _is_space(char) and not _is_alnum(char),
+    "space": _is_space,
+    "upper": str.isupper,
+}
+
+
+def class_spans(name: str) -> bytes:
+    test = _CLASSES[name]
+    return _pack_runs((code, code + 1) for code in range(sys.maxunicode + 1) if test(chr(code)))
+
+
+class Literals:
+    def __init__(self, strings: Sequence[bytes], fold: bool, bounds: int, eol: int) -> None:
+        if not all(strings):
+            raise ValueError("a literal must not be empty")
+        self._strings = {string.lower() if fold else string for string in strings}
+        self._lengths = sorted({len(string) for string in strings}, reverse=True)
+        self._any = re.compile(b"|".join(map(re.escape, self._strings)) or b"(?!)")
+        self._fold, self._bounds, self._eol = fold, bounds, eol
+
+    def select(self, text: bytes) -> bytes:
+        return _pack_runs(
+            (text.rfind(self._eol, 0, start) + 1, skip_lines(text, stop - 1, 1, self._eol))
+            for start, stop in self._matches(text, [(0, len(text))], once_a_line=True)
+        )
+
+    def spans(self, text: bytes, runs: bytes) -> bytes:
+        return _pack(self._matches(text, _unpack(runs), once_a_line=False))
+
+    def count(self, data: bytes) -> int:
+        return len(self.ends(data, 0)) // 8
+
+    def ends(self, data: bytes, base: int) -> bytes:
+        data = data.lower() if self._fold else data
+        ends, at = set(), 0
+        while found := self._any.search(data, at):
+            ends.update(self._stops(data, found.start()))
+            at = found.start() + 1
+        return struct.pack(f"{len(ends)}q", *sorted(base + end for end in ends))
+
+    def _matches(self, text: bytes, runs: Iterable[_Span], once_a_line: bool) -> Iterator[_Span]:
+        folded = text.lower() if self._fold else text
+        for at, limit in runs:
+            while found := self._any.search(folded, at, limit):
+                start = found.start()
+                at = start + 1
+                for stop in self._stops(folded, start):
+                    if self._is_bounded(text, start, stop):
+                        yield start, stop
+                        at = skip_lines(text, stop - 1, 1, self._eol) if once_a_line else stop
+                        break
+
+    def _stops(self, text: bytes, start: int) -> list[int]:
+        stops = [start + length for length in self._lengths if start + length <= len(text)]
+        return [stop for stop in stops if text[start:stop] in self._strings]
+
+    def _is_bounded(self, text: bytes, start: int, stop: int) -> bool:
+        if self._bounds in (ASCII_WORD, UTF8_WORD):
+            encoding = "utf-8" if self._bounds == UTF8_WORD else "ascii"
+            before = text[max(start - 4, 0) : start].decode(encoding, "replace")[-1:]
+            after = text[stop : stop + 4].decode(encoding, "replace")[:1]
+            return not any(char == "_" or _is_alnum(char) for char in before + after)
+        if self._bounds == CRLF_LINE and text[stop : stop + 1] == b"\r":
+            stop += 1
+        neighbours = text[max(start - 1, 0) : start] + text[stop : stop + 1]
+        return self._bounds == ANYWHERE or all(byte == self._eol for byte in neighbours)
+
+
+def count_lines(text: bytes, runs: bytes | None, eol: int) -> int:
+    if runs is None:
+        return text.count(eol)
+    return sum(text.count(eol, start, stop) for start, stop in _unpack(runs))
+
+
+def skip_lines(text: bytes, start: int, lines: int, eol: int) -> int:
+    while lines > 0 and start < len(text):
+        start, lines = text.find(eol, start) + 1 or len(text), lines - 1
+    while lines < 0 < start:
+        start, lines = text.rfind(eol, 0, start - 1) + 1, lines + 1
+    return start
+
+
+def widen(text: bytes, runs: bytes, before: int, after: int, owed: int, eol: int) -> bytes:
+    wide = [
+        (skip_lines(text, start, -before, eol), skip_lines(text, stop, after, eol))
+        for start, stop in _unpack(runs)
+    ]
+    return _pack_runs([(0, skip_lines(text, 0, owed, eol)), *wide])
+
+
+def gather(text: bytes, runs: bytes) -> bytes:
+    return b"".join(text[start:stop] for start, stop in _unpack(runs))
+
+
+def scatter(inner: bytes, runs: bytes) -> bytes:
+    spans = []
+    outer = _unpack(runs)
+    limit = shift = 0
+    for start, stop in _unpack(inner):
+        while start < stop:
+            while start >= limit:
+                run_start, run_stop = next(outer)
+                shift, limit = run_start - limit, limit + run_stop - run_start
+            spans.append((start + shift, min(stop, limit) + shift))
+            start = min(stop, limit)
+    return _pack(spans)
+
+
+def render(
+    write: Callable[[bytes], object],
+    text: bytes,
+    shown: bytes,
+    selected: bytes,
+    matches: bytes,
+    line: int,
+    offset: int,
+    dresses: tuple[_Dress, _Dress],
+    separator: bytes,
+    only_matches: bool,
+    on_nul: Callable[[], object] | None,
+    eol: int,
+    measure: Callable[[bytes], int] = len,
+) -> None:
+    """`measure`, which the C lacks, says how many stored bytes a part of the text stands for."""
+    counted = numbered = 0
+
+    def prefix(dress: _Dress, at: int) -> bytes:
+        nonlocal line, offset, counted, numbered
+        head, number_on, number_off, offset_on, offset_off = dress[:5]
+        if line >= 0:
+            line, numbered = line + text.count(eol, numbered, at), at
+            head += b"%s%d%s" % (number_on, line, number_off)
+        if offset >= 0:
+            offset, counted = offset + measure(text[counted:at]), at
+            head += b"%s%d%s" % (offset_on, offset, offset_off)
+        return head
+
+    runs_left, matches_left = [*_unpack(selected)][::-1], [*_unpack(matches)][::-1]
+    for group, (stop, group_stop) in enumerate(_unpack(shown)):
+        if group:
+            write(separator)
+        while stop < group_stop:
+            start, stop = stop, skip_lines(text, stop, 1, eol)
+            _pop_through(runs_left, start)
+            is_selected = bool(runs_left) and runs_left[-1][0] <= start
+            dress = dresses[is_selected]
+            found = [match for match in _pop_through(matches_left, stop) if match[0] >= start]
+            if is_selected and on_nul and 0 in text[start:stop]:
+                on_nul()
+            elif only_matches:
+                for at, end in found:
+                    write(prefix(dress, at) + _paint(dress[6], text[at:end], dress) + bytes([eol]))
+            else:
+                write(prefix(dress, start) + _paint_line(text, start, stop, found, dress))
+
+
+def _paint_line(text: bytes, at: int, stop: int, matches: list[_Span], dress: _Dress) -> bytes:
+    plain_on, match_on = dress[5:7]
+    parts = []
+    for start, end in matches:
+        parts += [plain_on, text[at:start], _paint(match_on, text[start:end], dress)]
+        at = end
+    rest = text[at : stop - 1].removesuffix(b"\r")
+    return b"".join([*parts, rest and _paint(plain_on, rest, dress), text[at + len(rest) : stop]])
+
+
+def _paint(on: bytes, text: bytes, dress: _Dress) -> bytes:
+    return on + text + dress[7] if on else text
+
+
+def _pop_through(descending: list[_Span], offset: int) -> list[_Span]:
+    """Take the spans that end by `offset`."""
+    spans = []
+    while descending and descending[-1][1] <= offset:
+        spans.append(descending.pop())
+    return spans
+
+
+def _unpack(spans: bytes) -> Iterator[_Span]:
+    return struct.iter_unpack("qq", spans)
+
+
+def _pack(spans: Iterable[_Span]) -> bytes:
+    return b"".join(struct.pack("qq", *span) for span in spans)
+
+
+def _pack_runs(spans: Iterable[_Span]) -> bytes:
+    runs: list[_Span] = []
+    for start, stop in spans:
+        if runs and start <= runs[-1][1]:
+            runs[-1] = (runs[-1][0], max(stop, runs[-1][1]))
+        elif start < stop:
+            runs.append((start, stop))
+    return _pack(runs)

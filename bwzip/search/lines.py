@@ -1,0 +1,280 @@
+"""Finds the selected lines of a run of blocks, through their indexes where that is cheaper.
+
+Threads search the lines that lie wholly within a block. A line that crosses from one block into
+another is put together afterwards, and only if it may match.
+"""
+
+from __future__ import annotations
+
+from bwzip.container import frames
+from bwzip.container.pool import ordered_map
+from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError
+from bwzip.search.block import count_rows
+from bwzip.search.chunks import Chunk, ended
+from bwzip.search.runs import LF
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator, Iterable, Iterator
+
+    from bwzip.search.block import Rows, TextBlock
+    from bwzip.search.query import Query
+
+# When any one line will do, this many are tried before a block with many hits is decoded.
+_SAMPLE_ROWS = 2
+
+# Counting another clause costs about as much as walking to this many hits.
+_FEW_ROWS = 1
+
+
+class Needs:
+    """What is wanted of the selected lines. Asking for less lets the search do less."""
+
+    __slots__ = ("after", "any_line", "before", "places")
+
+    def __init__(
+        self, places: bool = True, before: int = 0, after: int = 0, any_line: bool = False
+    ) -> None:
+        self.places = places or before > 0 or after > 0
+        self.before = before
+        self.after = after
+        self.any_line = any_line
+
+
+class _Found:
+    """What a thread found in a block.
+
+    `head` and `tail` are the parts of lines that cross its ends. If it was not `decoded` they are
+    just the bytes next to the ends, and `has_needle` says whether the first clause occurs in it.
+    """
+
+    __slots__ = ("block", "chunks", "decoded", "error", "has_needle", "head", "rows", "tail")
+
+    def __init__(self, block: TextBlock) -> None:
+        self.block = block
+        self.rows: Rows | None = None
+        self.chunks: list[Chunk] = []
+        self.head = self.tail = b""
+        self.decoded = False
+        self.has_needle = True
+        self.error: BWZError | None = None
+
+
+class LineSearch:
+    """`select` takes the place of the query's own. The text's first `skip` bytes are no part of a
+    line. `complain` is told of each block that is damaged or lost, and the search then goes on.
+    """
+
+    def __init__(
+        self,
+        query: Query,
+        needs: Needs,
+        complain: Callable[[BWZError], None],
+        skip: int = 0,
+        select: Callable[[bytes], bytes] | None = None,
+    ) -> None:
+        self._query = query
+        self._needs = needs
+        self._complain = complain
+        self._skip = skip
+        self._select = select or query.select
+
+    def run(
+        self, blocks: Iterable[TextBlock], threads: int, breadth: int = 0
+    ) -> Generator[Chunk, None, None]:
+        """Chunks in order, with every selected line that starts in these blocks.
+
+        If the blocks run out by raising, an unfinished line is dropped. A slow source should have
+        `breadth` indexes asked at once.
+        """
+        if breadth:
+            asked = ordered_map(self._ask, blocks, breadth, 2 * breadth)
+            results = ordered_map(self._search, asked, threads)
+        else:
+            results = ordered_map(lambda block: self._search(self._ask(block)), blocks, threads)
+        seam = _Seam(self._query)
+        try:
+            for found in results:
+                yield from self._stitch(seam, found, threads)
+        except TrailingDataError:
+            yield from self._close(seam, threads)
+            raise
+        finally:
+            results.close()
+        yield from self._close(seam, threads)
+
+    def _stitch(self, seam: _Seam, found: _Found, threads: int) -> Iterator[Chunk]:
+        block = found.block
+        if found.error:
+            seam.clear()
+            self._complain(block.explain(found.error))
+            return
+        if block.facts.kind == frames.GAP:
+            yield from self._close(seam, threads)
+            self._complain(block.explain(LostTextError("not searched: text that was lost")))
+            return
+        if block.starts_mid_line and seam.parts:
+            seam.extend(found)
+        if block.facts.newlines:
+            yield from self._close(seam, threads)
+        chunks, found.chunks = found.chunks, []
+        yield from chunks
+        if block.ends_mid_line and (block.facts.newlines or not block.starts_mid_line):
+            seam.begin(found)
+
+    def _close(self, seam: _Seam, threads: int) -> Iterator[Chunk]:
+        try:
+            line = seam.read(threads) if seam.may_match else None
+        except BWZError as error:
+            line = None
+            self._complain(error)
+        seam.clear()
+        if line:
+            yield self._chunk(*line)
+
+    def _chunk(self, text: bytes, offset: int, line: int) -> Chunk:
+        if offset == 0 and self._skip:
+            text, offset = text[self._skip :], self._skip
+        text = ended(text, LF)
+        return Chunk(text, offset, line, self._select(text))
+
+    def _ask(self, block: TextBlock) -> _Found:
+        """Count the clauses, and keep the rows of the rarest."""
+        found = _Found(block)
+        try:
+            for clause in self._query.clauses:
+                if not block.planner.worth_asking(block.facts, len(clause)):
+                    break
+                rows = block.find(clause)
+                if found.rows is None:
+                    found.has_needle = bool(rows)
+                if found.rows is None or count_rows(rows) < count_rows(found.rows):
+                    found.rows = rows
+                if count_rows(rows) <= _FEW_ROWS:
+                    break
+            if not found.has_needle:
+                self._peek_at_ends(found)
+        except BWZError as error:
+            found.error = error
+        return found
+
+    def _search(self, found: _Found) -> _Found:
+        block = found.block
+        try:
+            if found.error or block.facts.kind == frames.GAP:
+                pass
+            elif found.rows is None or (found.rows and not self._walk(found, found.rows)):
+                self._scan(found)
+            else:
+                block.planner.walked += bool(found.rows)
+                block.planner.skipped += not found.rows
+        except MemoryLimitError:
+            raise
+        except BWZError as error:
+            found.error = error
+        block.release()
+        return found
+
+    def _walk(self, found: _Found, rows: Rows) -> bool:
+        """Read the lines of the rows by walking, unless decoding is cheaper."""
+        block, needs = found.block, self._needs
+        if not block.facts.newlines:
+            return True
+        line_size = block.facts.text_size // block.facts.newlines
+        to_sample = block.steps_to_sample()
+        hit_cost = line_size + to_sample
+        if needs.before or needs.after:
+            hit_cost += (needs.before + needs.after) * line_size + 4 * to_sample
+        steps = block.steps_left()
+        if needs.any_line and count_rows(rows) > _SAMPLE_ROWS and steps > _SAMPLE_ROWS * hit_cost:
+            first, stop = rows[0]
+            self._read_lines(found, [(first, min(first + _SAMPLE_ROWS, stop))], steps)
+            if found.chunks:
+                return True
+        return count_rows(rows) * hit_cost <= steps and self._read_lines(found, rows, steps)
+
+    def _read_lines(self, found: _Found, rows: Rows, steps: int) -> bool:
+        block, entry = found.block, found.block.entry
+        longest = min(2 * steps // count_rows(rows), block.facts.text_size)
+        lines = block.index.lines(rows, self._needs.places, longest)
+        for offset, line, text in lines or ():
+            if text[-1] != LF or (offset == 0 and block.starts_mid_line):
+                continue
+            if offset >= 0:
+                offset, line = entry.text_offset + offset, entry.first_line + line
+            if (chunk := self._chunk(text, offset, line)).runs:
+                found.chunks.append(chunk)
+        return lines is not None
+
+    def _scan(self, found: _Found) -> None:
+        block, entry = found.block, found.block.entry
+        text = block.decode()
+        start = (text.find(LF) + 1 or len(text)) if block.starts_mid_line else 0
+        stop = max(text.rfind(LF) + 1, start)
+        found.head, found.tail, found.decoded = text[:start], text[stop:], True
+        found.chunks = []
+        if start < stop:
+            place = (entry.text_offset + start, entry.first_line + block.starts_mid_line)
+            found.chunks.append(self._chunk(text[start:stop], *place))
+
+    def _peek_at_ends(self, found: _Found) -> None:
+        block, size = found.block, found.block.facts.text_size
+        reach = min(self._query.reach - 1, size)
+        if block.starts_mid_line:
+            found.head = block.extract(0, reach)
+        if block.ends_mid_line:
+            found.tail = block.extract(size - reach, size)
+
+
+class LostTextError(BWZError):
+    """A gap that `recover` left. It is no damage to this file, but the user should know."""
+
+
+class _Seam:
+    """The line that is open at the end of the last block."""
+
+    def __init__(self, query: Query) -> None:
+        self._query = query
+        self.clear()
+
+    def clear(self) -> None:
+        self.parts: list[_Found] = []
+        self.may_match = False
+        self._recent = b""
+
+    def begin(self, found: _Found) -> None:
+        self.parts = [found]
+        self.may_match = found.has_needle
+        self._recent = found.tail
+
+    def extend(self, found: _Found) -> None:
+        self.parts.append(found)
+        self.may_match |= found.has_needle
+        if not self.may_match:
+            self.may_match = bool(self._query.sift(self._recent + found.head))
+            self._recent = (self._recent + found.tail)[-self._query.reach - 1 :]
+
+    def read(self, threads: int) -> tuple[bytes, int, int]:
+        """The line, its offset and the lines before it."""
+        first = self.parts[0]
+
+        def read_part(found: _Found) -> bytes:
+            block = found.block
+            if found.decoded:
+                return found.tail if found is first else found.head
+            start, stop = 0, block.facts.text_size
+            try:
+                if found is first:
+                    start = block.line_start(block.facts.newlines)
+                elif block.facts.newlines:
+                    stop = block.line_start(1)
+                return block.extract(start, stop)
+            except BWZError as error:
+                raise block.explain(error) from None
+            finally:
+                block.release()
+
+        texts = list(ordered_map(read_part, self.parts, threads if len(self.parts) > 2 else 1))
+        entry = first.block.entry
+        offset = entry.text_offset + entry.facts.text_size - len(texts[0])
+        return b"".join(texts), offset, entry.first_line + entry.facts.newlines

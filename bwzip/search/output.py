@@ -1,0 +1,81 @@
+"""Where grep's lines and messages go."""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+
+class Output:
+    """`say(message, name)` writes to standard error. If `eager`, lines are flushed as they come."""
+
+    def __init__(
+        self,
+        write: Callable[[bytes], object],
+        flush: Callable[[], object],
+        say: Callable[[str, str], None],
+        eager: bool = False,
+    ) -> None:
+        self._write = write
+        self._flush = flush
+        self._say = say
+        self._eager = eager
+        self._has_group = False
+
+    def write(self, data: bytes) -> None:
+        try:
+            self._write(data)
+            if self._eager:
+                self._flush()
+        except OSError as error:
+            raise OutputError(error) from None
+
+    def begin_group(self, separator: bytes) -> None:
+        """Separate a group of lines from the last one, in whichever file that was."""
+        if self._has_group and separator:
+            self.write(separator)
+        self._has_group = True
+
+    def say(self, message: str, name: str) -> None:
+        try:
+            self._flush()
+        except OSError as error:
+            raise OutputError(error) from None
+        self._say(message, name)
+
+
+class OutputError(Exception):
+    """Carries a failed write past the code that reports a failed read and goes on."""
+
+    def __init__(self, cause: OSError) -> None:
+        super().__init__(cause)
+        self.cause = cause
+
+
+class FullError(Exception):
+    """A recording has passed its limit."""
+
+
+class Recording(Output):
+    """Holds what a search on another thread prints, until it is that file's turn."""
+
+    def __init__(self, limit: int) -> None:
+        self._room = limit
+        self._events: list[Callable[[Output], None]] = []
+
+    def write(self, data: bytes) -> None:
+        self._room -= len(data)
+        if self._room < 0:
+            raise FullError
+        self._events.append(lambda output: output.write(data))
+
+    def begin_group(self, separator: bytes) -> None:
+        self._events.append(lambda output: output.begin_group(separator))
+
+    def say(self, message: str, name: str) -> None:
+        self._events.append(lambda output: output.say(message, name))
+
+    def replay(self, output: Output) -> None:
+        for event in self._events:
+            event(output)

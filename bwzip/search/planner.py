@@ -1,0 +1,76 @@
+"""Chooses for each block between asking its index and decoding it, and counts what was done.
+
+Costs are in nanoseconds, measured as docs/search-performance.md says. Only their ratios matter.
+"""
+
+from __future__ import annotations
+
+from bwzip.container import frames
+from bwzip.container.blocks import BlockCoder
+from bwzip.container.settings import choose_threads
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.frames import Facts
+
+AUTO, INDEX, SCAN = "auto", "index", "scan"
+
+_DECODE_TEXT_BYTE = 5
+_DECODE_BODY_BYTE = 20
+_BUCKET_RUN = 6  # decoding a bucket for a walk, for each of its runs
+_STEP = 400  # one step of a walk, when its bucket is decoded already
+
+# Most needles are known to be absent after about this many ranks.
+_RANKS_PER_NEEDLE = 8
+_TYPICAL_RANK = 10_000
+
+
+class Planner:
+    """The settings and running totals that the searches of one command share."""
+
+    def __init__(
+        self, strategy: str = AUTO, threads: int | None = None, memory: int | None = None
+    ) -> None:
+        if strategy not in (AUTO, INDEX, SCAN):
+            raise ValueError("the strategy must be 'auto', 'index' or 'scan'")
+        self.strategy = strategy
+        self.threads = threads
+        self.memory = memory
+        self.coder = BlockCoder()
+        self.skipped = self.walked = self.decoded = self.bytes_read = 0
+
+    def threads_for(self, block_size: int) -> int:
+        return choose_threads(self.threads, block_size, self.memory)
+
+    def may_use_index(self, facts: Facts) -> bool:
+        return facts.kind == frames.INDEXED and self.strategy != SCAN
+
+    def worth_asking(self, facts: Facts, needles: int) -> bool:
+        """Whether to count this many needles in a block."""
+        cost = (needles - 1) * _RANKS_PER_NEEDLE * _TYPICAL_RANK
+        return self.may_use_index(facts) and (self.strategy == INDEX or cost < _decode_cost(facts))
+
+    def affordable_steps(self, facts: Facts, shape: dict[str, int]) -> int:
+        """How many steps of a walk cost as much as decoding the block."""
+        if self.strategy == INDEX:
+            return 1 << 62
+        budget = _decode_cost(facts)
+        bucket = shape["bucket_runs"] * _BUCKET_RUN
+        # Steps land in buckets at random, so at first nearly every one decodes a bucket.
+        return max(budget // (bucket + _STEP), (budget - shape["buckets"] * bucket) // _STEP)
+
+    def fork(self) -> Planner:
+        """The same for a search that has one thread to itself, with totals of its own."""
+        fork = Planner(self.strategy, 1, self.memory)
+        fork.coder = self.coder
+        return fork
+
+    def add(self, other: Planner) -> None:
+        self.skipped += other.skipped
+        self.walked += other.walked
+        self.decoded += other.decoded
+        self.bytes_read += other.bytes_read
+
+
+def _decode_cost(facts: Facts) -> int:
+    return facts.text_size * _DECODE_TEXT_BYTE + facts.body_size * _DECODE_BODY_BYTE

@@ -1,0 +1,315 @@
+"""Subjects: the things that grep searches, each of which yields its lines as chunks."""
+
+from __future__ import annotations
+
+from bwzip.container import frames
+from bwzip.container.pool import ordered_map
+from bwzip.errors import BWZError
+from bwzip.search import encodings
+from bwzip.search.chunks import Chunk, ended, whole_lines
+from bwzip.search.lines import LineSearch
+from bwzip.search.runs import LF, kernel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator, Iterable, Iterator
+    from typing import TypeVar
+
+    from bwzip.search.block import TextBlock
+    from bwzip.search.encodings import Decoding
+    from bwzip.search.lines import Needs
+    from bwzip.search.query import Query
+    from bwzip.search.text import StoredText
+
+    Complain = Callable[[BWZError], None]
+    Chunks = Generator[Chunk, None, None]
+    Item = TypeVar("Item")
+
+# A file is binary if this much of its start holds a NUL.
+BINARY_WINDOW = 32 << 10
+
+_MARK_FLAGS = frames.UTF8_BOM | frames.UTF16LE_BOM | frames.UTF16BE_BOM
+
+
+class Subject:
+    """`encoding` is what the text is decoded from, if anything, and `skip` is its mark's size.
+
+    `not_utf8` is certain only once a search for a pattern beyond ASCII has gone through.
+    """
+
+    encoding: str | None = None
+    skip = 0
+    binary = not_utf8 = False
+
+    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
+        """In order: every selected line, and the context that is needed.
+
+        Damage that the search can go on from is passed to `complain`. Other damage raises.
+        """
+        raise NotImplementedError
+
+    def sample(self) -> bytes:
+        """The first bytes, if they may be UTF-16."""
+        return b""
+
+    def _scan(self, pieces: Iterable[bytes], query: Query, needs: Needs, threads: int) -> Chunks:
+        """Search all of the text that follows the mark."""
+        eol = query.rules.eol
+        if self.encoding:
+            chunks = encodings.decoded_lines(pieces, self.encoding, eol, self.skip, needs.places)
+        else:
+            chunks = whole_lines(pieces, eol, self.skip)
+        watching = not self.encoding and not query.is_ascii
+
+        def select(chunk: Chunk) -> Chunk:
+            chunk.runs = query.select(chunk.text)
+            if watching and not self.not_utf8 and not encodings.is_utf8(chunk.text):
+                self.not_utf8 = True
+            return chunk
+
+        return ordered_map(select, chunks, threads)
+
+
+class StreamSubject(Subject):
+    """Text that can only be read from front to back.
+
+    `window` is how much of it to wait for before deciding whether it is binary.
+    """
+
+    def __init__(
+        self, pieces: Iterable[bytes], decoding: Decoding, threads: int, window: int = BINARY_WINDOW
+    ) -> None:
+        self._threads = threads
+        first, rest = _peek(pieces, len, window)
+        self._head = head = b"".join(piece[:BINARY_WINDOW] for piece in first)[:BINARY_WINDOW]
+        self.encoding, self.skip = decoding.choose(head)
+        self.binary = is_binary(head, self.encoding)
+        self.pieces = _drop(rest, self.skip)
+
+    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
+        return self._scan(self.pieces, query, needs, self._threads)
+
+    def sample(self) -> bytes:
+        return self._head
+
+
+class PipedSubject(Subject):
+    """A .bwz file that can only be read from front to back."""
+
+    def __init__(self, blocks: Iterable[TextBlock], decoding: Decoding, threads: int) -> None:
+        self._threads = threads
+        self._first, self._blocks = _peek(
+            blocks, lambda block: block.facts.text_size, BINARY_WINDOW
+        )
+        self.encoding, self.skip, self.binary = _judge_start(self._first, decoding)
+
+    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
+        if self.encoding or query.rules.eol != LF or needs.before or needs.after:
+            pieces = _drop(ordered_map(decode_once, self._blocks, self._threads), self.skip)
+            return self._scan(pieces, query, needs, self._threads)
+        search = LineSearch(query, needs, complain, self.skip)
+        return search.run(map(self._note, self._blocks), self._threads)
+
+    def sample(self) -> bytes:
+        return _utf16_sample(self._first)
+
+    def _note(self, block: TextBlock) -> TextBlock:
+        self.not_utf8 |= bool(block.facts.flags & frames.NOT_UTF8)
+        return block
+
+
+class StoredSubject(Subject):
+    """A .bwz file that can be read at any offset."""
+
+    def __init__(self, text: StoredText, decoding: Decoding) -> None:
+        self.text = text
+        self._first = _peek(text.blocks(), lambda block: block.facts.text_size, BINARY_WINDOW)[0]
+        self.encoding, self.skip, self.binary = _judge_start(self._first, decoding)
+        self.not_utf8 = any(entry.facts.flags & frames.NOT_UTF8 for entry in text.layout.blocks)
+
+    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
+        text = self.text
+        if self.encoding or query.rules.eol != LF:
+            return self._scan(text.pieces(self.skip), query, needs, text.threads)
+        found = self.find(query, needs, complain)
+        window = Window(text, 0, text.size, 0, self.skip)
+        return window.surround(found, needs, complain) if needs.before or needs.after else found
+
+    def find(
+        self,
+        query: Query,
+        needs: Needs,
+        complain: Complain,
+        first: int = 0,
+        stop: int | None = None,
+    ) -> Chunks:
+        """The selected lines that start in blocks `first` to `stop`, without their context."""
+        return find_lines(self.text, LineSearch(query, needs, complain, self.skip), first, stop)
+
+    def sample(self) -> bytes:
+        return _utf16_sample(self._first)
+
+
+def find_lines(
+    text: StoredText, search: LineSearch, first: int = 0, stop: int | None = None
+) -> Chunks:
+    """Run a search over the lines that start in blocks `first` to `stop`."""
+    entries = text.layout.blocks
+    end = len(entries) if stop is None else min(stop, len(entries))
+
+    def blocks() -> Iterator[TextBlock]:
+        yield from text.blocks(first, end)
+        for block in text.blocks(end):
+            if not block.starts_mid_line:
+                return
+            yield block
+            if block.facts.newlines:
+                return
+        if text.damage:
+            raise text.damage
+
+    chunks = search.run(blocks(), text.threads, text.breadth)
+    try:
+        for chunk in chunks:
+            if end == len(entries) or chunk.line < 0 or chunk.offset < entries[end].text_offset:
+                yield chunk
+    finally:
+        chunks.close()
+
+
+class Window:
+    """Bytes `start` to `stop` of a stored text, which follow `line` LFs, as a file of their own.
+
+    Its first `skip` bytes are a mark: they count in offsets, and are no part of a line.
+    """
+
+    def __init__(self, text: StoredText, start: int, stop: int, line: int, skip: int) -> None:
+        self.text = text
+        self.start, self.stop, self.line, self.skip = start, stop, line, skip
+
+    def surround(self, found: Chunks, needs: Needs, complain: Complain) -> Chunks:
+        """Add the lines of context that a search through the index has passed over."""
+        seen = wanted = 0  # lines: how many have gone by, and how far context must still reach
+        try:
+            for chunk in found:
+                if not chunk.runs and chunk.line > max(seen, wanted):
+                    continue
+                near = chunk.line - needs.before if chunk.runs else chunk.line
+                if wanted < near:
+                    yield from self._lines(seen, wanted, complain)
+                    seen = max(seen, near)
+                yield from self._lines(seen, chunk.line, complain)
+                yield chunk
+                seen = chunk.line + kernel.count_lines(chunk.text, None, LF)
+                wanted = seen + needs.after if chunk.runs else wanted
+            yield from self._lines(seen, wanted, complain)
+        finally:
+            found.close()
+
+    def _lines(self, first: int, stop: int, complain: Complain) -> Iterator[Chunk]:
+        if first >= stop:
+            return
+        try:
+            start = self.text.line_start(self.line + first) if first else self.start + self.skip
+            end = min(self.text.line_start(self.line + stop), self.stop)
+            yield from whole_lines(self.text.pieces(start, end), LF, start - self.start, first)
+        except BWZError as error:
+            complain(error)
+
+    def clip(self, chunk: Chunk) -> Chunk:
+        """The part of a chunk of the whole text that lies in the window."""
+        start = max(chunk.offset, self.start + self.skip)
+        text = chunk.text[start - chunk.offset : self.stop - chunk.offset]
+        line = 0 if start > chunk.offset else chunk.line - self.line
+        return Chunk(ended(text, LF), start - self.start, line)
+
+
+def decode_once(block: TextBlock) -> bytes:
+    try:
+        return block.decode()
+    except BWZError as error:
+        raise block.explain(error) from None
+    finally:
+        block.release()
+
+
+def _judge_start(first: list[TextBlock], decoding: Decoding) -> tuple[str | None, int, bool]:
+    """The encoding, the size of the mark and whether the text is binary, mostly from headers."""
+    head = b""
+    if first and may_have_mark(
+        first[0].facts.flags, first[0].facts.first_nul, first[0].facts.text_size
+    ):
+        head = _read_start(first, encodings.MARK_SIZE)
+    encoding, skip = decoding.choose(head)
+    has_nul = any(
+        block.facts.first_nul != frames.NO_NUL
+        and block.entry.text_offset + block.facts.first_nul < BINARY_WINDOW
+        for block in first
+    )
+    if encoding and has_nul:
+        has_nul = is_binary(_read_start(first, BINARY_WINDOW), encoding)
+    return encoding, skip, has_nul
+
+
+def may_have_mark(flags: int, first_nul: int, size: int) -> bool:
+    # No flag tells of a mark that is split between blocks, or of big-endian UTF-32's.
+    return bool(flags & _MARK_FLAGS) or first_nul == 0 or size < encodings.MARK_SIZE
+
+
+def is_binary(head: bytes, encoding: str | None) -> bool:
+    return "\0" in head.decode(encoding, "replace") if encoding else 0 in head
+
+
+def _utf16_sample(first: list[TextBlock]) -> bytes:
+    # Most binary files soon have two NULs in a row, which is quicker to see than a whole sample.
+    nuls = [
+        block.entry.text_offset + block.facts.first_nul
+        for block in first
+        if block.facts.first_nul >= 0
+    ]
+    if not nuls or nuls[0] >= encodings.SAMPLE_SIZE:
+        return b""
+    start = _read_start(first, nuls[0] + 3)
+    return b"" if start.endswith(bytes(3)) else _read_start(first, encodings.SAMPLE_SIZE)
+
+
+def _read_start(first: list[TextBlock], size: int) -> bytes:
+    start = b""
+    for block in first:
+        try:
+            start += block.extract(0, min(size - len(start), block.facts.text_size))
+        except BWZError as error:
+            raise block.explain(error) from None
+        finally:
+            block.release()
+    return start
+
+
+def _peek(
+    items: Iterable[Item], measure: Callable[[Item], int], size: int
+) -> tuple[list[Item], Iterator[Item]]:
+    """The first items, of `size` in all, and then all of them. Damage raises in its own place."""
+    iterator = iter(items)
+    first: list[Item] = []
+    damage = None
+    try:
+        for item in iterator:
+            first.append(item)
+            if (size := size - measure(item)) <= 0:
+                break
+    except BWZError as error:
+        damage = error
+
+    def everything() -> Iterator[Item]:
+        yield from first
+        if damage:
+            raise damage
+        yield from iterator
+
+    return first, everything()
+
+
+def _drop(pieces: Iterable[bytes], size: int) -> Iterator[bytes]:
+    for piece in pieces:
+        yield piece[size:]
+        size = max(size - len(piece), 0)
