@@ -8,14 +8,17 @@
 
 #define CHUNK_RUNS 2048
 
-/* Pairs win once the table of runs has outgrown the cache. */
-#define MIN_RUNS_FOR_PAIRS (1 << 18)
-#define MAX_RUN_LENGTH_FOR_PAIRS 12
+#ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
+#define MIN_RUNS_FOR_PAIRS 256 /* within a fuzzer's reach */
+#else
+#define MIN_RUNS_FOR_PAIRS (1 << 19)
+#endif
 
 typedef struct {
     BodySource *source;
     bool audit;
     const Inverse *inverse;
+    uint32_t stride;
     void *table;
     Sample *samples;
     Head head;
@@ -26,12 +29,20 @@ typedef struct {
     uint8_t bytes[CHUNK_RUNS];
 } Decoder;
 
-static const Inverse *choose_inverse(const Head *head)
+/* The longer the runs, the more a squaring saves and the less it costs. Short runs need more
+ * memory than rows do, so then pairs take over, unless the block is too small to repay them. */
+static void choose_inverse(Decoder *decoder)
 {
-    bool short_runs = head->run_count >= MIN_RUNS_FOR_PAIRS &&
-                      head->run_count >= head->text_size / MAX_RUN_LENGTH_FOR_PAIRS;
-    bool even_walks = head->sample_interval % 2 == 0;
-    return short_runs && even_walks ? &inverse_by_pairs : &inverse_by_runs;
+    const Head *head = &decoder->head;
+    uint32_t run_length = head->text_size / head->run_count;
+    decoder->inverse = &inverse_by_runs;
+    decoder->stride = run_length >= 20 ? 4 : run_length >= 5 ? 2 : 1;
+    if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS && head->sample_interval % 2 == 0) {
+        decoder->inverse = &inverse_by_pairs;
+        decoder->stride = 2;
+    }
+    while (head->sample_interval % decoder->stride)
+        decoder->stride /= 2;
 }
 
 static Status audit_counts(const Snapshot *snapshot, uint32_t member, const uint32_t counts[256])
@@ -81,11 +92,11 @@ static Status decode_buckets(Decoder *decoder)
     return memcmp(decoder->head.totals, decoder->occ, sizeof decoder->occ) ? MALFORMED : OK;
 }
 
-static void advance(const Decoder *decoder, Walks *walks, uint32_t steps)
+static void advance(const Decoder *decoder, Walks *walks, uint32_t distance)
 {
-    decoder->inverse->walk(decoder->table, walks, steps);
+    decoder->inverse->walk(decoder->table, walks, distance);
     for (uint32_t i = 0; i < walks->count; i++)
-        walks->ends[i] -= steps;
+        walks->ends[i] -= distance;
 }
 
 /* Restores the text from sample `first` to sample `stop`. Each walk must end on the sample before
@@ -93,17 +104,13 @@ static void advance(const Decoder *decoder, Walks *walks, uint32_t steps)
 static Status walk_stretches(const Decoder *decoder, uint32_t first, uint32_t stop, uint8_t *text)
 {
     const Head *head = &decoder->head;
-    Walks walks = {.count = 1};
-    for (uint32_t i = 0; i < stop - first; i++) {
+    Walks walks = {.count = stop - first};
+    for (uint32_t i = 0; i < walks.count; i++) {
         walks.rows[i] = decoder->samples[stop - i].row;
-        walks.ends[i] = text + sample_offset(head, stop - i);
+        walks.ends[i] = text + sample_offset(head, stop - i) / decoder->stride * decoder->stride;
     }
-    uint32_t shortest = sample_offset(head, stop) - sample_offset(head, stop - 1), odd = shortest % 2;
-    if (decoder->inverse != &inverse_by_pairs)
-        odd = 0;
-    advance(decoder, &walks, odd);
-    walks.count = stop - first;
-    advance(decoder, &walks, shortest - odd);
+    uint32_t shortest = (uint32_t)(walks.ends[0] - text) - sample_offset(head, stop - 1);
+    advance(decoder, &walks, shortest);
     bool sound = walks.rows[0] == decoder->samples[stop - 1].row;
 
     walks.count--;
@@ -112,7 +119,7 @@ static Status walk_stretches(const Decoder *decoder, uint32_t first, uint32_t st
         walks.ends[i] = walks.ends[i + 1];
     }
     if (walks.count)
-        advance(decoder, &walks, head->sample_interval - (shortest - odd));
+        advance(decoder, &walks, head->sample_interval - shortest);
     for (uint32_t i = 0; i < walks.count; i++)
         sound &= walks.rows[i] == decoder->samples[stop - 2 - i].row;
     return sound ? OK : MALFORMED;
@@ -145,13 +152,13 @@ static Status decode(Decoder *decoder, Workspace *workspace, uint8_t *text)
 {
     TRY(head_read(&decoder->head, decoder->source));
     TRY(samples_read(&decoder->head, decoder->source, &decoder->samples));
-    decoder->inverse = choose_inverse(&decoder->head);
-    decoder->table = workspace_reserve(workspace, decoder->inverse->memory_size(&decoder->head));
+    choose_inverse(decoder);
+    decoder->table = workspace_reserve(workspace, decoder->inverse->memory_size(&decoder->head, decoder->stride));
     if (!decoder->table)
         return NO_MEMORY;
-    decoder->inverse->begin(decoder->table, &decoder->head, text);
+    decoder->inverse->begin(decoder->table, &decoder->head, decoder->stride, text);
     TRY(decode_buckets(decoder));
-    decoder->inverse->finish(decoder->table);
+    decoder->samples[decoder->head.sample_count + 1].row = decoder->inverse->finish(decoder->table);
     TRY(restore_text(decoder, text));
     return decoder->audit ? audit_lines(decoder, text) : OK;
 }

@@ -1,5 +1,5 @@
 /* The inverse BWT walks backwards from every sample at once, since one walk would only wait for
- * memory. Each step is a cache miss, so the two ways to do it both aim at fewer of those.
+ * memory. Each step is a cache miss, so both methods take several bytes a step.
  *
  * Both are given the runs in order, and trust that these tile the BWT and agree with the totals.
  * A walk cannot then leave its table, whatever the samples are.
@@ -19,13 +19,15 @@ typedef struct {
     uint8_t *ends[MAX_WALKS];
 } Walks;
 
+/* `stride` is the bytes that a step takes: 2 by pairs; 1, 2 or 4 by runs. */
 typedef struct {
-    size_t (*memory_size)(const Head *head);
-    void (*begin)(void *memory, const Head *head, uint8_t *text);
+    size_t (*memory_size)(const Head *head, uint32_t stride);
+    void (*begin)(void *memory, const Head *head, uint32_t stride, uint8_t *text);
     void (*add_runs)(void *memory, const RunList *runs);
-    void (*finish)(void *memory);
-    /* Takes `steps` steps back, which may be odd only for a lone walk from row 0. */
-    void (*walk)(const void *memory, Walks *walks, uint32_t steps);
+    /* Also writes the last text_size % stride bytes, and returns the row of that suffix. */
+    uint32_t (*finish)(void *memory);
+    /* Moves the rows, but not the ends, back by `distance` bytes: a multiple of the stride. */
+    void (*walk)(const void *memory, Walks *walks, uint32_t distance);
 } Inverse;
 
 extern const Inverse inverse_by_runs, inverse_by_pairs;

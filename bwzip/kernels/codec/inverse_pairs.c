@@ -6,6 +6,8 @@
 
 #define GUIDE_BITS 15
 #define FILL_SIZE 32
+#define FILL_CHUNK 1024
+#define NO_PAIR (1 << 16)
 
 typedef struct {
     const Head *head;
@@ -13,7 +15,7 @@ typedef struct {
     uint8_t last_byte;
     uint32_t first_byte; /* of the suffixes whose runs are being added */
     uint32_t guide_shift;
-    uint32_t pair_rows[256][256]; /* by second byte, then first: a count, and later the next row */
+    uint32_t pair_rows[257][256]; /* by second byte, then first: a count, and later the next row */
     struct {
         uint32_t stop_row;
         uint8_t bytes[2];
@@ -22,13 +24,15 @@ typedef struct {
     uint32_t two_back[];
 } PairTable;
 
-static size_t memory_size(const Head *head)
+static size_t memory_size(const Head *head, uint32_t stride)
 {
+    (void)stride;
     return sizeof(PairTable) + (head->text_size + 1) * sizeof(uint32_t);
 }
 
-static void begin(void *memory, const Head *head, uint8_t *text)
+static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text)
 {
+    (void)stride;
     PairTable *table = memory;
     table->head = head;
     table->bwt = text;
@@ -98,18 +102,25 @@ static void list_pairs(PairTable *table)
     }
 }
 
+/* Two short loops over a chunk are faster than one that waits for two counters in a row. */
 static void fill_rows(PairTable *table, uint32_t next_row[256], const uint8_t *bytes, uint32_t count,
                       uint32_t *two_back)
 {
     const uint8_t *bwt = table->bwt;
     const uint32_t primary = table->head->primary_row;
-    for (uint32_t i = 0; i < count; i++) {
-        uint32_t second = bytes[i], row = next_row[second]++;
-        two_back[i] = UNLIKELY(row == primary) ? 0 : table->pair_rows[second][bwt[row - (row > primary)]]++;
+    uint32_t *pair_rows = table->pair_rows[0];
+    for (uint32_t first = 0; first < count; first += FILL_CHUNK) {
+        uint32_t stop = smaller(count, first + FILL_CHUNK);
+        for (uint32_t i = first; i < stop; i++) {
+            uint32_t second = bytes[i], row = next_row[second]++;
+            two_back[i] = UNLIKELY(row == primary) ? NO_PAIR : second << 8 | bwt[row - (row > primary)];
+        }
+        for (uint32_t i = first; i < stop; i++)
+            two_back[i] = pair_rows[two_back[i]]++;
     }
 }
 
-static void finish(void *memory)
+static uint32_t finish(void *memory)
 {
     PairTable *table = memory;
     uint32_t next_row[256], primary = table->head->primary_row, size = table->head->text_size;
@@ -119,18 +130,15 @@ static void finish(void *memory)
     fill_rows(table, next_row, table->bwt, primary, table->two_back);
     table->two_back[primary] = 0;
     fill_rows(table, next_row, table->bwt + primary, size - primary, table->two_back + primary + 1);
+    table->bwt[size - 1] = table->last_byte;
+    return size % 2 ? table->head->first_row[table->last_byte] : 0;
 }
 
-static void walk(const void *memory, Walks *walks, uint32_t steps)
+static void walk(const void *memory, Walks *walks, uint32_t distance)
 {
     const PairTable *table = memory;
     const uint32_t count = walks->count, shift = table->guide_shift;
-    ptrdiff_t back = steps % 2;
-    if (back) {
-        walks->ends[0][-1] = table->last_byte;
-        walks->rows[0] = table->head->first_row[table->last_byte];
-    }
-    for (back += 2; back <= steps; back += 2) {
+    for (ptrdiff_t back = 2; back <= distance; back += 2) {
         for (uint32_t i = 0; i < count; i++) {
             uint32_t row = walks->rows[i] = table->two_back[walks->rows[i]];
             __builtin_prefetch(&table->two_back[row]);

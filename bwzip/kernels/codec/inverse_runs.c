@@ -1,119 +1,208 @@
-/* The inverse BWT of repetitive text. LF adds the same amount all along a run, so a table with
- * an entry for each run, and a bit vector that finds the run, fit in the cache where a table with
- * an entry for each row would not.
+/* The inverse BWT of repetitive text. LF adds the same amount to every row of a run, so a table
+ * with an entry for each run, and a bit vector that finds the run, fit in the cache where a table
+ * with an entry for each row would not.
+ *
+ * LF applied twice is again such a map, over at most twice as many spans of rows and in practice
+ * far fewer. Squaring the map costs a step for each span, and saves one for every other byte.
  */
 #include "inverse.h"
 
-#define NARROW_ROWS (1u << 24)
-
 typedef struct __attribute__((packed, aligned(4))) {
-    uint64_t run_starts;
-    uint32_t runs_before;
+    uint64_t span_starts;
+    uint32_t last_before; /* the number of the last span that starts before this cell */
 } Cell;
 
-/* With narrow rows an entry is shift << 8 | byte. Otherwise the bytes have an array of their own. */
+typedef struct {
+    uint32_t shift;
+    uint32_t bytes; /* the earliest lowest */
+} Span;
+
+/* A permutation of the rows. It takes the primary row to row 0, so no walk needs a check. */
+typedef struct {
+    uint32_t count;
+    uint32_t *starts; /* only if the map will be squared */
+    Span *spans;
+} Map;
+
 typedef struct {
     const Head *head;
-    Cell *cells;
-    uint32_t *entries;
-    uint8_t *wide_bytes;
-    uint32_t runs_added, next_row[256];
+    uint8_t *text;
+    uint32_t stride, next_row[256];
+    Cell *cells, *spare_cells;
+    Map map, spare;
 } RunTable;
 
-/* One cell more than the BWT needs: a damaged walk may reach the position after it. */
 static size_t cell_count(const Head *head)
 {
     return head->text_size / 64 + 1;
 }
 
-static size_t memory_size(const Head *head)
+/* The primary row may split a run. The rest is room for an end mark, and keeps sizes even. */
+static size_t max_spans(const Head *head, uint32_t stride)
 {
-    size_t entry_size = sizeof(uint32_t) + (head->text_size >= NARROW_ROWS);
-    return sizeof(RunTable) + cell_count(head) * sizeof(Cell) + head->run_count * entry_size;
+    return ((size_t)head->run_count + 4) / 2 * 2 * stride;
 }
 
-static void begin(void *memory, const Head *head, uint8_t *text)
+/* The two maps take turns, and the last turn needs no starts. */
+static size_t map_size(const Head *head, uint32_t stride, bool last)
 {
-    (void)text;
+    return last ? max_spans(head, stride) * sizeof(Span)
+                : max_spans(head, stride / 2) * (sizeof(Span) + sizeof(uint32_t));
+}
+
+static size_t memory_size(const Head *head, uint32_t stride)
+{
+    return sizeof(RunTable) + map_size(head, stride, true) + map_size(head, stride, false) +
+           2 * cell_count(head) * sizeof(Cell);
+}
+
+static Map empty_map(const RunTable *table, void *memory, uint32_t stride)
+{
+    Span *spans = memory;
+    return (Map){0, stride < table->stride ? (uint32_t *)(spans + max_spans(table->head, stride)) : NULL, spans};
+}
+
+static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text)
+{
     RunTable *table = memory;
-    table->head = head;
-    table->cells = memset(table + 1, 0, cell_count(head) * sizeof(Cell));
-    table->entries = (uint32_t *)(table->cells + cell_count(head));
-    table->wide_bytes = head->text_size >= NARROW_ROWS ? (uint8_t *)(table->entries + head->run_count) : NULL;
-    table->runs_added = 0;
+    uint8_t *last = (uint8_t *)(table + 1), *other = last + map_size(head, stride, true);
+    *table = (RunTable){.head = head, .text = text, .stride = stride};
+    table->cells = memset(other + map_size(head, stride, false), 0, cell_count(head) * sizeof(Cell));
+    table->spare_cells = table->cells + cell_count(head);
+    table->map = empty_map(table, stride == 2 ? other : last, 1);
+    table->spare.spans = (Span *)(stride == 2 ? last : other);
     memcpy(table->next_row, head->first_row, sizeof table->next_row);
+}
+
+ALWAYS_INLINE void add_span(Map *map, Cell *cells, uint32_t row, uint32_t shift, uint32_t bytes)
+{
+    cells[row / 64].span_starts |= 1ull << row % 64;
+    if (map->starts)
+        map->starts[map->count] = row;
+    map->spans[map->count++] = (Span){shift, bytes};
 }
 
 static void add_runs(void *memory, const RunList *runs)
 {
     RunTable *table = memory;
-    Cell *cells = table->cells;
-    uint32_t *entries = table->entries + table->runs_added;
-    bool wide = table->wide_bytes;
+    Map map = table->map;
+    const uint32_t primary = table->head->primary_row;
     for (uint32_t i = 0, count = runs->count; i < count; i++) {
-        uint32_t start = runs->starts[i], byte = runs->bytes[i], shift = table->next_row[byte] - start;
-        table->next_row[byte] += runs->starts[i + 1] - start;
-        cells[start / 64].run_starts |= 1ull << start % 64;
-        entries[i] = wide ? shift : shift << 8 | byte;
+        uint32_t start = runs->starts[i], stop = runs->starts[i + 1], byte = runs->bytes[i];
+        uint32_t row = start + (start >= primary), shift = table->next_row[byte] - row;
+        table->next_row[byte] += stop - start;
+        add_span(&map, table->cells, row, shift, byte);
+        if (UNLIKELY(start < primary && primary <= stop)) {
+            add_span(&map, table->cells, primary, -primary, 0);
+            if (primary < stop)
+                add_span(&map, table->cells, primary + 1, shift - 1, byte);
+        }
     }
-    if (wide)
-        memcpy(table->wide_bytes + table->runs_added, runs->bytes, runs->count);
-    table->runs_added += runs->count;
+    table->map = map;
 }
 
-static void finish(void *memory)
+ALWAYS_INLINE void count_spans(const RunTable *table)
 {
-    RunTable *table = memory;
-    uint32_t runs = 0;
-    for (Cell *cell = table->cells; cell < table->cells + cell_count(table->head); cell++) {
-        cell->runs_before = runs;
-        runs += (uint32_t)__builtin_popcountll(cell->run_starts);
+    uint32_t last = UINT32_MAX;
+    for (Cell *cell = table->cells, *end = cell + cell_count(table->head); cell < end; cell++) {
+        cell->last_before = last;
+        last += (uint32_t)__builtin_popcountll(cell->span_starts);
     }
+}
+
+ALWAYS_INLINE uint32_t span_at(const Cell *cells, uint32_t row)
+{
+    const Cell *cell = &cells[row / 64];
+    return cell->last_before + (uint32_t)__builtin_popcountll(cell->span_starts << (~row % 64));
+}
+
+/* Each span lands on some rows, and is split where other spans start among those. */
+ALWAYS_INLINE void square(RunTable *table, uint32_t stride)
+{
+    const Map from = table->map;
+    const Cell *cells = table->cells;
+    Map to = empty_map(table, table->spare.spans, 2 * stride);
+    Cell *new_cells = memset(table->spare_cells, 0, cell_count(table->head) * sizeof(Cell));
+    from.starts[from.count] = table->head->text_size + 1;
+    for (uint32_t i = 0; i < from.count; i++) {
+        Span first = from.spans[i];
+        uint32_t row = from.starts[i], stop = from.starts[i + 1], next = span_at(cells, row + first.shift);
+        do {
+            Span second = from.spans[next++];
+            add_span(&to, new_cells, row, first.shift + second.shift, first.bytes << 8 * stride | second.bytes);
+            row = from.starts[next] - first.shift;
+        } while (row < stop);
+    }
+    table->spare_cells = table->cells;
+    table->cells = new_cells;
+    table->spare = from;
+    table->map = to;
+}
+
+ALWAYS_INLINE uint32_t build(RunTable *table)
+{
+    uint32_t row = 0, size = table->head->text_size;
+    count_spans(table);
+    for (uint32_t offset = size; offset % table->stride; offset--) {
+        Span span = table->map.spans[span_at(table->cells, row)];
+        table->text[offset - 1] = (uint8_t)span.bytes;
+        row += span.shift;
+    }
+    for (uint32_t stride = 1; stride < table->stride; stride *= 2) {
+        square(table, stride);
+        count_spans(table);
+    }
+    return row;
+}
+
+TARGET_AVX2 static uint32_t build_avx2(RunTable *table)
+{
+    return build(table);
+}
+
+static uint32_t finish(void *memory)
+{
+    return cpu_has_avx2() ? build_avx2(memory) : build(memory);
 }
 
 /* Each step is two passes over the walks, and each pass prefetches for the other. */
-ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t steps, bool wide)
+ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t distance, uint32_t stride)
 {
     const Cell *cells = table->cells;
-    const uint32_t *entries = table->entries, count = walks->count;
-    const uint32_t primary = table->head->primary_row, last_row = table->head->text_size;
-    uint32_t rows[MAX_WALKS], runs[MAX_WALKS];
-    memcpy(rows, walks->rows, sizeof rows);
-    for (ptrdiff_t back = 1; back <= steps; back++) {
-        for (uint32_t i = 0; i < count; i++) {
-            uint32_t position = rows[i] = rows[i] - (rows[i] > primary);
-            const Cell *cell = &cells[position / 64];
-            runs[i] = cell->runs_before + (uint32_t)__builtin_popcountll(cell->run_starts << (~position % 64)) - 1;
-            __builtin_prefetch(&entries[runs[i]]);
-            if (wide)
-                __builtin_prefetch(&table->wide_bytes[runs[i]]);
-        }
-        for (uint32_t i = 0; i < count; i++) {
-            uint32_t entry = entries[runs[i]];
-            uint32_t row = wide ? rows[i] + entry : (rows[i] + (entry >> 8)) % NARROW_ROWS;
-            rows[i] = smaller(row, last_row);
+    const Span *spans = table->map.spans, *found[MAX_WALKS];
+    const size_t count = walks->count;
+    for (ptrdiff_t back = stride; back <= distance; back += stride) {
+        for (size_t i = 0; i < count; i++)
+            __builtin_prefetch(found[i] = &spans[span_at(cells, walks->rows[i])]);
+        for (size_t i = 0; i < count; i++) {
+            uint32_t row = walks->rows[i] += found[i]->shift, bytes = TO_LE32(found[i]->bytes);
             __builtin_prefetch(&cells[row / 64]);
-            walks->ends[i][-back] = wide ? table->wide_bytes[runs[i]] : (uint8_t)entry;
+            memcpy(walks->ends[i] - back, &bytes, stride);
         }
     }
-    memcpy(walks->rows, rows, sizeof rows);
 }
 
-TARGET_AVX2 static void walk_avx2(const RunTable *table, Walks *walks, uint32_t steps)
+ALWAYS_INLINE void take_strides(const RunTable *table, Walks *walks, uint32_t distance)
 {
-    if (table->wide_bytes)
-        take_steps(table, walks, steps, true);
+    if (table->stride == 4)
+        take_steps(table, walks, distance, 4);
+    else if (table->stride == 2)
+        take_steps(table, walks, distance, 2);
     else
-        take_steps(table, walks, steps, false);
+        take_steps(table, walks, distance, 1);
 }
 
-static void walk(const void *memory, Walks *walks, uint32_t steps)
+TARGET_AVX2 static void walk_avx2(const RunTable *table, Walks *walks, uint32_t distance)
 {
-    const RunTable *table = memory;
+    take_strides(table, walks, distance);
+}
+
+static void walk(const void *memory, Walks *walks, uint32_t distance)
+{
     if (cpu_has_avx2())
-        walk_avx2(table, walks, steps);
+        walk_avx2(memory, walks, distance);
     else
-        take_steps(table, walks, steps, table->wide_bytes);
+        take_strides(memory, walks, distance);
 }
 
 const Inverse inverse_by_runs = {memory_size, begin, add_runs, finish, walk};

@@ -52,6 +52,7 @@ int32_t sais_name_by_comparing(const Level *level)
         if (i + AHEAD < count) {
             uint32_t coming = (uint32_t)sorted[i + AHEAD];
             __builtin_prefetch(text + coming * width);
+            __builtin_prefetch(text + coming * width + 31); /* memcmp reads this far */
             __builtin_prefetch(&slots[coming / 2], 1);
             __builtin_prefetch(&level->is_lms[coming / 64]);
         }

@@ -157,38 +157,70 @@ ALWAYS_INLINE int32_t positive_or_zero(int32_t value)
     return value & ~(value >> 31);
 }
 
+#define NAME_CHUNK 1024
+
+/* What a row induces: the new entry, and the name of its bucket. */
+typedef struct {
+    int32_t entry, name;
+} Induced;
+
+ALWAYS_INLINE Induced induced_by(const int32_t *text, int32_t suffix, int step)
+{
+    int32_t position = suffix - 1, name = text[position], earlier = text[position - (position > 0)];
+    bool earlier_is_s = step > 0 ? earlier < name : (position > 0) & (earlier <= name);
+    return (Induced){position ^ -earlier_is_s, name};
+}
+
+ALWAYS_INLINE void put_induced(int32_t *suffixes, int32_t *next, Induced induced, int step)
+{
+    suffixes[step > 0 ? next[induced.name]++ : --next[induced.name]] = induced.entry;
+}
+
+/* As for bytes, the rows that induce are picked out first. But one of them may fill a row of the
+ * same chunk, which the picking has missed; the chunk then ends before that row. */
+ALWAYS_INLINE void scan_names(const Level *level, int32_t *next, int step)
+{
+    const int32_t *text = level->names;
+    int32_t *suffixes = level->suffixes;
+    int32_t rows[NAME_CHUNK], picks[NAME_CHUNK + 2 * AHEAD] = {0};
+    int32_t row = step > 0 ? 0 : level->length - 1, size = NAME_CHUNK;
+    for (int32_t left = level->length; left > 0;) {
+        int32_t count = size < left ? size : left, picked = 0;
+        for (int32_t i = 0; i < count; i++) {
+            int32_t entry = suffixes[row + i * step];
+            picks[picked] = step > 0 ? entry : ~entry;
+            rows[picked] = i;
+            picked += step > 0 ? entry > 0 : entry < 0;
+        }
+        picks[picked] = 0;
+        for (int32_t i = 0; i < picked && i < AHEAD; i++)
+            __builtin_prefetch(&text[picks[i] - 1]);
+        for (int32_t i = 0; i < picked && rows[i] < count; i++) {
+            __builtin_prefetch(&text[picks[i + AHEAD]] - 1);
+            __builtin_prefetch(&next[text[positive_or_zero(picks[i + AHEAD / 4] - 1)]], 1);
+            Induced induced = induced_by(text, picks[i], step);
+            int32_t target = step > 0 ? next[induced.name]++ : --next[induced.name];
+            suffixes[target] = induced.entry;
+            if (step < 0)
+                suffixes[row - rows[i]] = picks[i];
+            int32_t distance = (target - row) * step;
+            count = distance < count ? distance : count;
+        }
+        row += count * step;
+        left -= count;
+        size = 2 * count < NAME_CHUNK ? 2 * count : NAME_CHUNK;
+    }
+}
+
 static void induce_l_names(const Level *level, int32_t *heads)
 {
-    const int32_t *text = level->names, length = level->length;
-    int32_t *suffixes = level->suffixes;
-    for (int32_t row = -1, entry = length; row < length; entry = ++row < length ? suffixes[row] : 0) {
-        if (row + 2 * AHEAD < length) {
-            __builtin_prefetch(&text[positive_or_zero(suffixes[row + 2 * AHEAD] - 2)]);
-            __builtin_prefetch(&heads[text[positive_or_zero(suffixes[row + AHEAD] - 1)]], 1);
-        }
-        if (entry > 0) {
-            int32_t position = entry - 1, name = text[position];
-            suffixes[heads[name]++] = position ^ -(text[position - (position > 0)] < name);
-        }
-    }
+    put_induced(level->suffixes, heads, induced_by(level->names, level->length, 1), 1);
+    scan_names(level, heads, 1);
 }
 
 static void induce_s_names(const Level *level, int32_t *tails)
 {
-    const int32_t *text = level->names;
-    int32_t *suffixes = level->suffixes;
-    for (int32_t row = level->length - 1; row >= 0; row--) {
-        if (row >= 2 * AHEAD) {
-            __builtin_prefetch(&text[positive_or_zero(~suffixes[row - 2 * AHEAD] - 2)]);
-            __builtin_prefetch(&tails[text[positive_or_zero(~suffixes[row - AHEAD] - 1)]], 1);
-        }
-        int32_t entry = suffixes[row];
-        if (entry < 0) {
-            int32_t position = ~entry - 1, name = text[position];
-            suffixes[row] = ~entry;
-            suffixes[--tails[name]] = position ^ -(position > 0 && text[position - 1] <= name);
-        }
-    }
+    scan_names(level, tails, -1);
 }
 
 static int induce_names(const Level *level, bool sorted)

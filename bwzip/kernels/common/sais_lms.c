@@ -87,23 +87,33 @@ int sais_mark_lms(Level *level)
     return 0;
 }
 
-void sais_list_lms(const Level *level, int32_t *positions)
+ALWAYS_INLINE void list_lms(const Level *level, int32_t *positions)
 {
     const int32_t *end = positions + level->lms_count;
     for (int32_t word = 0; positions < end; word++) {
         uint64_t bits = level->is_lms[word];
         /* Writing a fixed number, of which some are overwritten, saves a mispredicted exit. */
         if (end - positions >= 24) {
-            int32_t *next = positions;
+            int count = __builtin_popcountll(bits);
 #pragma GCC unroll 24
-            for (int i = 0; i < 24; i++) {
+            for (int i = 0; i < 24; i++, bits &= bits - 1)
                 positions[i] = word * 64 + __builtin_ctzll(bits | 1ull << 63);
-                next += bits != 0;
-                bits &= bits - 1;
-            }
-            positions = next;
+            positions += count < 24 ? count : 24;
         }
         for (; bits; bits &= bits - 1)
             *positions++ = word * 64 + __builtin_ctzll(bits);
     }
+}
+
+TARGET_AVX2 static void list_lms_avx2(const Level *level, int32_t *positions)
+{
+    list_lms(level, positions);
+}
+
+void sais_list_lms(const Level *level, int32_t *positions)
+{
+    if (cpu_has_avx2())
+        list_lms_avx2(level, positions);
+    else
+        list_lms(level, positions);
 }
