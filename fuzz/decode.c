@@ -1,0 +1,23 @@
+/* Any bytes as a body. If the audit accepts them, a search of them must tell the truth.
+ *
+ * Input: the text size as u16, then the body.
+ */
+#include "harness.h"
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size < 2 || !(data[0] | data[1]))
+        return 0;
+    Body body = {data + 2, (uint32_t)size - 2, data[0] | (uint32_t)data[1] << 8, 0};
+    uint8_t *text = calloc(body.text_size, 1);
+
+    /* This build skips every checksum but the text's, which is now made right too. */
+    Status status = decode_body(&body, false, text);
+    if (status == OK || status == BAD_CHECKSUM) {
+        body.text_crc = crc32c(0, text, body.text_size);
+        if (decode_body(&body, true, text) == OK)
+            require_true_index(&body, text);
+    }
+    free(text);
+    return 0;
+}

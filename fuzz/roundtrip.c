@@ -1,0 +1,42 @@
+/* Any bytes as a text: sort and code them, then decode, audit and search the result.
+ *
+ * Input: whether to index, the runs in a bucket, the sample interval (a byte each), then the text.
+ */
+#include "encode.h"
+#include "harness.h"
+
+static uint8_t *join_parts(const Workspace *workspace, uint32_t *size)
+{
+    uint8_t *bytes = NULL;
+    *size = 0;
+    for (const BitWriter *part = workspace->parts; part < workspace->parts + BODY_PARTS; part++) {
+        if (part->size) {
+            bytes = realloc(bytes, *size + part->size);
+            memcpy(bytes + *size, part->bytes, part->size);
+            *size += (uint32_t)part->size;
+        }
+    }
+    return bytes;
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    if (size < 4)
+        return 0;
+    EncodeOptions options = {.indexed = data[0] & 1, .bucket_runs = data[1], .sample_interval = data[2]};
+    const uint8_t *text = data + 3;
+    Body body = {.text_size = (uint32_t)size - 3, .text_crc = crc32c(0, text, size - 3)};
+    Workspace workspace = {0};
+    Status status = encode_block(text, body.text_size, body.text_crc, options, &workspace);
+    REQUIRE(status == OK || (status == INCOMPRESSIBLE && !data[1] && !data[2]));
+    if (status == OK) {
+        uint8_t *bytes = join_parts(&workspace, &body.size), *decoded = malloc(body.text_size);
+        body.bytes = bytes;
+        REQUIRE(decode_body(&body, true, decoded) == OK && !memcmp(decoded, text, body.text_size));
+        require_true_index(&body, text);
+        free(decoded);
+        free(bytes);
+    }
+    workspace_free(&workspace);
+    return 0;
+}

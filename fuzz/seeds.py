@@ -1,0 +1,74 @@
+"""Writes the sound inputs that each harness starts from: python -m fuzz.seeds FOLDER."""
+
+import io
+import random
+import struct
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+
+from bwzip.container import frames
+from bwzip.container.blocks import gap_block, skippable_block
+from bwzip.container.settings import Settings
+from bwzip.container.writer import StreamWriter
+from bwzip.kernels import codec
+from bwzip.reference import codec as reference
+from corpus.generate import SAMPLES, sample_parts
+from fuzz.repair import LEVELS
+
+# Runs in a bucket, and the sample interval. Even intervals are inverted by pairs, odd ones by runs.
+SHAPES = [(1, 1), (2, 2), (5, 7), (33, 16), (200, 255), (255, 64)]
+
+
+def texts() -> Iterator[bytes]:
+    yield from (b"a", b"ab\n", b"mississippi\n", b"abab\n" * 9, bytes(300), bytes(range(256)))
+    yield bytes(random.Random(0).choices(b"ab\n", k=90))
+    for name in SAMPLES:
+        yield from (b"".join(sample_parts(name, size)) for size in (400, 2500))
+
+
+def bodies() -> Iterator[tuple[bytes, bytes]]:
+    """Texts with their bodies from both encoders, which use different corners of the format."""
+    for text in texts():
+        for shape in SHAPES if len(text) < 500 else SHAPES[3:]:
+            for coder in (codec, reference):
+                yield text, coder.encode(text, 0, True, coder.Workspace(), *shape)
+
+
+def files() -> Iterator[bytes]:
+    def stream(*parts: object, index: bool = True, archive: bool = False) -> bytes:
+        output = io.BytesIO()
+        settings = Settings(block_size=100, index=index)
+        with StreamWriter(output.write, settings, 1, archive=archive) as writer:
+            for part in parts:
+                (writer.write if isinstance(part, bytes) else writer.add_block)(part)
+        return output.getvalue()
+
+    lines = b"one line\n" * 9
+    yield from (stream(), stream(b"stored"), stream(lines), stream(lines * 3))
+    yield stream(lines, index=False)
+    yield stream(b"first", gap_block(20, 2), b"last\n")
+    yield stream(lines, skippable_block(frames.CATALOGUE, b"members"), archive=True)
+    yield stream(b"one") + stream() + stream(skippable_block(200, b""), lines)
+    yield stream(b"one") + b"trailing bytes"
+
+
+def inputs() -> dict[str, list[bytes]]:
+    coded = list(bodies())
+    return {
+        "container": [bytes([level]) + data for data in files() for level in LEVELS],
+        "decode": [struct.pack("<H", len(text)) + body for text, body in coded],
+        "roundtrip": [bytes([1, *shape]) + text for text in texts() for shape in [(0, 0), *SHAPES]],
+        "search": [
+            struct.pack("=II6sBB", len(text), len(text) // 2, text[:6], 0b111011, 100) + body
+            for text, body in coded
+        ],
+    }
+
+
+if __name__ == "__main__":
+    for harness, seeds in inputs().items():
+        folder = Path(sys.argv[1], harness)
+        folder.mkdir(parents=True, exist_ok=True)
+        for number, seed in enumerate(seeds):
+            (folder / f"seed-{number}").write_bytes(seed)
