@@ -1,0 +1,1 @@
+"""Files at URLs, read through fsspec. `opening` is the way in."""

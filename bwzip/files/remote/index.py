@@ -1,0 +1,144 @@
+"""The index of a remote block. It decides between fetching pieces and fetching the whole body.
+
+Every step through an index waits for the one before it. A backward search has a step for each byte
+of the pattern, and the searches of many blocks wait together, so it fetches pieces. A walk along a
+line or to a sample has hundreds, with little else in flight, so it fetches the body first.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from typing import Any, Protocol, TypeVar
+
+from bwzip.errors import BWZError
+from bwzip.kernels import codec
+
+Result = TypeVar("Result")
+
+# What a request costs beyond its bytes, as bytes. At 20 ms and 100 Mbit/s a round trip is worth
+# 250 kB, which the blocks in flight share; this suits 16 of them.
+REQUEST_COST = 16 << 10
+
+# The requests that a backward search takes even in a block without a match.
+_LEAST_REQUESTS = 8
+
+# Head and snapshots come first, and fill about this share of a body. Fetching them at once halves
+# the requests. Snapshots that lie beyond it are fetched singly.
+_FRONT_SHARE = 25
+_HEAD_SIZE = 4 << 10
+
+
+class Ranges(Protocol):
+    def fetch(self, start: int, stop: int) -> bytes: ...
+
+    def held(self, start: int, stop: int) -> bytes | None: ...
+
+    def hold(self, start: int, data: bytes) -> None: ...
+
+    def check_unchanged(self) -> None: ...
+
+
+class RemoteIndex:
+    """Has the methods of `BlockIndex`."""
+
+    def __init__(
+        self, ranges: Ranges, offset: int, body_size: int, text_size: int, text_crc: int
+    ) -> None:
+        self._ranges = ranges
+        self._text_size = text_size
+        self._body = _Body(ranges, offset, body_size)
+        self._index = codec.BlockIndex(self._body.read, 0, body_size, text_size, text_crc)
+
+    @property
+    def bytes_read(self) -> int:
+        return self._body.fetched
+
+    def find(self, *arguments: Any) -> list[tuple[int, int]]:
+        return self._ask(self._index.find, *arguments)
+
+    def locate(self, rows: Sequence[tuple[int, int]], /) -> list[int]:
+        if rows:
+            self._body.fetch_whole()
+        return self._ask(self._index.locate, rows)
+
+    def lines(
+        self, rows: Sequence[tuple[int, int]], placed: bool, max_length: int, /
+    ) -> list[tuple[int, int, bytes]] | None:
+        if rows:
+            self._body.fetch_whole()
+        return self._ask(self._index.lines, rows, placed, max_length)
+
+    def extract(self, start: int, stop: int, /) -> bytes:
+        # Only at the ends of a block is a walk as short as its result.
+        steps = min(stop, self._text_size - start)
+        if not self._body.can_afford(steps):
+            self._body.fetch_whole()
+        return self._ask(self._index.extract, start, stop)
+
+    def line_start(self, line: int, /) -> int:
+        if line:
+            self._body.fetch_whole()
+        return self._ask(self._index.line_start, line)
+
+    def shape(self) -> dict[str, int]:
+        return self._ask(self._index.shape)
+
+    def mtf_state_bytes(self) -> int:
+        shape = self.shape()
+        self._body.fetch_front(shape["head_bytes"] + shape["snapshot_bytes"])
+        return self._ask(self._index.mtf_state_bytes)
+
+    def _ask(self, method: Callable[..., Result], *arguments: Any) -> Result:
+        try:
+            return method(*arguments)
+        except BWZError:
+            # A piece of a newer file fails its checksum too, and that is not damage.
+            self._ranges.check_unchanged()
+            raise
+
+
+class _Body:
+    """The bytes of one body: a front that grows to all of it, and pieces from beyond the front.
+
+    Pieces are fetched until they have cost as much as the rest of the body would, and then the
+    rest is. So the total is never more than twice that of the better choice.
+    """
+
+    def __init__(self, ranges: Ranges, offset: int, size: int) -> None:
+        self._ranges = ranges
+        self._offset = offset
+        self._size = size
+        self._front = ranges.held(offset, offset + size) or b""
+        self._pieces: dict[tuple[int, int], bytes] = {}
+        self._spent = 0
+        self.fetched = 0
+
+    def read(self, start: int, size: int) -> bytes:
+        stop = start + size
+        if not self._front:
+            is_large = self.can_afford(_LEAST_REQUESTS)
+            self.fetch_front(_HEAD_SIZE + self._size // _FRONT_SHARE if is_large else self._size)
+        if stop > len(self._front) and (start, stop) not in self._pieces:
+            if self.can_afford(1):
+                self._pieces[start, stop] = self._fetch(start, stop)
+                self._spent += REQUEST_COST + size
+            else:
+                self.fetch_whole()
+        return self._pieces.get((start, stop)) or self._front[start:stop]
+
+    def can_afford(self, requests: int) -> bool:
+        return self._spent + requests * REQUEST_COST < self._size - len(self._front)
+
+    def fetch_whole(self) -> None:
+        self.fetch_front(self._size)
+
+    def fetch_front(self, size: int) -> None:
+        front = self._front
+        if size > len(front):
+            held = self._ranges.held(self._offset, self._offset + size)
+            self._front = held or front + self._fetch(len(front), size)
+            self._ranges.hold(self._offset, self._front)
+
+    def _fetch(self, start: int, stop: int) -> bytes:
+        self.fetched += stop - start
+        return self._ranges.fetch(self._offset + start, self._offset + stop)

@@ -1,0 +1,102 @@
+"""One file in an fsspec file system, fetched by ranges, and watched for change."""
+
+import errno
+import threading
+from typing import Any
+
+from bwzip.files.remote.failures import Failure, changed
+
+# The requests that may be in flight for one file. A file of 1 GiB has about this many blocks, and
+# aiohttp allows 100 connections.
+CONNECTIONS = 64
+
+# The entries of `info` by which the various file systems tell one version from the next.
+_VERSION_KEYS = ("size", "ETag", "etag", "generation", "mtime", "last_modified", "created")
+
+
+class StoredFile:
+    """`first_bytes` are any that came with its size. `version` differs once it has changed."""
+
+    size: int
+    version: tuple[object, ...] = ()
+    first_bytes = b""
+    connections = CONNECTIONS
+
+    def fetch(self, start: int, stop: int) -> bytes:
+        """A range within the file, which may come back short. Any thread may call this."""
+        raise NotImplementedError
+
+    def check_unchanged(self) -> None:
+        """Raise if this is no longer the file that was opened, unless `fetch` sees to that."""
+
+    def close(self) -> None:
+        pass
+
+
+class S3File(StoredFile):
+    """s3fs retries by itself, and an open file sends If-Match, which `cat_file` does not."""
+
+    def __init__(self, fs: Any, path: str) -> None:
+        self._file = fs.open(path, "rb", cache_type="none")
+        self.version = _version(self._file.details)
+        self.size = self._file.size
+
+    def fetch(self, start: int, stop: int) -> bytes:
+        from s3fs.utils import FileExpired
+
+        try:
+            # The method that every fsspec file implements. Unlike `read`, it keeps no position.
+            data: bytes = self._file._fetch_range(start, stop)
+        except FileExpired:
+            raise changed() from None
+        except OSError as error:
+            response = getattr(error.__cause__, "response", {})
+            if response.get("Error", {}).get("Code") in ("PreconditionFailed", "InvalidRange"):
+                raise changed() from None
+            raise
+        return data
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class AnyFile(StoredFile):
+    """Only an asynchronous file system is known to take requests from many threads at once."""
+
+    def __init__(self, fs: Any, path: str) -> None:
+        self._fs = fs
+        self._path = path
+        self._turn = threading.Lock()
+        details = self._look()
+        self.version = _version(details)
+        self.size = details["size"]
+        self.connections = CONNECTIONS if fs.async_impl else 0
+        self._file = None if fs.async_impl else fs.open(path, "rb")
+
+    def fetch(self, start: int, stop: int) -> bytes:
+        if self._file is None:
+            return bytes(self._fs.cat_file(self._path, start=start, end=stop))
+        with self._turn:
+            self._file.seek(start)
+            return bytes(self._file.read(stop - start))
+
+    def check_unchanged(self) -> None:
+        if _version(self._look()) != self.version:
+            raise changed()
+
+    def close(self) -> None:
+        if self._file is not None:
+            self._file.close()
+
+    def _look(self) -> Any:
+        with self._turn:
+            self._fs.invalidate_cache(self._path)
+            return self._fs.info(self._path)
+
+
+def _version(details: dict[str, Any]) -> tuple[object, ...]:
+    if details.get("type") == "directory":
+        raise Failure("is a folder; end the URL in /* or /** for its files", errno.EISDIR)
+    if details.get("size") is None:
+        raise Failure("the store does not tell the file's size")
+    return tuple(details.get(key) for key in _VERSION_KEYS)
