@@ -49,8 +49,6 @@ def run(arguments: Arguments) -> int:
         return messages.report(error, shown)
     for loss in report.losses:
         messages.say(str(loss), shown)
-    if report.lost_catalogue:
-        messages.say("the catalogue is lost; tar can still read the files", shown)
     if not arguments.flag("quiet"):
         blocks = f"{report.blocks:,} block{'' if report.blocks == 1 else 's'}"
         verdict = "" if report.losses else "; no text is lost"

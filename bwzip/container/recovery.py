@@ -46,7 +46,6 @@ class Report:
     text_size: int = 0
     newlines: int = 0
     losses: list[Loss] = field(default_factory=list)
-    lost_catalogue: bool = False
 
     def save(self, text_size: int, newlines: int) -> None:
         self.blocks += 1
@@ -128,8 +127,9 @@ class _Copier:
         check_memory(largest, self._memory)
         fallback = 1 if largest else frames.MAX_BLOCK_SIZE
         self._block_size = max(largest, stream.header.block_size if stream.header else fallback)
-        header = frames.Header(self._block_size, self._stays_archive(stream))
-        self._writer = FrameWriter(self._write, header)
+        has_catalogue = any(facts.kind == frames.CATALOGUE for facts in all_facts)
+        is_archive = stream.header.archive if stream.header else has_catalogue
+        self._writer = FrameWriter(self._write, frames.Header(self._block_size, is_archive))
         self._owed: list[tuple[int, int]] = []
 
         offset = lines = 0
@@ -155,24 +155,6 @@ class _Copier:
         if stream.end or stream.complete or not is_last:
             self._write_gaps()
         self._writer.finish()
-
-    def _stays_archive(self, stream: Stream) -> bool:
-        """An archive without all of its catalogue is written as the plain tar that it holds."""
-        parts = [frame for frame in stream.frames if frame.envelope.facts.kind == frames.CATALOGUE]
-        if not parts and not (stream.header and stream.header.archive):
-            return False
-        first = parts[0].envelope if parts else None
-        # Catalogue frames follow the text, so an unknown frame beside them may be one more.
-        known = {frame.envelope.ordinal for frame in stream.frames}
-        whole = (
-            first is not None
-            and stream.complete
-            and all(frame.intact for frame in parts)
-            and len([each for each in known if each >= first.ordinal])
-            == max(known) - first.ordinal + 1
-        )
-        self.report.lost_catalogue |= not whole
-        return whole
 
     def _load(self, frame: Frame) -> Block | None:
         if not frame.intact:

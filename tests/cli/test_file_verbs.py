@@ -16,6 +16,7 @@ import pytest
 import bwzip
 from bwzip.container import frames, settings
 from bwzip.container.blocks import BlockCoder
+from bwzip.container.writer import FrameWriter
 from bwzip.kernels import NATIVE
 from tests.cli.support import COMMAND, ENVIRONMENT, TEXT, folder, log_text
 from tests.texts import fibonacci_word
@@ -226,6 +227,24 @@ def test_convert_keeps_what_it_could_not_carry_over(cli, kind):
     Path("junk").write_bytes(stream + b"-- a signature --")
     assert cli("convert", "--rm", "cut", "junk").status == 2
     assert folder().keys() == {"cut", "junk", "junk.bwz"}
+
+
+@pytest.mark.skipif(not NATIVE, reason="too large for the reference")
+def test_over_4_gib(cli):
+    size, count = 1 << 20, 4200
+    blank, last = (
+        BlockCoder().encode(text, settings.Settings()) for text in (b"\n" * size, b"the end\n")
+    )
+    with open("a.bwz", "wb") as file:
+        writer = FrameWriter(file.write, frames.Header(size))
+        for block in [blank] * count + [last]:
+            writer.add(block)
+        writer.finish()
+    found = json.loads(cli("info", "--json", "a.bwz").out)
+    assert (found["uncompressed_size"], found["lines"]) == (size * count + 8, size * count + 1)
+    with bwzip.open("a.bwz") as file:
+        assert file.seek(-9, os.SEEK_END) == size * count - 1
+        assert file.read() == b"\nthe end\n" and file.tell() == size * count + 8
 
 
 def test_info(cli):

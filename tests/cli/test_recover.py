@@ -8,11 +8,9 @@ import pytest
 
 import bwzip
 from bwzip.container import frames
-from bwzip.container.blocks import BlockCoder, skippable_block
+from bwzip.container.blocks import BlockCoder
 from bwzip.container.layout import read_layout
-from bwzip.container.settings import Settings
 from bwzip.container.source import BufferSource
-from bwzip.container.writer import StreamWriter
 from tests.cli.support import TEXT, log_text
 
 CASES = int(os.environ.get("BWZIP_TEST_CASES", "150"))
@@ -153,17 +151,14 @@ def test_recovering_twice_changes_nothing(recover):
 
 
 @pytest.mark.parametrize("harmed", ["header", "catalogue"])
-def test_an_archive_stays_one_only_with_its_catalogue(recover, harmed):
-    parts = []
-    with StreamWriter(parts.append, Settings(), archive=True) as writer:
-        writer.write(TEXT)
-        writer.add_block(skippable_block(frames.CATALOGUE, b"the members"))
-    packed = b"".join(parts)
-    at = packed.index(b"the members") if harmed == "catalogue" else 0
+def test_an_archive_stays_one(recover, cli, harmed):
+    Path("member").write_bytes(TEXT)
+    assert cli("archive", "add", "a.tar.bwz", "member").status == 0
+    packed = Path("a.tar.bwz").read_bytes()
+    at = 0 if harmed == "header" else read_layout(BufferSource(packed)).skippable[0].body_offset
     result, saved = recover(wiped(packed, range(at, at + 4)))
-    layout = read_layout(BufferSource(saved))
-    assert layout.headers[0].archive == bool(layout.skippable) == (harmed == "header")
-    assert ("catalogue is lost" in result.err) == (harmed == "catalogue")
+    assert result.status == 0 and read_layout(BufferSource(saved)).headers[0].archive
+    assert cli("archive", "list", "saved").out == b"member\n"
 
 
 @pytest.mark.parametrize("data", [b"", TEXT, bz2.compress(TEXT)[:200]])
