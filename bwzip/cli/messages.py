@@ -23,8 +23,8 @@ SEARCH_ERROR = 2
 STDIN_NAME = "(standard input)"
 STDOUT_NAME = "(standard output)"
 
-bars: list[Callable[[], object]] = []
-"""For each progress bar on show, the function that clears its line to make way for a message."""
+writers: list[Callable[[str], object]] = [lambda line: sys.stderr.write(line)]
+"""The last one writes the messages. A progress bar adds its own, which makes way for them."""
 
 _SHORT_ESCAPES = {"\n": "\\n", "\r": "\\r", "\t": "\\t"}
 
@@ -60,9 +60,7 @@ def say(message: str, name: str | bytes | None = None) -> None:
     if sys.stderr is None:
         return
     try:
-        for clear in bars:
-            clear()
-        sys.stderr.write(f"bwzip: {escape(message)}\n")
+        writers[-1](f"bwzip: {escape(message)}\n")
         sys.stderr.flush()
     except OSError:
         pass  # There is nowhere left to complain, and the work matters more.

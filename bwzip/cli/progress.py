@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import _thread
 import os
 import sys
 import time
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from bwzip.cli.options import Arguments
 
 _PATIENCE_SECONDS = 0.5
+_REDRAW_SECONDS = 0.25
 _LABEL_WIDTH = 20
 _WITH_TOTAL = "{desc} {percentage:3.0f}%|{bar}| {n_fmt}B, {rate_fmt}{postfix}, {remaining} left"
 _WITHOUT_TOTAL = "{desc} {n_fmt}B, {rate_fmt}{postfix}, {elapsed}"
@@ -31,37 +33,64 @@ class Progress:
     def __init__(self, arguments: Arguments, total: int | None, *, intrusive: bool = False) -> None:
         self.label = ""
         self._total = total
+        self._done = 0
+        self._ratio: float | None = None
         self._bar: tqdm[NoReturn] | None = None
-        self._started = time.monotonic()
-        self._forced = arguments.flag("progress")
+        self._drawing = _thread.RLock()
+        self._due = self._started = time.monotonic()
+        self._wanted = arguments.flag("progress")
         declined = arguments.get("progress") == "" or arguments.flag("quiet") or intrusive
-        self._wanted = self._forced or (not declined and _owns_terminal())
+        if not (self._wanted or declined):
+            self._wanted = _owns_terminal()
+            self._due += _PATIENCE_SECONDS
 
     def update(self, done: int, ratio: float | None = None) -> None:
-        if self._bar is None:
-            waited = time.monotonic() - self._started
-            if not self._wanted or (waited < _PATIENCE_SECONDS and not self._forced):
+        self._done, self._ratio = done, ratio
+        if self._wanted:
+            self._draw()
+
+    def __enter__(self) -> Progress:
+        if self._wanted:
+            messages.writers.append(self._write_above)
+            _thread.start_new_thread(self._tick, ())
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        with self._drawing:
+            if self._wanted:
+                self._wanted = False
+                messages.writers.pop()
+            if self._bar is not None:
+                self._bar.close()
+
+    def _tick(self) -> None:
+        """Keep the bar alive between updates: a large block takes seconds."""
+        while self._wanted:
+            time.sleep(_REDRAW_SECONDS)
+            self._draw()
+
+    def _draw(self) -> None:
+        with self._drawing:
+            if not self._wanted or time.monotonic() < self._due:
                 return
-            self._bar = self._open(waited)
-        label = messages.escape(os.path.basename(self.label))
-        if len(label) > _LABEL_WIDTH:
-            label = "..." + label[3 - _LABEL_WIDTH :]
-        is_first = not self._bar.desc
-        self._bar.set_description_str(label or "bwzip", refresh=False)
-        self._bar.set_postfix_str(f"ratio {ratio:.2f}" if ratio else "", refresh=False)
-        if self._bar.total and done > self._bar.total:  # The file has grown.
-            self._bar.total = done
-        self._bar.update(done - self._bar.n)
-        if is_first:
-            self._bar.refresh()
+            if self._bar is None:
+                self._bar = self._open()
+            label = messages.escape(os.path.basename(self.label))
+            if len(label) > _LABEL_WIDTH:
+                label = "..." + label[3 - _LABEL_WIDTH :]
+            bar, done = self._bar, self._done
+            bar.set_description_str(label or "bwzip", refresh=False)
+            bar.set_postfix_str(f"ratio {self._ratio:.2f}" if self._ratio else "", refresh=False)
+            if bar.total and done > bar.total:  # The file has grown.
+                bar.total = done
+            bar.update(done - bar.n)
+            self._due = time.monotonic() + _REDRAW_SECONDS / 2
 
-    def _open(self, waited: float) -> tqdm[NoReturn]:
-        from threading import RLock
-
+    def _open(self) -> tqdm[NoReturn]:
         from tqdm import tqdm
 
         tqdm.monitor_interval = 0
-        tqdm.set_lock(RLock())  # Its own is a semaphore for use between processes.
+        tqdm.set_lock(self._drawing)  # Its own is a semaphore for use between processes.
         bar = tqdm(
             total=self._total or None,
             bar_format=_WITH_TOTAL if self._total else _WITHOUT_TOTAL,
@@ -70,21 +99,19 @@ class Progress:
             leave=False,
             dynamic_ncols=True,
             miniters=0,
+            mininterval=0,
             smoothing=0,  # Blocks finish in bursts, so only the mean rate says anything.
-            delay=1e-9,
+            delay=1e-9,  # Any delay keeps it from drawing an empty bar first.
             file=sys.stderr,
         )
-        bar.start_t -= waited  # The rate counts from the start of the work, not of the bar.
-        messages.bars.append(bar.clear)
+        bar.start_t -= time.monotonic() - self._started  # The rate counts from the work's start.
         return bar
 
-    def __enter__(self) -> Progress:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        if self._bar is not None:
-            messages.bars.pop()
-            self._bar.close()
+    def _write_above(self, line: str) -> None:
+        with self._drawing:
+            if self._bar is not None:
+                self._bar.clear()
+            sys.stderr.write(line)
 
 
 def _owns_terminal() -> bool:
