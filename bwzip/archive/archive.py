@@ -5,7 +5,7 @@ import io
 import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from typing import BinaryIO, Self
+from typing import BinaryIO, NamedTuple, Self
 
 from bwzip.archive import entries, update
 from bwzip.archive.entries import Entry
@@ -13,10 +13,16 @@ from bwzip.archive.extract import extract
 from bwzip.archive.gather import Root
 from bwzip.archive.memberfile import MemberFile
 from bwzip.archive.observer import MissingMemberError, Observer, refusal
-from bwzip.archive.selection import Exclusions, Selection
+from bwzip.archive.search import MemberSearch
+from bwzip.archive.selection import Globs, Selection
 from bwzip.archive.snapshot import Snapshot, holder_of, open_snapshot
 from bwzip.container.settings import DEFAULT_LEVEL, Settings, choose_threads
 from bwzip.files import sources
+from bwzip.search.encodings import Decoding
+from bwzip.search.lines import Needs
+from bwzip.search.planner import AUTO, Planner
+from bwzip.search.searcher import compile_pattern, find_hits, raise_damage
+from bwzip.search.text import StoredText
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Paths = Path | Iterable[Path]
@@ -55,6 +61,15 @@ class Member:
 
     def __fspath__(self) -> str:
         return self.name
+
+
+class MemberHit(NamedTuple):
+    """A line without its LF. Its number, from 1, and its offset count within the member."""
+
+    member: str
+    line_number: int
+    offset: int
+    line: bytes
 
 
 class Archive:
@@ -96,7 +111,7 @@ class Archive:
     ) -> None:
         """Add files and folders, relative to `directory`, in place of members of those names."""
         roots = [Root(os.fsencode(directory), path) for path in _encoded(*paths)]
-        exclusions = Exclusions(_encoded(exclude))
+        exclusions = Globs(_encoded(exclude))
         update.add(self._path, roots, exclusions, self._coding, _observer(on_error))
 
     def remove(self, *names: Paths, on_error: ErrorHandler | None = None) -> None:
@@ -108,7 +123,7 @@ class Archive:
         """Every member, in the order of the archive."""
         snapshot = self._current()
         members = [_member_of(entry) for entry in snapshot.catalogue.members()]
-        _report_faults(snapshot, _observer(on_error))
+        snapshot.report_faults(self._path, _observer(on_error))
         return members
 
     def open(self, name: Path) -> BinaryIO:
@@ -116,7 +131,7 @@ class Archive:
         snapshot, encoded = self._current(), os.fsencode(name)
         entry = snapshot.catalogue.find(encoded)
         if entry is None:
-            _report_faults(snapshot, Observer())
+            snapshot.report_faults(self._path, Observer())
             raise MissingMemberError(encoded)
         holder = holder_of(snapshot.catalogue, entry)
         if holder.kind == entries.DIRECTORY:
@@ -143,7 +158,38 @@ class Archive:
             extract(snapshot, selection, os.fsencode(directory) or b".", overwrite, observer)
         finally:
             snapshot.text.expect(())
-        _report_faults(snapshot, observer)
+        snapshot.report_faults(self._path, observer)
+
+    def grep(
+        self,
+        pattern: str | bytes,
+        *,
+        fixed: bool = False,
+        ignore_case: bool = False,
+        invert: bool = False,
+        encoding: str | None = None,
+        include: Paths = (),
+        exclude: Paths = (),
+    ) -> Iterator[MemberHit]:
+        """As `Searcher.grep`, in every file that `include`, if given, covers and `exclude` not."""
+        query = compile_pattern(pattern, fixed=fixed, ignore_case=ignore_case, invert=invert)
+        snapshot, decoding = self._current(), Decoding(encoding)
+        included, excluded = Globs(_encoded(include)), Globs(_encoded(exclude))
+
+        def takes(name: str) -> bool:
+            key = os.fsencode(name)
+            return (not included or included.cover(key)) and not excluded.cover(key)
+
+        def hits() -> Iterator[MemberHit]:
+            planner = Planner(AUTO, self._coding.threads)
+            stored = StoredText(snapshot.source, planner, snapshot.text.layout)
+            search = MemberSearch(stored, snapshot.text, snapshot.catalogue, raise_damage)
+            for name, subject in search.members(query, Needs(), decoding, takes):
+                assert subject is not None
+                yield from (MemberHit(name, *hit) for hit in find_hits(subject, query))
+            snapshot.report_faults(self._path, Observer())
+
+        return hits()
 
     def close(self) -> None:
         """Let go of the file, which closes once no open member or search needs it."""
@@ -179,11 +225,6 @@ class _Handling(Observer):
 
 def _observer(on_error: ErrorHandler | None) -> Observer:
     return _Handling(on_error) if on_error else Observer()
-
-
-def _report_faults(snapshot: Snapshot, observer: Observer) -> None:
-    for fault in snapshot.catalogue.faults():
-        observer.problem(fault)
 
 
 def _encoded(*arguments: Paths) -> list[bytes]:

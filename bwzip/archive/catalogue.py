@@ -6,6 +6,7 @@ headers are read instead, and a caller sees no difference but the time.
 
 from __future__ import annotations
 
+import os
 from bisect import bisect_left, bisect_right
 
 from bwzip.archive import pages, tables
@@ -13,7 +14,7 @@ from bwzip.archive.entries import HARD_LINK, LOST, Entry, key_of
 from bwzip.archive.pages import BOUND_SIZE, Page
 from bwzip.container import frames
 from bwzip.container.blocks import Block
-from bwzip.errors import BWZError
+from bwzip.errors import BWZError, TrailingDataError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -106,10 +107,10 @@ class Catalogue:
 
     def faults(self) -> list[BWZError]:
         """What has kept, or may have kept, members from being found."""
-        found = [self._text.layout.damage, self.damage]
-        if not self._text.layout.damage:
-            found += map(_describe_loss, self.of_kind(LOST))
-        return [fault for fault in found if fault]
+        damage = self._text.layout.damage
+        is_cut = damage and not isinstance(damage, TrailingDataError)
+        losses = (lost for lost in self.of_kind(LOST) if not is_cut or lost.stop < self._text.size)
+        return [fault for fault in (self.damage, *map(_describe_loss, losses), damage) if fault]
 
     def _keys_on(self, number: int) -> dict[bytes, list[Entry]]:
         if number not in self._by_key:
@@ -131,7 +132,7 @@ class Catalogue:
 
     def _read_summary(self) -> list[Page] | None:
         """None unless there is a whole catalogue, and it describes all of the text."""
-        if not self._frames or self._text.layout.damage:
+        if not self._frames:
             return None
         try:
             body = self._read_body(-1)
@@ -168,7 +169,5 @@ class Catalogue:
 
 def _describe_loss(lost: Entry) -> BWZError:
     if lost.name:
-        from os import fsdecode
-
-        return BWZError(f"the tar ends inside {fsdecode(lost.name)}")
+        return BWZError(f"the tar ends inside {os.fsdecode(lost.name)}")
     return BWZError(f"bytes {lost.offset}:{lost.stop} of the tar are lost, with any members there")

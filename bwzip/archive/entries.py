@@ -14,6 +14,10 @@ FILE, HARD_LINK, SYMLINK, CHARACTER_DEVICE, BLOCK_DEVICE, DIRECTORY, FIFO, SPARS
 # The kinds of stretch that are not members. LOST is never written to a file.
 ZEROS, OTHER, LOST = range(8, 11)
 
+# Text flags beyond those of a block. They lead a search to members that the index cannot see into.
+UTF32BE_BOM = 128
+UNMARKED_UTF16 = 256
+
 NANOSECONDS = 10**9
 
 

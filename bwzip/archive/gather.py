@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from bwzip.archive.entries import key_of, parents_of
 from bwzip.archive.observer import Observer, blamed, refusal
-from bwzip.archive.selection import Exclusions
+from bwzip.archive.selection import Globs
 
 
 class Root(NamedTuple):
@@ -29,7 +29,7 @@ class Found(NamedTuple):
 
 def gather(
     roots: Iterable[Root],
-    exclusions: Exclusions,
+    exclusions: Globs,
     archive: os.stat_result | None,
     observer: Observer,
 ) -> list[Found]:
@@ -60,7 +60,7 @@ def gather(
     return gathered
 
 
-def _walk(root: Root, name: bytes, exclusions: Exclusions, observer: Observer) -> Iterator[Found]:
+def _walk(root: Root, name: bytes, exclusions: Globs, observer: Observer) -> Iterator[Found]:
     waiting = [(name, root.path)]
     while waiting:
         name, given = waiting.pop()

@@ -44,7 +44,8 @@ def _read_entry(text: TarText, start: int, stop: int, global_records: dict[str, 
             raise BWZError("not a tar archive") from None
         return Entry(LOST, slack=_next_header(text, start + RECORD, stop) - start, offset=start)
     if entry.stop > stop:
-        return Entry(LOST, entry.name, slack=stop - start, offset=start)
+        size = min(entry.header_size, stop - start)
+        return Entry(LOST, entry.name, header_size=size, slack=stop - start - size, offset=start)
     return entry
 
 

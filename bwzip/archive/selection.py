@@ -10,12 +10,15 @@ from bwzip.archive.entries import DIRECTORY, Entry, key_of, parents_of
 from bwzip.archive.observer import MissingMemberError, Observer
 
 
-class Exclusions:
+class Globs:
     """As in tar: a pattern may match any run of whole components, and `*` matches `/` too."""
 
     def __init__(self, patterns: Iterable[bytes] = ()) -> None:
         globs = [_glob_of(pattern.rstrip(b"/")) for pattern in patterns if pattern.rstrip(b"/")]
         self._regex = _compile(f"*/{glob}/*" for glob in globs) if globs else None
+
+    def __bool__(self) -> bool:
+        return self._regex is not None
 
     def cover(self, name: bytes) -> bool:
         return bool(self._regex and self._regex.match(f"/{os.fsdecode(name)}/"))
@@ -28,7 +31,7 @@ class Selection:
         self, names: Iterable[bytes] = (), exclude: Iterable[bytes] = (), wildcards: bool = False
     ) -> None:
         self._names = list(dict.fromkeys(names))
-        self._exclusions = Exclusions(exclude)
+        self._exclusions = Globs(exclude)
         # An empty name, or `/`, is more likely an unset variable than a wish for everything.
         self._keys = {key_of(name) for name in self._names if name.strip(b"/")}
         self._patterns = {key: _compile([f"{_glob_of(key)}/*"]) for key in self._keys if wildcards}
@@ -44,7 +47,7 @@ class Selection:
                     continue
                 found.update(matched)
             # With the dot, `./build` leaves out the same here as when the folder `.` was added.
-            if not self._exclusions.cover(b"./" + entry.key):
+            if not (self._exclusions and self._exclusions.cover(b"./" + entry.key)):
                 yield entry
         for name in self._names:
             if key_of(name) not in found or not name.strip(b"/"):

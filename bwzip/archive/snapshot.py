@@ -6,11 +6,11 @@ from typing import NamedTuple, Self
 
 from bwzip.archive.catalogue import Catalogue
 from bwzip.archive.entries import SPARSE_FILE, Entry
-from bwzip.archive.observer import blamed, refusal
+from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.text import TarText
 from bwzip.container.layout import read_layout
 from bwzip.container.source import ByteSource, SourceReader
-from bwzip.errors import BWZError
+from bwzip.errors import BWZError, TrailingDataError
 from bwzip.files import foreign, sources
 
 
@@ -29,6 +29,13 @@ class Snapshot:
         self.source = source
         self.text = TarText(source, read_layout(source), threads, memory)
         self.catalogue = Catalogue(self.text)
+
+    def report_faults(self, name: str, observer: Observer) -> None:
+        for fault in self.catalogue.faults():
+            if isinstance(fault, TrailingDataError):
+                observer.notice(f"{fault} are ignored", os.fsencode(sources.shown_name(name)))
+            else:
+                observer.problem(fault)
 
     def close(self) -> None:
         if hasattr(self, "text"):

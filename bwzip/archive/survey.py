@@ -2,15 +2,17 @@
 
 import codecs
 
-from bwzip.archive.entries import Entry
+from bwzip.archive.entries import UNMARKED_UTF16, UTF32BE_BOM, Entry
 from bwzip.container import frames
 from bwzip.kernels import codec
+from bwzip.search import encodings
 
 _ANYWHERE = frames.HAS_CR | frames.NON_ASCII | frames.NOT_UTF8
 _MARKS = {
     codecs.BOM_UTF8: frames.UTF8_BOM,
     codecs.BOM_UTF16_LE: frames.UTF16LE_BOM,
     codecs.BOM_UTF16_BE: frames.UTF16BE_BOM,
+    codecs.BOM_UTF32_BE: UTF32BE_BOM,
 }
 _LONGEST_UNFINISHED = 3
 _FIRST_LEAD_BYTE = 0xC0
@@ -24,7 +26,7 @@ class Survey:
         self._size = self._flags = self._newlines = self._nul_place = 0
 
     def add(self, piece: bytes | memoryview) -> None:
-        self._head += piece[: len(codecs.BOM_UTF8) - len(self._head)]
+        self._head += piece[: encodings.SAMPLE_SIZE - len(self._head)]
         self._last = bytes(piece[-1:]) or self._last
         data = self._held + piece if self._held else piece
         # A character that may go on in the next piece waits for it.
@@ -38,8 +40,10 @@ class Survey:
     def describe(self, entry: Entry) -> None:
         self._count(self._held)
         entry.newlines, entry.nul_place = self._newlines, self._nul_place
-        entry.flags = self._flags
-        entry.flags |= sum(flag for mark, flag in _MARKS.items() if self._head.startswith(mark))
+        marks = sum(flag for mark, flag in _MARKS.items() if self._head.startswith(mark))
+        entry.flags = self._flags | marks
+        if not marks and self._nul_place and encodings.unmarked_utf16(self._head):
+            entry.flags |= UNMARKED_UTF16
         if self._last not in (b"", b"\n"):
             entry.flags |= frames.ENDS_MID_LINE
 

@@ -46,7 +46,7 @@ class TarText:
 
     def expect(self, ranges: Iterable[tuple[int, int]]) -> None:
         """Say which ranges will be read next. They pay off if read in ascending order."""
-        numbers = {number for start, stop in ranges for number in self._blocks_of(start, stop)}
+        numbers = {number for start, stop in ranges for number in self.blocks_of(start, stop)}
         with self._turn:
             self._pool.close()
             self._expected = sorted(numbers - self._kept.keys(), reverse=True)
@@ -58,7 +58,7 @@ class TarText:
         """The range, a block at a time. A block that is lost raises, or else reads as `filler`."""
         if stop > self.size:
             raise TruncatedError("the file is cut short")
-        for number in self._blocks_of(start, stop):
+        for number in self.blocks_of(start, stop):
             block = self.layout.blocks[number]
             text = self._text_of(number)
             if isinstance(text, BWZError):
@@ -70,6 +70,11 @@ class TarText:
     def read(self, start: int, stop: int) -> bytes:
         return b"".join(self.chunks(start, stop))
 
+    def blocks_of(self, start: int, stop: int) -> range:
+        if start >= stop:
+            return range(0)
+        return range(self.layout.block_at(start), self.layout.block_at(stop - 1) + 1)
+
     def block_stop(self, offset: int) -> int:
         """Where the block that holds this offset ends."""
         block = self.layout.blocks[self.layout.block_at(offset)]
@@ -80,11 +85,6 @@ class TarText:
         self.expect(())
         self._kept = {}
         self._coder = BlockCoder()
-
-    def _blocks_of(self, start: int, stop: int) -> range:
-        if start >= stop:
-            return range(0)
-        return range(self.layout.block_at(start), self.layout.block_at(stop - 1) + 1)
 
     def _text_of(self, number: int) -> bytes | BWZError:
         with self._turn:

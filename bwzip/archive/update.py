@@ -15,7 +15,7 @@ from bwzip.archive.entries import Entry, parents_of
 from bwzip.archive.gather import Found, Root, gather
 from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.pages import PageWriter, pack_summary
-from bwzip.archive.selection import Exclusions, Selection, displaced
+from bwzip.archive.selection import Globs, Selection, displaced
 from bwzip.archive.snapshot import Snapshot
 from bwzip.archive.splice import splice
 from bwzip.container import frames
@@ -51,7 +51,7 @@ class _StartAgainError(Exception):
 
 
 def add(
-    path: str, roots: Sequence[Root], exclusions: Exclusions, coding: Coding, observer: Observer
+    path: str, roots: Sequence[Root], exclusions: Globs, coding: Coding, observer: Observer
 ) -> list[Found]:
     """Return the files that are now safely in the archive, each with its status when read."""
     while True:

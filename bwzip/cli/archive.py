@@ -9,7 +9,7 @@ import sys
 
 from bwzip.archive.listing import Lister
 from bwzip.archive.observer import Observer, blamed
-from bwzip.archive.selection import Exclusions, Selection
+from bwzip.archive.selection import Globs, Selection
 from bwzip.archive.snapshot import Snapshot, open_snapshot
 from bwzip.cli import common, messages
 from bwzip.cli.messages import UsageError, quote
@@ -128,7 +128,7 @@ class _Reporter(Observer):
 
     def notice(self, message: str, name: bytes) -> None:
         if not self._arguments.flag("quiet"):
-            messages.say(message, name)
+            messages.say(message, os.fsdecode(name))
 
     def handled(self, entry: Entry) -> None:
         if self._verbose:
@@ -156,7 +156,7 @@ def _add(name: str, arguments: Arguments, reporter: _Reporter) -> None:
     elif places and _folder(arguments, places[-1]) != _folder(arguments):
         raise UsageError("no path follows the last -C")
     roots = [Root(_folder(arguments, at), path) for at, path in zip(places, paths, strict=True)]
-    exclusions = Exclusions(map(os.fsencode, arguments.all("exclude")))
+    exclusions = Globs(map(os.fsencode, arguments.all("exclude")))
     stored = update.add(name, roots, exclusions, _coding(arguments), reporter)
     for found in stored if arguments.flag("rm") else ():
         if stat.S_ISREG(found.status.st_mode):
@@ -178,8 +178,7 @@ def _list(name: str, arguments: Arguments, reporter: _Reporter) -> None:
     with _open(name, arguments) as snapshot:
         for entry in _selection(arguments).members(snapshot.catalogue, reporter):
             print(describe(entry))
-        for fault in snapshot.catalogue.faults():
-            reporter.problem(fault)
+        snapshot.report_faults(name, reporter)
 
 
 def _extract(name: str, arguments: Arguments, reporter: _Reporter) -> None:
@@ -192,8 +191,7 @@ def _extract(name: str, arguments: Arguments, reporter: _Reporter) -> None:
         else:
             folder = _folder(arguments) or b"."
             extract(snapshot, selection, folder, arguments.flag("force"), reporter)
-        for fault in snapshot.catalogue.faults():
-            reporter.problem(fault)
+        snapshot.report_faults(name, reporter)
 
 
 def _print_bytes(data: bytes) -> None:

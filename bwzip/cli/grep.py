@@ -137,7 +137,19 @@ class _Job:
     def _search_archive(
         self, name: str, file: Input, reporter: report.Reporter, planner: Planner
     ) -> None:
-        reporter.search(name, file.subject(reporter.decoding))
+        from bwzip.archive.search import search_archive
+        from bwzip.search.text import StoredText
+
+        if file.stored:
+            search_archive(file.stored, name, reporter, self.names.takes_member)
+            return
+        from bwzip.archive.spool import spool
+
+        source = spool(file, file.head)
+        try:
+            search_archive(StoredText(source, planner), name, reporter, self.names.takes_member)
+        finally:
+            source.close()
 
 
 def _in_turn(target: Target) -> tuple[Target, report.Reporter | None, Planner | None]:

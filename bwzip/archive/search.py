@@ -1,0 +1,198 @@
+"""Searches an archive member by member.
+
+One search runs over the whole tar and offers places where a match may lie. Only the pages of the
+catalogue round those places are parsed, and only the members there are searched.
+"""
+
+from __future__ import annotations
+
+import os
+
+from bwzip.archive import entries
+from bwzip.archive.catalogue import Catalogue
+from bwzip.archive.text import TarText
+from bwzip.container import frames
+from bwzip.errors import BWZError
+from bwzip.search.lines import LostTextError
+from bwzip.search.members import SharedSearch
+from bwzip.search.subjects import StreamSubject, Subject
+from bwzip.search.text import StoredText
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator, Iterator
+
+    from bwzip.archive.entries import Entry
+    from bwzip.archive.pages import Page
+    from bwzip.search.encodings import Decoding
+    from bwzip.search.lines import Needs
+    from bwzip.search.query import Query
+    from bwzip.search.report import Reporter
+    from bwzip.search.subjects import Chunks, Complain
+
+_NEEDS_DECODING = frames.UTF16LE_BOM | frames.UTF16BE_BOM | entries.UTF32BE_BOM
+_PIECE_SIZE = 1 << 20
+
+
+def search_archive(
+    stored: StoredText, name: str, reporter: Reporter, takes: Callable[[str], bool]
+) -> None:
+    """Report on each member that `takes` accepts, as `NAME:MEMBER`."""
+
+    def complain(error: BWZError) -> None:
+        reporter.complain(name, error)
+
+    tar = TarText(stored.source, stored.layout, stored.threads, stored.planner.memory)
+    catalogue = Catalogue(tar)
+    tar.release()
+    search = MemberSearch(stored, tar, catalogue, complain)
+    question = (reporter.query, reporter.needs, reporter.decoding)
+    members = search.members(*question, takes, with_misses=reporter.reports_misses)
+    try:
+        for member, subject in members:
+            if subject is None:
+                reporter.report_miss(f"{name}:{member}")
+            else:
+                reporter.search(f"{name}:{member}", subject, one_of_many=True)
+            if reporter.done:
+                return
+    finally:
+        members.close()
+    for fault in catalogue.faults():
+        complain(fault)
+
+
+class MemberSearch:
+    """Serves one call of `members`. `complain` is told of each damaged or lost block."""
+
+    def __init__(
+        self, stored: StoredText, tar: TarText, catalogue: Catalogue, complain: Complain
+    ) -> None:
+        self._stored = stored
+        stored.damage = None  # The catalogue's faults tell of it, after what can be searched.
+        self._tar = tar
+        self._catalogue = catalogue
+        self._complain = complain
+        self._candidate = -1
+        self._links: dict[int, list[Entry]] | None = None
+        self._has_met_damage = False
+        self._is_sound: dict[int, bool] = {}
+
+    def members(
+        self,
+        query: Query,
+        needs: Needs,
+        decoding: Decoding,
+        takes: Callable[[str], bool],
+        with_misses: bool = False,
+    ) -> Generator[tuple[str, Subject | None], None, None]:
+        """Each file that may match, to be searched before the next is asked for.
+
+        The others come too, without a subject, `with_misses`. Hard links follow their data.
+        """
+        shared = SharedSearch(self._stored, query, needs, decoding, self._note_damage)
+        # The index cannot rule these out, or their encoding is worth a hint if nothing is found.
+        flags = _NEEDS_DECODING | entries.UNMARKED_UTF16 | frames.NOT_UTF8 * (not query.is_ascii)
+        try:
+            for number, page in enumerate(self._catalogue.pages):
+                if not (with_misses or self._page_may_match(shared, page, flags)):
+                    continue
+                for entry in filter(_is_searched, self._catalogue.entries_on(number)):
+                    wanted = self._entry_may_match(shared, entry, flags)
+                    for name in self._names_of(entry, takes) if wanted or with_misses else ():
+                        yield name, self._subject(shared, entry, wanted)
+        finally:
+            shared.close()
+
+    def _page_may_match(self, shared: SharedSearch, page: Page, flags: int) -> bool:
+        if page.flags & flags or page.holds(entries.SPARSE_FILE):
+            return True
+        return self._has_candidate(shared, page.offset, page.offset + page.extent)
+
+    def _entry_may_match(self, shared: SharedSearch, entry: Entry, flags: int) -> bool:
+        if entry.flags & flags or entry.kind != entries.FILE:
+            return True
+        start = entry.data_start
+        return entry.size > 0 and self._has_candidate(shared, start, start + entry.size)
+
+    def _has_candidate(self, shared: SharedSearch, start: int, stop: int) -> bool:
+        if self._candidate < start:
+            candidate = shared.next_candidate(start)
+            self._candidate = self._stored.size if candidate is None else candidate
+        return self._candidate < stop
+
+    def _names_of(self, holder: Entry, takes: Callable[[str], bool]) -> list[str]:
+        if self._links is None:
+            self._links = {}
+            for link in self._catalogue.of_kind(entries.HARD_LINK):
+                if target := self._catalogue.holder(link):
+                    self._links.setdefault(target.offset, []).append(link)
+        named = [holder, *self._links.get(holder.offset, ())]
+        return [os.fsdecode(entry.name) for entry in named if takes(os.fsdecode(entry.key))]
+
+    def _subject(self, shared: SharedSearch, entry: Entry, wanted: bool) -> Subject | None:
+        start, stop = entry.data_start, entry.data_start + entry.size
+        if not wanted:
+            return None if self._is_intact(start, stop) else _Checked(None, lambda: False)
+        if entry.kind == entries.LOST:  # The file is cut inside it: take its whole lines.
+            stop = max(self._stored.line_start(self._stored.layout.newlines), start)
+        try:
+            if entry.kind == entries.SPARSE_FILE:
+                return StreamSubject(self._sparse_pieces(entry), shared.decoding, threads=1)
+            line = entry.first_line + entry.header_newlines
+            subject = shared.member(start, stop, line, entry.flags, entry.first_nul)
+        except BWZError as error:
+            self._note_damage(error)
+            return _Checked(None, lambda: False)
+        is_whole = entry.kind != entries.LOST
+        return _Checked(subject, lambda: is_whole and self._is_intact(start, stop))
+
+    def _sparse_pieces(self, entry: Entry) -> Iterator[bytes]:
+        from bwzip.archive.memberfile import MemberFile
+
+        with MemberFile(self._tar, entry, os.fsdecode(entry.name)) as file:
+            while piece := file.read(_PIECE_SIZE):
+                yield piece
+
+    def _note_damage(self, error: BWZError) -> None:
+        self._has_met_damage |= not isinstance(error, LostTextError)
+        self._complain(error)
+
+    def _is_intact(self, start: int, stop: int) -> bool:
+        """Whether the search, which has been through this range, can have seen all of it."""
+        if not self._has_met_damage:
+            return True
+        for number in self._tar.blocks_of(start, stop):
+            if number not in self._is_sound:
+                try:
+                    self._stored.layout.blocks[number].read(self._stored.source).check_body()
+                    self._is_sound[number] = True
+                except BWZError:
+                    self._is_sound[number] = False
+            if not self._is_sound[number]:
+                return False
+        return True
+
+
+def _is_searched(entry: Entry) -> bool:
+    return entry.has_content or (entry.kind == entries.LOST and bool(entry.name))
+
+
+class _Checked(Subject):
+    """A member that is named if it has damage, so that `-c` and `-L` do not say it has no match."""
+
+    def __init__(self, member: Subject | None, is_intact: Callable[[], bool]) -> None:
+        self._member = member
+        self._is_intact = is_intact
+        if member:
+            self.encoding, self.skip = member.encoding, member.skip
+            self.binary, self.not_utf8 = member.binary, member.not_utf8
+
+    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
+        if self._member:
+            yield from self._member.chunks(query, needs, complain)
+        if not self._is_intact():
+            complain(BWZError("a part of it is damaged or missing"))
+
+    def sample(self) -> bytes:
+        return self._member.sample() if self._member else b""
