@@ -30,9 +30,11 @@ _HOMES = {
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from bwzip.archive.archive import Archive
     from bwzip.container.fileobj import BWZFile, open
     from bwzip.container.incremental import BWZCompressor, BWZDecompressor
     from bwzip.container.oneshot import compress, decompress
+    from bwzip.search.searcher import Searcher
 else:
 
     def __getattr__(name: str) -> object:

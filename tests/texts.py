@@ -1,5 +1,6 @@
 """Seeded texts of the shapes that matter to a BWT, and brute-force answers about them."""
 
+import functools
 import itertools
 import random
 
@@ -39,6 +40,7 @@ def with_repeats(rng, size, alphabet):
     return bytes(text[:size])
 
 
+@functools.cache
 def awkward_texts(size):
     """By name: the inputs on which suffix sorters and run coders tend to go wrong."""
     rng = random.Random(size)

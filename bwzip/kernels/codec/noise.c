@@ -13,9 +13,10 @@
 #define ANCHOR_BITS 6
 #define HASH_MULTIPLIER 0x9E3779B1u
 
-/* Even bytes make the squares of the counts sum to WINDOW**2 / 256 + WINDOW. This allows 6% more,
- * a skew that would save under 1% of the bits. */
-#define MAX_SQUARES ((WINDOW * WINDOW / 256 + WINDOW) * 106 / 100)
+/* Random bytes make the squares of the counts sum to WINDOW**2 / 256 + WINDOW. Twice that excess
+ * is a skew that would save about 1% of the bits, and half of it is too even to be chance. */
+#define MIN_SQUARES (WINDOW * WINDOW / 256 + WINDOW / 2)
+#define MAX_SQUARES (WINDOW * WINDOW / 256 + WINDOW * 2)
 
 static bool is_even(const uint8_t *window)
 {
@@ -24,7 +25,7 @@ static bool is_even(const uint8_t *window)
         counts[window[i]]++;
     for (int byte = 0; byte < 256; byte++)
         squares += counts[byte] * counts[byte];
-    return squares <= MAX_SQUARES;
+    return MIN_SQUARES <= squares && squares <= MAX_SQUARES;
 }
 
 static bool is_even_throughout(const uint8_t *text, uint32_t size)

@@ -1,0 +1,50 @@
+import threading
+
+import pytest
+
+from bwzip.container.pool import SLACK, ordered_map
+
+
+def test_results_keep_their_order_when_jobs_do_not():
+    second_done = threading.Event()
+
+    def job(number):
+        if number == 0:
+            assert second_done.wait(60)
+        second_done.set()
+        return number
+
+    assert list(ordered_map(job, range(20), 2)) == list(range(20))
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+def test_items_in_flight_are_bounded(threads):
+    taken = []
+    items = (taken.append(number) or number for number in range(100))
+    for number in ordered_map(int, items, threads):
+        assert len(taken) <= number + threads + SLACK
+
+
+@pytest.mark.parametrize("threads", [1, 3])
+@pytest.mark.parametrize("items", [["1", "2", "x", "4"], None])
+def test_a_failure_comes_after_the_results_before_it(threads, items):
+    """Whether it is the job's or that of the source of items."""
+    results = ordered_map(int, items or map(int, "12x4"), threads)
+    assert [next(results), next(results)] == [1, 2]
+    with pytest.raises(ValueError):
+        next(results)
+
+
+def test_closing_early_leaves_no_job_running():
+    started, finished = [], []
+
+    def job(number):
+        started.append(number)
+        sum(range(20_000))
+        finished.append(number)
+
+    results = ordered_map(job, range(1000), 3)
+    next(results)
+    results.close()
+    assert sorted(started) == sorted(finished)
+    assert len(started) <= 3 + SLACK
