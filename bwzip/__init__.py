@@ -1,6 +1,7 @@
 """A compressor like bzip2 whose files can be searched without unpacking them."""
 
 from bwzip.errors import BWZError
+from bwzip.files import fsspec_codec as _fsspec_codec
 
 __version__ = "1.0.0"
 
@@ -15,6 +16,8 @@ __all__ = [
     "decompress",
     "open",
 ]
+
+_fsspec_codec.install()
 
 # Each name is imported on first use, so that a command pays only for what it runs.
 _HOMES = {

@@ -32,9 +32,7 @@ class Entry:
 
     def open_index(self, source: ByteSource) -> codec.BlockIndex:
         facts = self.facts
-        return codec.BlockIndex(
-            source.for_kernel(), self.body_offset, facts.body_size, facts.text_size, facts.text_crc
-        )
+        return source.open_index(self.body_offset, facts.body_size, facts.text_size, facts.text_crc)
 
 
 class Layout:

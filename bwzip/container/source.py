@@ -5,6 +5,8 @@ from __future__ import annotations
 import _thread
 import os
 
+from bwzip.kernels import codec
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
@@ -27,12 +29,20 @@ class ByteSource:
 
     size: int
 
+    # Where a read waits for a network: how many blocks are worth searching at once.
+    breadth = 0
+
     def read(self, offset: int, size: int) -> bytes:
         raise NotImplementedError
 
     def for_kernel(self) -> int | Bytes | Callable[[int, int], Bytes]:
         """What a `BlockIndex` should read from."""
         return self.read
+
+    def open_index(
+        self, offset: int, body_size: int, text_size: int, text_crc: int
+    ) -> codec.BlockIndex:
+        return codec.BlockIndex(self.for_kernel(), offset, body_size, text_size, text_crc)
 
     def close(self) -> None:
         """Release what the source opened, and nothing that it was given."""

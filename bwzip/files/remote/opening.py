@@ -72,6 +72,20 @@ def _with_path(url: str, pattern: str, path: str) -> str:
 
 
 def _open(url: str, options: Mapping[str, Any] | None) -> ByteSource | BinaryIO:
+    """A glob will do if it matches one file. A name that only looks like one comes first."""
+    try:
+        return _open_exactly(url, options)
+    except FileNotFoundError:
+        matches = expand_url(url, options)
+        if matches == [url]:
+            raise
+    if len(matches) > 1:
+        cause = f"matches {len(matches)} files, where one is needed"
+        raise OSError(errno.EINVAL, cause, urls.without_credentials(url))
+    return _open_exactly(matches[0], options)
+
+
+def _open_exactly(url: str, options: Mapping[str, Any] | None) -> ByteSource | BinaryIO:
     with explained(url):
         fs, path = _file_system(url, options)
         if not urls.is_http(url):

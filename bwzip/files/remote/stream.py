@@ -53,5 +53,5 @@ def _chunks(source: ByteSource) -> Generator[bytes, None, None]:
     # The first page alone, for a caller that only wants to know the format.
     yield source.read(0, PAGE_SIZE)
     starts = range(PAGE_SIZE, source.size, _CHUNK_SIZE)
-    threads = max(min(getattr(source, "breadth", 0), _CHUNKS_AHEAD), 1)
+    threads = max(min(source.breadth, _CHUNKS_AHEAD), 1)
     yield from ordered_map(lambda start: source.read(start, _CHUNK_SIZE), starts, threads, threads)
