@@ -10,7 +10,7 @@ from bwzip.cli import messages, searching
 from bwzip.cli.grep_files import FolderLoopError, NameFilter, Walker
 from bwzip.cli.grep_options import COMMAND, make_reporter, split_operands
 from bwzip.container.pool import ordered_map
-from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
+from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL, choose_threads
 from bwzip.files import sources
 from bwzip.search import report
 from bwzip.search.inputs import Input
@@ -30,6 +30,10 @@ __all__ = ["COMMAND", "run"]
 # A file up to this size has too few blocks to keep the threads busy, so it gets one of its own.
 _SMALL_FILE = 4 << 20
 
+# The same for a file at a URL, whose search is mostly waiting, and how many wait together.
+_SMALL_REMOTE_FILE = 32 << 20
+_WAITING_FILES = 8
+
 # A small file that prints more than this is searched again, when its turn comes.
 _HELD_OUTPUT = 4 << 20
 
@@ -47,7 +51,8 @@ def run(arguments: Arguments) -> int:
             return messages.NOT_FOUND
         job = _Job(arguments, reporter)
         walker = Walker(arguments, job.names)
-        job.search_all(walker.targets(operands), several=len(operands) > 1 or walker.recurses)
+        waits = job.planner.workers is not None or any(map(sources.is_url, operands))
+        job.search_all(walker.targets(operands), len(operands) > 1 or walker.recurses, waits)
     except PatternError as error:
         messages.say(str(error), "pattern")
         return messages.SEARCH_ERROR
@@ -76,27 +81,35 @@ class _Job:
         self._arguments = arguments
         self._output_status = _regular_output() if reporter.mode == report.LINES else None
 
-    def search_all(self, targets: Iterable[Target], several: bool) -> None:
-        threads = self.planner.threads_for(BLOCK_SIZES[DEFAULT_LEVEL]) if several else 1
-        reporter = self._reporter
+    def search_all(self, targets: Iterable[Target], several: bool, waits: bool) -> None:
+        """A search that `waits` for a network has more files in hand than there are cores."""
+        planner, reporter, block_size = self.planner, self._reporter, BLOCK_SIZES[DEFAULT_LEVEL]
+        if waits:
+            targets = list(targets)  # Only now is it known whether a glob is several files.
+            wanted = planner.threads or max(_WAITING_FILES, planner.threads_for(block_size))
+            threads = choose_threads(wanted, block_size, planner.memory) if len(targets) > 1 else 1
+        else:
+            threads = planner.threads_for(block_size) if several else 1
         ahead = ordered_map(self._search_ahead if threads > 1 else _in_turn, targets, threads)
         try:
-            for target, fork, planner in ahead:
-                if fork is None or planner is None:
-                    self._search(target, reporter, self.planner)
+            for target, fork, totals in ahead:
+                if fork is None or totals is None:
+                    self._search(target, reporter, planner)
                 else:
                     reporter.join(fork)
-                    self.planner.add(planner)
+                    planner.add(totals)
                 if reporter.done:
                     break
         finally:
             ahead.close()
+            planner.close()
 
     def _search_ahead(
         self, target: Target
     ) -> tuple[Target, report.Reporter | None, Planner | None]:
         status = target.status
-        if not status or not stat.S_ISREG(status.st_mode) or status.st_size > _SMALL_FILE:
+        is_small = status and stat.S_ISREG(status.st_mode) and status.st_size <= _SMALL_FILE
+        if not (is_small or sources.is_url(target.name)):
             return _in_turn(target)
         fork = self._reporter.fork(Recording(_HELD_OUTPUT))
         planner = self.planner.fork()
@@ -114,6 +127,9 @@ class _Job:
         try:
             self._check(target)
             with Input(target.name, planner) as file:
+                source, is_ahead = file.source, planner is not self.planner
+                if is_ahead and source and source.breadth and source.size > _SMALL_REMOTE_FILE:
+                    raise FullError  # Only opening a URL tells its size.
                 if file.is_archive and not self._arguments.flag("raw"):
                     self._search_archive(name, file, reporter, planner)
                 elif not target.only_members:

@@ -30,7 +30,11 @@ def find(arguments: Arguments, locating: bool) -> Iterator[tuple[int, Sequence[i
     planner = searching.planner(arguments)
     try:
         with Input(name, planner) as file:
-            if file.is_bwz:
+            if file.stored and file.stored.workers and not locating:
+                yield file.stored.workers.count(file.stored, os.fsencode(pattern)), ()
+                if file.stored.layout.damage:
+                    raise file.stored.layout.damage
+            elif file.is_bwz:
                 yield from search.in_blocks(
                     *file.blocks(), file.stored.breadth if file.stored else 0
                 )
@@ -40,4 +44,6 @@ def find(arguments: Arguments, locating: bool) -> Iterator[tuple[int, Sequence[i
         messages.say(str(error), sources.shown_name(name))
     except OSError as error:
         raise searching.named(error, name) from None
+    finally:
+        planner.close()
     searching.show_stats(arguments, planner)

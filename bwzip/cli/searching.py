@@ -27,8 +27,14 @@ SCHEDULER = Option("--scheduler", "search on the Dask cluster at ADDRESS", value
 
 
 def planner(arguments: Arguments) -> Planner:
+    """A verb that takes --scheduler must close it."""
     strategy = arguments.get("strategy") or AUTO
-    return Planner(strategy, arguments.number("threads"), arguments.size("memory"))
+    made = Planner(strategy, arguments.number("threads"), arguments.size("memory"))
+    if (address := arguments.get("scheduler")) is not None:
+        from bwzip.cluster.search import Workers
+
+        made.workers = Workers(address)
+    return made
 
 
 def decoding(arguments: Arguments) -> Decoding:

@@ -5,6 +5,7 @@ A `path` is a local path or a URL that the client and every worker can read. A `
 """
 
 from bwzip.cluster.packing import compress
+from bwzip.cluster.search import count, grep
 from bwzip.cluster.text import read_text
 
-__all__ = ["compress", "read_text"]
+__all__ = ["compress", "count", "grep", "read_text"]

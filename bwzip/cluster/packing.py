@@ -13,7 +13,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from bwzip.cluster.location import Location, version_of
-from bwzip.cluster.tasks import connected
+from bwzip.cluster.tasks import Cluster
 from bwzip.container import cuts, frames
 from bwzip.container.blocks import Block, BlockCoder
 from bwzip.container.settings import DEFAULT_LEVEL, MIB, Settings
@@ -74,7 +74,7 @@ def write_stream(
         for start in range(0, size, step)
     )
     writer = FrameWriter(write, frames.Header(settings.block_size))
-    with connected(scheduler) as cluster, closing(cluster.map(_compress, tasks)) as parts:
+    with closing(Cluster(scheduler)) as cluster, closing(cluster.map(_compress, tasks)) as parts:
         for blocks in parts:
             for block in blocks:
                 block.check_body()

@@ -37,35 +37,22 @@ def require(module: str) -> Any:
         raise OSError(cause) from None
 
 
-@contextmanager
-def connected(scheduler: Scheduler) -> Iterator[Cluster]:
-    """A client that is opened here is closed here."""
-    distributed = require("distributed")
-    if scheduler is None:
-        try:
-            scheduler = distributed.get_client()
-        except ValueError:
-            raise ValueError("no cluster: start a distributed.Client, or pass client=") from None
-    if not isinstance(scheduler, str):
-        yield Cluster(scheduler)
-        return
-    try:
-        if not scheduler.strip():
-            raise ValueError("the address is empty")
-        client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        cause = "no answer" if isinstance(error, OSError) else "not a usable address"
-        shown = sources.shown_name(scheduler).rpartition("@")[2]
-        raise OSError(f"cannot reach the scheduler at '{shown}': {cause}") from None
-    try:
-        yield Cluster(client)
-    finally:
-        client.close()
-
-
 class Cluster:
-    def __init__(self, client: Any) -> None:
-        self._client = client
+    """Threads may share one. It closes only a client that it opened."""
+
+    def __init__(self, scheduler: Scheduler) -> None:
+        distributed = require("distributed")
+        self._owns_client = isinstance(scheduler, str)
+        self._client: Any = _connect(scheduler) if isinstance(scheduler, str) else scheduler
+        if self._client is None:
+            try:
+                self._client = distributed.get_client()
+            except ValueError:
+                raise ValueError("start a distributed.Client first, or pass client=") from None
+
+    def close(self) -> None:
+        if self._owns_client:
+            self._client.close()
 
     def threads(self) -> int:
         """At least 1: work waits for the first worker of a cluster that has none yet."""
@@ -93,6 +80,19 @@ class Cluster:
         finally:
             for future in futures:
                 future.release()
+
+
+def _connect(address: str) -> Any:
+    try:
+        if not address.strip():
+            raise ValueError("Dask would start a cluster of its own")
+        return require("distributed").Client(
+            address, timeout=_CONNECT_SECONDS, set_as_default=False
+        )
+    except (OSError, ValueError, TypeError, RuntimeError) as error:
+        cause = "no answer" if isinstance(error, OSError) else "not a usable address"
+        shown = sources.shown_name(address).rpartition("@")[2]
+        raise OSError(f"cannot reach the scheduler at '{shown}': {cause}") from None
 
 
 class _Call:

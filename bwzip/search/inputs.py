@@ -15,6 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
     from io import BufferedReader
+    from typing import BinaryIO
 
     from bwzip.container.source import ByteSource
     from bwzip.search.block import TextBlock
@@ -40,6 +41,7 @@ class Input:
         self._file: BufferedReader | None = None
         self.source: ByteSource | None = None
         self.stored: StoredText | None = None
+        self._reader: SourceReader | BinaryIO | None = None
         try:
             if sources.is_url(name):
                 self.source = sources.open_source(name)
@@ -48,9 +50,13 @@ class Input:
                 self.source = _as_source(self._file)
             self._reader = SourceReader(self.source) if self.source else None
             self.head = self._read_head()
-            self.is_bwz = name.endswith(_SUFFIXES) or _looks_like_bwz(self.head)
+            is_named_so = sources.shown_name(name).endswith(_SUFFIXES)
+            self.is_bwz = is_named_so or _looks_like_bwz(self.head)
             if self.is_bwz and self.source:
-                self.stored = StoredText(self.source, planner)
+                self.stored = StoredText(self.source, planner, name=None if name == "-" else name)
+            elif self.source and not self._file:
+                self._reader = sources.stream_of(self.source)
+                self._reader.read(len(self.head))
         except BaseException:
             self.close()
             raise
@@ -64,6 +70,8 @@ class Input:
     def close(self) -> None:
         if self.stored:
             self.stored.release()
+        if self._reader and not isinstance(self._reader, SourceReader):
+            self._reader.close()
         if self.source:
             self.source.close()
         if self._file:

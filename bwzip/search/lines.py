@@ -73,11 +73,11 @@ class LineSearch:
         skip: int = 0,
         select: Callable[[bytes], bytes] | None = None,
     ) -> None:
-        self._query = query
-        self._needs = needs
-        self._complain = complain
-        self._skip = skip
-        self._select = select or query.select
+        self.query = query
+        self.needs = needs
+        self.complain = complain
+        self.skip = skip
+        self.select = select or query.select
 
     def run(
         self, blocks: Iterable[TextBlock], threads: int, breadth: int = 0
@@ -92,7 +92,7 @@ class LineSearch:
             results = ordered_map(self._search, asked, threads)
         else:
             results = ordered_map(lambda block: self._search(self._ask(block)), blocks, threads)
-        seam = _Seam(self._query)
+        seam = _Seam(self.query)
         try:
             for found in results:
                 yield from self._stitch(seam, found, threads)
@@ -107,11 +107,11 @@ class LineSearch:
         block = found.block
         if found.error:
             seam.clear()
-            self._complain(block.explain(found.error))
+            self.complain(block.explain(found.error))
             return
         if block.facts.kind == frames.GAP:
             yield from self._close(seam, threads)
-            self._complain(block.explain(LostTextError("not searched: text that was lost")))
+            self.complain(block.explain(LostTextError("not searched: text that was lost")))
             return
         if block.starts_mid_line and seam.parts:
             seam.extend(found)
@@ -127,22 +127,22 @@ class LineSearch:
             line = seam.read(threads) if seam.may_match else None
         except BWZError as error:
             line = None
-            self._complain(error)
+            self.complain(error)
         seam.clear()
         if line:
             yield self._chunk(*line)
 
     def _chunk(self, text: bytes, offset: int, line: int) -> Chunk:
-        if offset == 0 and self._skip:
-            text, offset = text[self._skip :], self._skip
+        if offset == 0 and self.skip:
+            text, offset = text[self.skip :], self.skip
         text = ended(text, LF)
-        return Chunk(text, offset, line, self._select(text))
+        return Chunk(text, offset, line, self.select(text))
 
     def _ask(self, block: TextBlock) -> _Found:
         """Count the clauses, and keep the rows of the rarest."""
         found = _Found(block)
         try:
-            for clause in self._query.clauses:
+            for clause in self.query.clauses:
                 if not block.planner.worth_asking(block.facts, len(clause)):
                     break
                 rows = block.find(clause)
@@ -177,7 +177,7 @@ class LineSearch:
 
     def _walk(self, found: _Found, rows: Rows) -> bool:
         """Read the lines of the rows by walking, unless decoding is cheaper."""
-        block, needs = found.block, self._needs
+        block, needs = found.block, self.needs
         if not block.facts.newlines:
             return True
         line_size = block.facts.text_size // block.facts.newlines
@@ -196,7 +196,7 @@ class LineSearch:
     def _read_lines(self, found: _Found, rows: Rows, steps: int) -> bool:
         block, entry = found.block, found.block.entry
         longest = min(2 * steps // count_rows(rows), block.facts.text_size)
-        lines = block.index.lines(rows, self._needs.places, longest)
+        lines = block.index.lines(rows, self.needs.places, longest)
         for offset, line, text in lines or ():
             if text[-1] != LF or (offset == 0 and block.starts_mid_line):
                 continue
@@ -219,7 +219,7 @@ class LineSearch:
 
     def _peek_at_ends(self, found: _Found) -> None:
         block, size = found.block, found.block.facts.text_size
-        reach = min(self._query.reach - 1, size)
+        reach = min(self.query.reach - 1, size)
         if block.starts_mid_line:
             found.head = block.extract(0, reach)
         if block.ends_mid_line:

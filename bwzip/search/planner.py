@@ -11,7 +11,25 @@ from bwzip.container.settings import choose_threads
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Generator
+    from typing import Protocol
+
     from bwzip.container.frames import Facts
+    from bwzip.search.chunks import Chunk
+    from bwzip.search.lines import LineSearch
+    from bwzip.search.text import StoredText
+
+    class Workers(Protocol):
+        """Other machines, which can search any text that has a name."""
+
+        def find_lines(
+            self, text: StoredText, search: LineSearch
+        ) -> Generator[Chunk, None, None]: ...
+
+        def count(self, text: StoredText, string: bytes) -> int: ...
+
+        def close(self) -> None: ...
+
 
 AUTO, INDEX, SCAN = "auto", "index", "scan"
 
@@ -37,6 +55,7 @@ class Planner:
         self.threads = threads
         self.memory = memory
         self.coder = BlockCoder()
+        self.workers: Workers | None = None
         self.skipped = self.walked = self.decoded = self.bytes_read = 0
 
     def threads_for(self, block_size: int) -> int:
@@ -62,8 +81,12 @@ class Planner:
     def fork(self) -> Planner:
         """The same for a search that has one thread to itself, with totals of its own."""
         fork = Planner(self.strategy, 1, self.memory)
-        fork.coder = self.coder
+        fork.coder, fork.workers = self.coder, self.workers
         return fork
+
+    def close(self) -> None:
+        if self.workers:
+            self.workers.close()
 
     def add(self, other: Planner) -> None:
         self.skipped += other.skipped

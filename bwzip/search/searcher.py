@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
     from bwzip.container.source import Bytes, Seekable
     from bwzip.errors import BWZError
+    from bwzip.files.sources import StorageOptions
     from bwzip.search.subjects import Subject
 
 
@@ -33,6 +34,7 @@ class Searcher:
 
     `file` is a path, a URL or a seekable binary file, which is left open. A pattern is bytes, or a
     `str` that is taken as UTF-8. An answer that would depend on damaged data raises `BWZError`.
+    `storage_options` go to the fsspec file system of a URL.
     """
 
     def __init__(
@@ -41,11 +43,12 @@ class Searcher:
         *,
         threads: int | None = None,
         strategy: str = AUTO,
+        storage_options: StorageOptions = None,
     ) -> None:
         choose_threads(threads, 1)  # It refuses a bad number.
         planner = Planner(strategy, threads)
         if isinstance(file, str | bytes | os.PathLike):
-            source = open_source(os.fsdecode(file))
+            source = open_source(os.fsdecode(file), storage_options)
         elif hasattr(file, "read") and hasattr(file, "seek") and not hasattr(file, "encoding"):
             source = FileObjectSource(file)
         else:

@@ -154,6 +154,9 @@ def find_lines(
     text: StoredText, search: LineSearch, first: int = 0, stop: int | None = None
 ) -> Chunks:
     """Run a search over the lines that start in blocks `first` to `stop`."""
+    if text.workers and (first, stop) == (0, None):
+        yield from text.workers.find_lines(text, search)
+        return
     entries = text.layout.blocks
     end = len(entries) if stop is None else min(stop, len(entries))
 

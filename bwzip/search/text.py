@@ -22,15 +22,24 @@ if TYPE_CHECKING:
 class StoredText:
     """Random access to the text. One thread uses it at a time.
 
-    Of a file whose `damage` is set, this is the text before the damage.
+    Of a file whose `damage` is set, this is the text before the damage. `name` is a path or URL
+    by which the planner's workers can open it too.
     """
 
-    def __init__(self, source: ByteSource, planner: Planner, layout: Layout | None = None) -> None:
+    def __init__(
+        self,
+        source: ByteSource,
+        planner: Planner,
+        layout: Layout | None = None,
+        name: str | None = None,
+    ) -> None:
         self.source = source
+        self.name = name
+        self.workers = planner.workers if name else None
         self.planner = planner
         self.layout = layout = layout or read_layout(source)
         self.size = layout.text_size
-        self.breadth: int = getattr(source, "breadth", 0)
+        self.breadth = source.breadth
         self.damage = None if isinstance(layout.damage, TrailingDataError) else layout.damage
         planner.bytes_read += _index_size(layout)
         self._threads = 0

@@ -1,0 +1,227 @@
+"""grep and count on a cluster.
+
+A task is a file's name and a range of its blocks. Its worker runs the ordinary search on the lines
+that start there, or the occurrences that end there, and sends back only what it found. The client
+takes that where a local search would have put it, so printing, limits and context stay the same.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import os
+import warnings
+from collections.abc import Callable, Generator, Iterator
+from contextlib import closing, contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+from bwzip.cluster.location import Location, version_of
+from bwzip.cluster.tasks import TASKS_PER_THREAD, Cluster
+from bwzip.cluster.trimming import trim
+from bwzip.container import frames
+from bwzip.container.layout import Layout, read_layout
+from bwzip.container.settings import MIB
+from bwzip.errors import BWZError
+from bwzip.search.chunks import Chunk
+from bwzip.search.encodings import Decoding
+from bwzip.search.lines import LineSearch, Needs
+from bwzip.search.occurrences import Occurrences
+from bwzip.search.planner import Planner
+from bwzip.search.searcher import as_bytes, compile_pattern, find_hits
+from bwzip.search.subjects import StoredSubject, find_lines
+from bwzip.search.text import StoredText
+
+if TYPE_CHECKING:
+    from bwzip.cluster.tasks import Scheduler
+    from bwzip.container.source import Bytes
+    from bwzip.files.sources import StorageOptions
+    from bwzip.search.hits import Hit
+    from bwzip.search.query import Query
+
+# The most text in a task, all of which it may select. Asking indexes is mostly waiting, which many
+# blocks do together; a search without needles decodes every block, and often selects much.
+_INDEXED_TASK_SIZE = 512 * MIB
+_SCANNING_TASK_SIZE = 64 * MIB
+
+# On a worker: the layout that was read last, as the next task is likely to need the same.
+_recent_layout: tuple[object, Layout] | None = None
+
+
+def grep(
+    path: str | os.PathLike[str],
+    pattern: str | Bytes,
+    *,
+    fixed: bool = False,
+    ignore_case: bool = False,
+    invert: bool = False,
+    encoding: str | None = None,
+    client: Scheduler = None,
+    storage_options: StorageOptions = None,
+) -> Iterator[Hit]:
+    """What `Searcher(path).grep(pattern, ...)` gives, in order, as the workers find it."""
+    query = compile_pattern(pattern, fixed=fixed, ignore_case=ignore_case, invert=invert)
+    decoding = Decoding(encoding)
+
+    def hits() -> Iterator[Hit]:
+        with _spread(path, client, storage_options) as (text, _):
+            yield from find_hits(StoredSubject(text, decoding), query)
+
+    return hits()
+
+
+def count(
+    path: str | os.PathLike[str],
+    pattern: str | Bytes,
+    *,
+    client: Scheduler = None,
+    storage_options: StorageOptions = None,
+) -> int:
+    """What `Searcher(path).count(pattern)` gives."""
+    string = as_bytes(pattern)
+    if not string:
+        raise ValueError("the pattern is empty")
+    with _spread(path, client, storage_options) as (text, workers):
+        return workers.count(text, string)
+
+
+@contextmanager
+def _spread(
+    path: str | os.PathLike[str], scheduler: Scheduler, storage_options: StorageOptions
+) -> Iterator[tuple[StoredText, Workers]]:
+    location, planner = Location.of(path, storage_options), Planner()
+    with closing(Workers(scheduler, storage_options)) as workers, location.open() as source:
+        planner.workers = workers
+        text = StoredText(source, planner, name=location.name)
+        if text.layout.damage and not text.damage:
+            warnings.warn(f"{text.layout.damage} are ignored", RuntimeWarning, stacklevel=4)
+        yield text, workers
+
+
+@dataclass(frozen=True)
+class _Task:
+    """Blocks `first` to `stop` of the file whose layout has this `digest`."""
+
+    location: Location
+    digest: bytes
+    first: int
+    stop: int
+    strategy: str
+    memory: int | None
+
+
+class Workers:
+    """A cluster as a `Planner` uses it."""
+
+    def __init__(self, scheduler: Scheduler, storage_options: StorageOptions = None) -> None:
+        self._cluster = Cluster(scheduler)
+        self._storage_options = storage_options
+
+    def close(self) -> None:
+        self._cluster.close()
+
+    def find_lines(self, text: StoredText, search: LineSearch) -> Generator[Chunk, None, None]:
+        size = _INDEXED_TASK_SIZE if search.query.clauses else _SCANNING_TASK_SIZE
+        question = (search.query, search.needs, search.skip, search.select, text.damage)
+        last_complaint = None
+        with closing(self._map(text, size, _find_lines, *question)) as parts:
+            for events, failure in parts:
+                for event in events:
+                    if isinstance(event, Chunk):
+                        yield event
+                    elif event.args != last_complaint:  # Two tasks may meet one damaged block.
+                        last_complaint = event.args
+                        search.complain(event)
+                if failure:
+                    raise failure
+        if text.damage:
+            raise text.damage
+
+    def count(self, text: StoredText, string: bytes) -> int:
+        if text.damage:
+            raise text.damage
+        return sum(self._map(text, _INDEXED_TASK_SIZE, _count, string))
+
+    def _map(
+        self, text: StoredText, most_text: int, work: Callable[..., Any], *arguments: Any
+    ) -> Generator[Any, None, None]:
+        assert text.name is not None
+        location, planner = Location.of(text.name, self._storage_options), text.planner
+        blocks, digest = len(text.layout.blocks), _digest(text.layout)
+        fair_share = blocks // (TASKS_PER_THREAD * self._cluster.threads())
+        step = max(min(fair_share, most_text * blocks // max(text.size, 1)), 1)
+        tasks = (
+            _Task(location, digest, at, min(at + step, blocks), planner.strategy, planner.memory)
+            for at in range(0, blocks, step)
+        )
+        calls = ((task, work, *arguments) for task in tasks)
+        with closing(self._cluster.map(_search, calls)) as results:
+            for result, totals in results:
+                planner.add(totals)
+                yield result
+
+
+def _digest(layout: Layout) -> bytes:
+    places = (b"%d%b" % (entry.body_offset, entry.facts.pack()) for entry in layout.blocks)
+    return hashlib.sha256(b"".join(places)).digest()
+
+
+def _search(task: _Task, work: Callable[..., Any], *arguments: Any) -> tuple[Any, Planner]:
+    """The result of the work, and a planner that holds only its totals."""
+    global _recent_layout
+    planner, totals = Planner(task.strategy, 1, task.memory), Planner()
+    with task.location.open() as source:
+        key, recent = (task.digest, version_of(source)), _recent_layout
+        if recent is None or recent[0] != key:
+            recent = (key, read_layout(source))
+            if _digest(recent[1]) != task.digest:
+                raise task.location.changed()
+            _recent_layout = recent
+        text = StoredText(source, planner, recent[1])
+        planner.bytes_read = 0  # The client has counted the directory.
+        result = work(text, task.first, task.stop, *arguments)
+        text.release()
+    totals.add(planner)
+    return result, totals
+
+
+def _find_lines(
+    text: StoredText,
+    first: int,
+    stop: int,
+    query: Query,
+    needs: Needs,
+    skip: int,
+    select: Callable[[bytes], bytes],
+    damage: BWZError | None,
+) -> tuple[list[Chunk | BWZError], BWZError | None]:
+    """Lines and complaints in the order that they were met, and the error that ended them."""
+    text.damage = damage
+    # Only its place tells a line of the next block from one that runs into it.
+    places = needs.places or bool(text.layout.blocks[stop - 1].facts.flags & frames.ENDS_MID_LINE)
+    own_needs = Needs(places, needs.before, needs.after, needs.any_line)
+    events: list[Chunk | BWZError] = []
+    search = LineSearch(query, own_needs, events.append, skip, select)
+    try:
+        with closing(find_lines(text, search, first, stop)) as chunks:
+            for chunk in chunks:
+                events += trim(chunk, needs)
+                if needs.any_line and chunk.runs:
+                    break
+    except BWZError as error:
+        return events, error
+    return events, None
+
+
+def _count(text: StoredText, first: int, stop: int, string: bytes) -> int:
+    entries = text.layout.blocks
+    start = entries[first].text_offset
+    earliest = max(start - len(string) + 1, 0)
+    if not (b"\n" in string[:-1] or next(text.blocks(first)).starts_mid_line):
+        earliest = start
+    for entry in entries[text.layout.block_at(earliest) : first]:
+        if entry.facts.kind == frames.GAP:  # No occurrence lies in or across lost text.
+            earliest = entry.text_offset + entry.facts.text_size
+    before = text.extract(earliest, start)
+    search = Occurrences(string, locating=False)
+    found = search.in_blocks(text.blocks(first, stop), text.threads, text.breadth, before)
+    return sum(count for count, _ in found)
