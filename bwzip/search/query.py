@@ -166,8 +166,15 @@ def _compile_literals(literals: list[str], rules: Rules) -> tuple[Matcher, list[
     else:
         strings = [needles.encode(literal) for literal in literals]
         clause = [_exact_needle(string) for string in strings[: _MAX_INDEXED_NEEDLES + 1]]
+    if rules.syntax == PERL and _has_prefix_of_another(strings + [b""] * has_empty):
+        return None  # Perl takes the first alternative that fits, not the longest.
     matcher = kernel.Literals(strings, rules.ignore_case, bounds, rules.eol)
     return (_EveryLine(matcher), []) if has_empty else (matcher, [clause])
+
+
+def _has_prefix_of_another(strings: list[bytes]) -> bool:
+    ordered = sorted(strings)
+    return any(map(bytes.startswith, ordered[1:], ordered))
 
 
 def _bounds(rules: Rules) -> int:
