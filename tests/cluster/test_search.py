@@ -54,7 +54,7 @@ def test_grep_and_count(client, packed):
     with bwzip.Searcher(packed) as searcher:
         for pattern, options in [
             ("needle", {}),
-            ("^E.*a$", {"ignore_case": True}),
+            ("^[A-N].*[b-z]$", {"ignore_case": True}),
             ("e", {"invert": True}),
         ]:
             hits = list(cluster.grep(packed, pattern, **options))
