@@ -5,9 +5,10 @@ from __future__ import annotations
 from bwzip.cli import common
 from bwzip.cli.batch import Input
 from bwzip.cli.messages import UsageError
-from bwzip.cli.options import Arguments, Command
+from bwzip.cli.options import Arguments, Command, Option
 from bwzip.cli.transfer import Transfer
 from bwzip.container.writer import StreamWriter
+from bwzip.files.sources import is_url
 from bwzip.files.suffixes import suffix_of
 
 TYPE_CHECKING = False
@@ -31,6 +32,7 @@ standard output.
         *common.WRITING,
         common.RECURSIVE,
         *common.RUNNING,
+        Option("--scheduler", "compress on the Dask cluster at ADDRESS", value="ADDRESS"),
     ),
     examples=(
         ("bwzip compress app.log", "Write app.log.bwz beside app.log."),
@@ -39,6 +41,8 @@ standard output.
         ("bwzip compress --format bz2 data.csv", "Write data.csv.bz2, on every core."),
     ),
 )
+
+_READ_SIZE = 1 << 20
 
 
 def run(arguments: Arguments) -> int:
@@ -51,8 +55,11 @@ class Compress(Transfer):
         self._settings = common.settings(arguments)
         self._level = arguments.number("level")
         self._verify = arguments.flag("verify")
+        self._scheduler = arguments.get("scheduler")
         if self._format == "bz2" and arguments.get("block-size"):
             raise UsageError("the blocks of a .bz2 file are set by -1 to -9, not by --block-size")
+        if self._format == "bz2" and self._scheduler is not None:
+            raise UsageError("--scheduler writes only .bwz")
         super().__init__(arguments)
 
     def wants(self, name: str) -> bool:
@@ -65,15 +72,26 @@ class Compress(Transfer):
 
     def code(self, source: Input, output: BinaryIO) -> None:
         if not self._verify:
-            self._pack(source.file, output)
+            self._pack(source, source.file, output)
             return
         from bwzip.cli.verify import Digest, DigestingReader, verified
 
         digest = Digest()
         with verified(output, digest, self.batch) as file:
-            self._pack(DigestingReader(source.file, digest), file)
+            reader = DigestingReader(source.file, digest)
+            self._pack(source, reader, file)
+            while self._scheduler is not None and reader.read(_READ_SIZE):
+                pass  # The workers read the input for themselves.
 
-    def _pack(self, file: Readable, output: BinaryIO) -> None:
+    def _pack(self, source: Input, file: Readable, output: BinaryIO) -> None:
+        if self._scheduler is not None:
+            if not (source.is_named_file or is_url(source.name)):
+                raise OSError("--scheduler needs a regular file or a URL, which workers can read")
+            from bwzip.cluster.packing import write_stream
+
+            name, settings = source.name, self._settings
+            write_stream(self._scheduler, name, output.write, settings, progress=self._advance)
+            return
         limits = (self.batch.threads, self.batch.memory)
         if self._format == "bz2":
             from bwzip.files.bz2writer import DEFAULT_LEVEL, write_bz2

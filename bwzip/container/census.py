@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from bwzip.container import frames
-from bwzip.container.layout import read_layout
+from bwzip.container.layout import Entry, read_layout
+from bwzip.container.pool import ordered_map
 from bwzip.container.reader import FrameReader
 from bwzip.errors import TrailingDataError
 from bwzip.kernels import codec
@@ -40,7 +41,7 @@ class Census:
         self.block_size = max(self.block_size, header.block_size)
         self.archive |= header.archive
 
-    def add_frame(self, facts: frames.Facts, index: codec.BlockIndex | None) -> None:
+    def add_frame(self, facts: frames.Facts, coded_parts: dict[str, int]) -> None:
         if facts.kind >= frames.SKIPPABLE:
             self.parts["metadata"] += facts.body_size
             return
@@ -49,15 +50,8 @@ class Census:
         self.newlines += facts.newlines
         self.ends_mid_line = bool(facts.flags & frames.ENDS_MID_LINE)
         self.lost_size += facts.text_size if facts.kind == frames.GAP else 0
-        if index is None:
-            self.parts["stored"] += facts.body_size
-            return
-        shape, states = index.shape(), index.mtf_state_bytes()
-        self.parts["codes"] += shape["bucket_bytes"]
-        self.parts["tables"] += shape["head_bytes"]
-        self.parts["occ_snapshots"] += shape["snapshot_bytes"] - states
-        self.parts["mtf_states"] += states
-        self.parts["samples"] += shape["sample_bytes"]
+        for part, size in (coded_parts or {"stored": facts.body_size}).items():
+            self.parts[part] += size
 
     def finish(self, size: int, streams: int) -> Census:
         self.size, self.streams = size, streams
@@ -75,8 +69,12 @@ def count_source(source: ByteSource) -> Census:
         raise layout.damage
     for header in layout.headers:
         census.add_header(header)
-    for entry in layout.blocks + layout.skippable:
-        census.add_frame(entry.facts, entry.open_index(source) if entry.facts.coder else None)
+
+    def measure(entry: Entry) -> tuple[frames.Facts, dict[str, int]]:
+        return entry.facts, _parts_of(entry.open_index(source)) if entry.facts.coder else {}
+
+    for facts, parts in ordered_map(measure, layout.blocks + layout.skippable, source.breadth or 1):
+        census.add_frame(facts, parts)
     return census.finish(source.size, len(layout.headers))
 
 
@@ -90,9 +88,19 @@ def count_stream(file: Readable, start: bytes, memory: int | None) -> Census:
             facts = block.facts
             sizes = (facts.body_size, facts.text_size, facts.text_crc)
             census.add_header(reader.header)
-            census.add_frame(
-                facts, codec.BlockIndex(block.body, 0, *sizes) if facts.coder else None
-            )
+            parts = _parts_of(codec.BlockIndex(block.body, 0, *sizes)) if facts.coder else {}
+            census.add_frame(facts, parts)
     except TrailingDataError as error:
         census.trailing = error
     return census.finish(reader.bytes_read, reader.streams)
+
+
+def _parts_of(index: codec.BlockIndex) -> dict[str, int]:
+    shape, states = index.shape(), index.mtf_state_bytes()
+    return {
+        "codes": shape["bucket_bytes"],
+        "tables": shape["head_bytes"],
+        "occ_snapshots": shape["snapshot_bytes"] - states,
+        "mtf_states": states,
+        "samples": shape["sample_bytes"],
+    }

@@ -66,6 +66,7 @@ def test_options_reach_the_writer(cli):
         "compress --threads many a",
         "compress --format zip a",
         "compress --format bz2 --block-size 1M a",
+        "compress --format bz2 --scheduler nowhere a",
         "compress -c -o x a",
         "compress -o x a a",
         "recover a",
