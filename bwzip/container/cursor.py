@@ -16,7 +16,7 @@ from bwzip.container.layout import Entry, Layout, read_layout
 from bwzip.container.pool import ordered_map
 from bwzip.container.reader import FrameReader
 from bwzip.container.settings import choose_threads
-from bwzip.container.source import FileObjectSource, read_fully
+from bwzip.container.source import FileObjectSource
 from bwzip.errors import TrailingDataError
 
 if TYPE_CHECKING:
@@ -118,16 +118,13 @@ class TextCursor(io.RawIOBase):
             raise io.UnsupportedOperation("the underlying file cannot seek")
         if self._map is None:
             source = FileObjectSource(self._file, self._origin)
-            self._map = source, read_layout(source) if source.size else Layout()
+            self._map = source, read_layout(source)
         return self._map
 
 
 def _pieces_in_order(file: IO[bytes], threads: int | None) -> _Pieces:
-    start = read_fully(file, 1)
-    if not start:
-        return  # No streams hold no text, as for `bwzip.decompress`.
     offset = 0
-    with closing(FrameReader(file, start=start).texts(threads)) as texts:
+    with closing(FrameReader(file).texts(threads)) as texts:
         for facts, text in texts:
             yield facts, text, offset
             offset += len(text)

@@ -119,13 +119,21 @@ def test_pipes():
             file.seek(0)
 
 
-@pytest.mark.parametrize("data", [b"plain", PACKED[:-1], PACKED[:900] + b"?" + PACKED[901:]])
+@pytest.mark.parametrize("data", [b"", b"plain", PACKED[:-1], PACKED[:900] + b"?" + PACKED[901:]])
 def test_damage_never_looks_like_the_end(data):
     with bwzip.open(io.BytesIO(data)) as file:
         with pytest.raises(bwzip.BWZError):
             file.read()
         with pytest.raises(bwzip.BWZError):
             file.read()
+
+
+def test_a_seek_gets_past_a_damaged_block():
+    with bwzip.open(io.BytesIO(PACKED[:99] + b"\xff\x00" + PACKED[101:])) as file:
+        with pytest.raises(bwzip.BWZError):
+            file.read()
+        file.seek(1000)
+        assert file.read() == TEXT[1000:]
 
 
 def test_a_seek_in_a_cut_file():
