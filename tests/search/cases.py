@@ -1,4 +1,4 @@
-"""Seeded grep commands: a pattern, flags and texts, from an alphabet small enough to match often."""
+"""Seeded grep commands: a pattern, flags and texts, from so few words that they often match."""
 
 import os
 import subprocess

@@ -232,7 +232,7 @@ class PerlParser(Parser):
         return chr(code)
 
     def _read_bracket(self) -> Node:
-        if self.sees(":") and self.pattern[self.at + 1 :].partition("]")[0].endswith(":"):
+        if self._sees_posix_form(self.at):
             raise PatternError("a character class such as [:alpha:] must be inside brackets")
         negated = self.accept("^")
         start = self.at
@@ -254,8 +254,17 @@ class PerlParser(Parser):
             ranges.append(self.char_range(first, last))
         return tree.Chars(charsets.union(self.fold(ranges), unfolded), negated=negated)
 
+    def _sees_posix_form(self, at: int) -> bool:
+        """Whether the bracket before `at` opens something like [:alpha:]."""
+        mark, close = self.pattern[at : at + 1], self.pattern.find("]", at)
+        if close < at + 2 or mark not in ":.=" or self.pattern[close - 1] != mark:
+            return False
+        if mark != ":":
+            raise PatternError("collating elements are not supported")
+        return True
+
     def _read_bracket_item(self) -> str | Ranges:
-        if self.sees("[:") and self.pattern[self.at + 2 :].partition("]")[0].endswith(":"):
+        if self.sees("[") and self._sees_posix_form(self.at + 1):
             written = self.take_until(":]", _UNMATCHED_BRACKET)[2:]
             name = written.removeprefix("^")
             pairs = _MORE_POSIX_CLASSES.get(name) or charsets.POSIX_CLASSES[self.posix_class(name)]

@@ -58,14 +58,14 @@ class PosixParser(Parser):
         parts: list[Node] = []
         at_start = True  # Nothing but anchors so far: in the basic syntax * is no operator here.
         while not self._ends_branch():
-            if (self._extended or not at_start) and (bounds := self._read_repeat()):
+            if (self._extended or not at_start) and (bounds := self._read_repeat(at_start)):
                 parts[-1:] = [tree.Repeat(tree.concat(parts[-1:]), *bounds)]
             else:
                 parts.append(self._read_atom(first=not parts))
                 at_start = at_start and isinstance(parts[-1], tree.Anchor)
         return tree.concat(parts)
 
-    def _read_repeat(self) -> tuple[int, int | None] | None:
+    def _read_repeat(self, at_start: bool) -> tuple[int, int | None] | None:
         if self.accept("*"):
             return 0, None
         if self.accept(self._mark + "+"):
@@ -78,7 +78,7 @@ class PosixParser(Parser):
         bounds = self.take_bounds()
         if bounds and self.accept(self._mark + "}"):
             return bounds[0] or 0, bounds[1]
-        if not self._extended or self.sees("}", ",", *"0123456789"):
+        if not self._extended or (not at_start and self.sees("}", ",", *"0123456789")):
             raise PatternError("a repeat in braces is malformed or not closed")
         self.at = start
         return None
