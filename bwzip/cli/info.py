@@ -10,6 +10,7 @@ from bwzip.cli.batch import STDIN, Batch, open_input
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.container.census import Census, count_source, count_stream
 from bwzip.files import sources
+from bwzip.files.replace import NamedWriter
 from bwzip.files.suffixes import suffix_of
 from bwzip.files.unpack import NATIVE, Unpacker
 
@@ -37,17 +38,17 @@ _PART_LABELS = {"occ_snapshots": "Occ snapshots", "mtf_states": "MTF states"}
 
 def run(arguments: Arguments) -> int:
     batch = Batch(arguments, lambda name: suffix_of(name, NATIVE), intrusive=True)
+    output = NamedWriter(1, messages.STDOUT_NAME)
 
     def describe(name: str) -> None:
         kind, census = _take_census(name, batch)
         shown = sources.shown_name(name)
         if arguments.flag("json"):
-            print(json.dumps({"file": shown, "format": kind, **_as_json(kind, census)}))
+            text = json.dumps({"file": shown, "format": kind, **_as_json(kind, census)})
         else:
             title = messages.STDIN_NAME if name == STDIN else messages.escape(shown)
-            text = "\n  ".join([title, *_as_rows(kind, census)]) + "\n"
-            sys.stdout.buffer.write(text.encode(sys.stdout.encoding, "backslashreplace"))
-        sys.stdout.flush()
+            text = "\n  ".join([title, *_as_rows(kind, census)])
+        output.write(f"{text}\n".encode(sys.stdout.encoding, "backslashreplace"))
         if census.trailing:
             batch.warn(str(census.trailing))
 

@@ -80,11 +80,12 @@ def _run_as_process(words: list[str]) -> int:
         return _die_of(_signal.SIGPIPE)
     except KeyboardInterrupt as interrupt:
         return _die_of(interrupt.args[0] if isinstance(interrupt, _Signalled) else _signal.SIGINT)
-    try:
-        sys.stdout.flush()
-    except OSError:
-        # The run has failed and said so. Python would try again at exit, and print a traceback.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    for stream in (sys.stdout, sys.stderr):
+        try:
+            stream.flush()
+        except OSError:
+            # The run has dealt with that. Python would try again at exit, and change the status.
+            os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
     return status
 
 

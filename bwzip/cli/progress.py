@@ -6,6 +6,7 @@ import _thread
 import os
 import sys
 import time
+from contextlib import suppress
 
 from bwzip.cli import messages
 
@@ -56,7 +57,7 @@ class Progress:
         return self
 
     def __exit__(self, *_: object) -> None:
-        with self._drawing:
+        with self._drawing, suppress(OSError):
             if self._wanted:
                 self._wanted = False
                 messages.writers.pop()
@@ -70,7 +71,7 @@ class Progress:
             self._draw()
 
     def _draw(self) -> None:
-        with self._drawing:
+        with self._drawing, suppress(OSError):  # The work matters more than its bar.
             if not self._wanted or time.monotonic() < self._due:
                 return
             if self._bar is None:

@@ -69,13 +69,15 @@ def _decode_stream(
     read: Callable[[int], bytes], kind: str, data: bytes, memory: int | None
 ) -> Generator[bytes, None, bytes]:
     """Yield one stream's text, and return what was read beyond its end."""
+    if kind == "bz2" and memory is not None and memory < _bz2_memory(data):
+        raise _over_limit(kind)
     decompressor, failure = _start(kind, memory)
     while True:
         try:
             piece = decompressor.decompress(data, _PIECE_SIZE)
         except failure as error:
             if memory is not None and "limit" in str(error):
-                raise MemoryLimitError(f"the .{kind} data needs more memory than allowed") from None
+                raise _over_limit(kind) from None
             raise BWZError(f"the .{kind} data is damaged") from None
         if piece:
             yield piece
@@ -85,6 +87,16 @@ def _decode_stream(
         data = getattr(decompressor, "unconsumed_tail", b"")
         if not (piece or data or (data := read(_READ_SIZE))):
             raise TruncatedError(f"the .{kind} data is cut short")
+
+
+def _bz2_memory(header: bytes) -> int:
+    """The decoder takes four bytes for each of a block's, whose size is a digit of the header."""
+    level = header[3:4]
+    return 4 * 100_000 * int(level) if level.isdigit() else 0
+
+
+def _over_limit(kind: str) -> MemoryLimitError:
+    return MemoryLimitError(f"the .{kind} data needs more memory than the limit")
 
 
 def _start(kind: str, memory: int | None) -> tuple[_Decompressor, type[Exception]]:

@@ -195,6 +195,16 @@ def test_a_reader_that_has_gone_ends_the_run_in_silence():
     os.close(writing)
 
 
+@pytest.mark.parametrize("line", ["grep -n ok", "count ok", "locate ok", "cat --lines 2:700"])
+def test_the_searching_verbs_read_bz2_too(cli, line):
+    stream = bz2.compress(TEXT)
+    Path("a.bwz").write_bytes(bwzip.compress(TEXT * 2))
+    Path("a.bz2").write_bytes(stream * 2)
+    Path("bad.bz2").write_bytes(stream + b"C" + stream[1:])
+    assert cli(*line.split(), "a.bz2") == (0, cli(*line.split(), "a.bwz").out, "")
+    assert cli(*line.split(), "bad.bz2").status == 2
+
+
 @pytest.mark.parametrize("size", [0, 98_000, 250_000])
 def test_bz2_output(cli, size):
     text = log_text(14_000)[:size]

@@ -32,6 +32,12 @@ def test_each_verb_has_help_with_examples_that_parse(cli, name):
         parse(verbs.load(words[start - 1]).COMMAND, words[start : words.index("|", start)])
 
 
+def test_bwzgrep_is_the_verb():
+    entry = [sys.executable, "-c", "from bwzip.cli.main import bwzgrep; exit(bwzgrep())"]
+    done = subprocess.run([*entry, "-c", "^0003"], env=ENVIRONMENT, input=TEXT, capture_output=True)
+    assert (done.returncode, done.stdout) == (0, b"100\n")
+
+
 def test_an_internal_error_is_one_line(cli, monkeypatch):
     monkeypatch.delenv("BWZIP_TRACEBACK", raising=False)
     monkeypatch.setattr(verbs.load("test"), "run", lambda _: 1 // 0)
@@ -105,6 +111,16 @@ def test_the_bar_shows_on_a_terminal_and_is_cleared(tmp_path):
     assert all(part in shown for part in ("a 100%", "B/s", "ratio", "left"))
     for flag in ("-q", "--no-progress"):
         assert on_terminal(["-kf", flag, "a"], "stderr", tmp_path) == (0, "")
+
+
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_bar_that_cannot_be_drawn_stops_nothing(tmp_path):
+    (tmp_path / "a").write_bytes(TEXT)
+    with open("/dev/full", "wb") as full:
+        words = [*COMMAND, "--progress", "-v", "a"]
+        buffered = {**ENVIRONMENT, "PYTHONUNBUFFERED": ""}
+        assert subprocess.run(words, cwd=tmp_path, env=buffered, stderr=full).returncode == 0
+    assert os.listdir(tmp_path) == ["a.bwz"]
 
 
 def test_a_short_run_imports_nothing_heavy(tmp_path):

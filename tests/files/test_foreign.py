@@ -64,9 +64,11 @@ def test_padding():
     assert b"".join(decode((lzma.compress(b"a") + bytes(8)) * 2, 5)) == b"aa"
 
 
-def test_xz_dictionary_obeys_the_memory_limit():
+@pytest.mark.parametrize("kind", ["bz2", "xz"])
+def test_the_memory_limit(kind):
+    assert list(decode(PACKERS[kind](b"a"), memory=16 << 20)) == [b"a"]
     with pytest.raises(MemoryLimitError):
-        list(decode(lzma.compress(b"a"), memory=1 << 20))
+        list(decode(PACKERS[kind](b"a"), memory=1 << 20))
 
 
 @pytest.mark.parametrize("head", [b"", b"B", b"BZh", b"BZh9 is a word", b"\x1f\x8b", b"plain"])
