@@ -21,6 +21,7 @@ with atheris.instrument_imports(include=["bwzip"]):
     from bwzip.container.reader import FrameReader
     from bwzip.container.source import BufferSource
     from bwzip.errors import BWZError, MemoryLimitError
+    from bwzip.kernels import NATIVE
 
 from fuzz.repair import LEVELS, repair
 
@@ -103,6 +104,7 @@ def check_input(data: bytes) -> None:
 
 
 if __name__ == "__main__":
+    assert NATIVE, "the sanitized extension did not load"
     warnings.simplefilter("ignore", RuntimeWarning)  # Gaps give one.
     recovery._MAX_GAP_FRAMES = 16
     atheris.Setup(sys.argv, check_input)

@@ -16,13 +16,14 @@ from bwzip.reference import codec as reference
 from corpus.generate import SAMPLES, sample_parts
 from fuzz.repair import LEVELS
 
-# Runs in a bucket, and the sample interval. Even intervals are inverted by pairs, odd ones by runs.
+# Runs in a bucket, and the sample interval. The interval and the runs' length choose the inverse.
 SHAPES = [(1, 1), (2, 2), (5, 7), (33, 16), (200, 255), (255, 64)]
 
 
 def texts() -> Iterator[bytes]:
     yield from (b"a", b"ab\n", b"mississippi\n", b"abab\n" * 9, bytes(300), bytes(range(256)))
     yield bytes(random.Random(0).choices(b"ab\n", k=90))
+    yield from (b"some line\n" * 8 + b"another\n" * 3, b"one two three\n" * 30 + b"two one\n")
     for name in SAMPLES:
         yield from (b"".join(sample_parts(name, size)) for size in (400, 2500))
 
