@@ -9,6 +9,8 @@ from bwzip.kernels import codec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
     from bwzip.container.settings import Settings
     from bwzip.container.source import Bytes
 
@@ -35,18 +37,23 @@ class BlockCoder:
         self._idle: list[codec.Workspace] = []
 
     def encode(self, text: Bytes, settings: Settings) -> Block:
-        text_crc, flags, newlines, first_nul = codec.survey(text)
+        return self.sort(text, settings)()
+
+    def sort(self, text: Bytes, settings: Settings) -> Callable[[], Block]:
+        """Do most of `encode`, and return the function that does the rest."""
+        survey = codec.survey(text)
         workspace = self._borrow()
         overrides = (settings.bucket_runs, settings.sample_interval)
-        body = codec.encode(text, text_crc, settings.index, workspace, *overrides)
-        self._idle.append(workspace)
-        if body is None:
-            kind, coder = frames.STORED, frames.NO_CODER
-            body = _mask(text, text_crc)
-        else:
-            kind, coder = frames.INDEXED if settings.index else frames.UNINDEXED, frames.BWT_HUFFMAN
-        sizes = (len(text), newlines, first_nul, len(body))
-        return Block(Facts(kind, coder, flags, *sizes, text_crc, codec.crc32c(body)), body)
+        worth_coding = any(overrides) or codec.sort(text, survey[0], workspace)
+
+        def finish() -> Block:
+            body = None
+            if worth_coding:
+                body = codec.encode(text, survey[0], settings.index, workspace, *overrides)
+            self._idle.append(workspace)
+            return _text_block(text, survey, body, settings.index)
+
+        return finish
 
     def decode(self, block: Block, audit: bool = False) -> bytes:
         """The block's text. `audit` also recomputes all that only a search relies on."""
@@ -73,6 +80,19 @@ class BlockCoder:
             return self._idle.pop()
         except IndexError:
             return codec.Workspace()
+
+
+def _text_block(
+    text: Bytes, survey: tuple[int, int, int, int], body: bytes | None, indexed: bool
+) -> Block:
+    text_crc, flags, newlines, first_nul = survey
+    if body is None:
+        kind, coder = frames.STORED, frames.NO_CODER
+        body = _mask(text, text_crc)
+    else:
+        kind, coder = frames.INDEXED if indexed else frames.UNINDEXED, frames.BWT_HUFFMAN
+    sizes = (len(text), newlines, first_nul, len(body))
+    return Block(Facts(kind, coder, flags, *sizes, text_crc, codec.crc32c(body)), body)
 
 
 def gap_block(text_size: int, newlines: int) -> Block:

@@ -37,19 +37,19 @@ class Cutter:
     def __init__(self, block_size: int) -> None:
         self._block_size = block_size
         self._buffer: memoryview | None = None
-        self._filled = 0
+        self.filled = 0
         self._limit = stride_size(block_size)
 
     @property
     def ready(self) -> bool:
         """Whether `cut` must be called before more text is added."""
-        return self._filled > self._limit
+        return self.filled > self._limit
 
     def add(self, data: memoryview) -> int:
         """Copy as much of `data` as belongs to this block, and return how much that is."""
         room = self._room()[: len(data)]
         room[:] = data[: len(room)]
-        self._filled += len(room)
+        self.filled += len(room)
         return len(room)
 
     def read_from(self, file: Readable) -> int:
@@ -60,12 +60,12 @@ class Cutter:
         size: int | None = readinto(self._room())
         if size is None:
             raise BlockingIOError("the input is in non-blocking mode")
-        self._filled += size
+        self.filled += size
         return size
 
     def cut(self) -> memoryview:
         assert self._buffer is not None
-        text, limit = self._buffer[: self._filled], self._limit
+        text, limit = self._buffer[: self.filled], self._limit
         carried = carried_size(text[limit - window_size(self._block_size) : limit])
         self._restart(carried)
         self.add(text[limit - carried :])
@@ -73,19 +73,19 @@ class Cutter:
 
     def rest(self) -> memoryview | None:
         """The unfinished block, if there is one. Strides then count from here."""
-        text = self._buffer[: self._filled] if self._buffer and self._filled else None
+        text = self._buffer[: self.filled] if self._buffer and self.filled else None
         self._restart(0)
         return text
 
     def _restart(self, carried: int) -> None:
         self._buffer = None
-        self._filled = 0
+        self.filled = 0
         self._limit = carried + stride_size(self._block_size)
 
     def _room(self) -> memoryview:
         if self._buffer is None:
             self._buffer = _allocate(self._limit + 1)
-        return self._buffer[self._filled :]
+        return self._buffer[self.filled :]
 
 
 def _allocate(size: int) -> memoryview:

@@ -21,10 +21,19 @@ if TYPE_CHECKING:
 SLACK = 2
 
 
+class Then:
+    """A job's result that is more work: the pool calls `rest` for the real one."""
+
+    __slots__ = ("rest",)
+
+    def __init__(self, rest: Callable[[], Any]) -> None:
+        self.rest = rest
+
+
 class Job:
     """One call, and its result or exception once it has run."""
 
-    __slots__ = ("_call", "_error", "_result", "_running")
+    __slots__ = ("_call", "_error", "_result", "_running", "gives_way")
 
     def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
         self._call: tuple[Callable[..., Any], tuple[Any, ...]] | None = (function, arguments)
@@ -32,16 +41,26 @@ class Job:
         self._error: BaseException | None = None
         self._running = _thread.allocate_lock()
         self._running.acquire()
+        self.gives_way = False
 
-    def run(self) -> None:
+    def step(self) -> bool:
+        """Run the next part, and return whether another follows."""
         call = self._call
         try:
             if call is not None:
                 self._result = call[0](*call[1])
         except BaseException as error:
             self._error = error
+        if isinstance(self._result, Then):
+            self._call, self._result = (self._result.rest, ()), None
+            return True
         self._call = call = None
         self._running.release()
+        return False
+
+    def run(self) -> None:
+        while self.step():
+            pass
 
     def cancel(self) -> None:
         self._call = None
@@ -106,6 +125,14 @@ class OrderedPool:
         else:
             job.run()
 
+    def hurry_last(self) -> None:
+        """Let the newest job start between the two parts of an older one.
+
+        Otherwise three jobs on two threads end with one thread idle for all of the third.
+        """
+        for job in self._jobs[:-1]:
+            job.gives_way = True
+
     def take(self) -> Any:
         """The result of the oldest job, or its exception."""
         self._jobs[0].wait()
@@ -113,13 +140,14 @@ class OrderedPool:
 
     def close(self) -> None:
         """Drop the jobs that have not begun, and wait for those that have."""
-        for job in self._jobs:
-            job.cancel()
-        started = self._started
-        self._dismiss()
         jobs, self._jobs = self._jobs, []
-        for job in jobs if started else ():
-            job.wait()
+        for job in jobs:
+            job.cancel()
+        try:
+            for job in jobs:
+                job.wait()
+        finally:
+            self._dismiss()
 
     def _dismiss(self) -> None:
         for _ in range(self._started):
@@ -131,7 +159,10 @@ class OrderedPool:
 
 def _work(queue: SimpleQueue[Job | None]) -> None:
     while job := queue.get():
-        job.run()
+        while job.step():
+            if job.gives_way and queue.qsize() == 1:
+                queue.put(job)
+                break
 
 
 def ordered_map(

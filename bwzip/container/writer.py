@@ -5,7 +5,7 @@ from __future__ import annotations
 from bwzip.container import frames
 from bwzip.container.blocks import Block, BlockCoder
 from bwzip.container.cuts import Cutter
-from bwzip.container.pool import OrderedPool
+from bwzip.container.pool import OrderedPool, Then
 from bwzip.container.settings import Settings, check_memory, choose_threads
 
 TYPE_CHECKING = False
@@ -57,6 +57,7 @@ class StreamWriter:
     ) -> None:
         check_memory(settings.block_size, memory)
         self._settings = settings
+        self._memory = memory
         self._frames = FrameWriter(write, frames.Header(settings.block_size, archive))
         self._cutter = Cutter(settings.block_size)
         self._coder = BlockCoder()
@@ -82,7 +83,7 @@ class StreamWriter:
     def end_block(self) -> None:
         """End the current block here, however short it is."""
         if text := self._cutter.rest():
-            self._submit(self._coder.encode, text, self._settings)
+            self._submit(_encode, self._coder, text, self._settings)
 
     def add_block(self, block: Block) -> None:
         """End the current block, and put a finished one after it."""
@@ -91,7 +92,11 @@ class StreamWriter:
 
     def flush(self) -> None:
         """Write out all the text so far."""
+        # Hurrying takes one more workspace for a while, so it is for a short block only.
+        short = 0 < self._cutter.filled <= self._settings.block_size * 2 // 3
         self.end_block()
+        if short and self._memory is None:
+            self._pool.hurry_last()
         while self._pool:
             self._write_oldest()
 
@@ -119,9 +124,9 @@ class StreamWriter:
 
     def _cut_when_ready(self) -> None:
         if self._cutter.ready:
-            self._submit(self._coder.encode, self._cutter.cut(), self._settings)
+            self._submit(_encode, self._coder, self._cutter.cut(), self._settings)
 
-    def _submit(self, make_block: Callable[..., Block], *arguments: object) -> None:
+    def _submit(self, make_block: Callable[..., Block | Then], *arguments: object) -> None:
         self._pool.submit(make_block, *arguments)
         while self._pool.full or self._pool.ready:
             self._write_oldest()
@@ -130,6 +135,10 @@ class StreamWriter:
         self._frames.add(self._pool.take())
         if self._progress:
             self._progress(self.tally.text_size, self.tally.position)
+
+
+def _encode(coder: BlockCoder, text: memoryview, settings: Settings) -> Then:
+    return Then(coder.sort(text, settings))
 
 
 def byte_view(data: Bytes) -> memoryview:

@@ -28,6 +28,9 @@ def mask(data: _Bytes, key: int, /) -> bytes:
 class Workspace:
     """Memory that is kept from one block to the next. One call uses it at a time."""
 
+def sort(text: _Bytes, text_crc: int, workspace: Workspace, /) -> bool:
+    """Do most of the work of the workspace's next `encode` now. False if the text is noise."""
+
 def encode(
     text: _Bytes,
     text_crc: int,

@@ -17,7 +17,7 @@ from bwzip.reference.samples import LF
 from bwzip.reference.search import Rows, Search
 from bwzip.reference.snapshots import state_bits
 
-__all__ = ["BlockIndex", "Workspace", "crc32c", "decode", "encode", "mask", "survey"]
+__all__ = ["BlockIndex", "Workspace", "crc32c", "decode", "encode", "mask", "sort", "survey"]
 
 # A block takes several times the memory that it does in C, and threads gain little under the GIL.
 _ONE_BLOCK_AT_A_TIME = threading.Lock()
@@ -25,6 +25,11 @@ _ONE_BLOCK_AT_A_TIME = threading.Lock()
 
 class Workspace:
     """The reference keeps nothing from one block to the next."""
+
+
+def sort(text: Bytes, text_crc: int, workspace: Workspace, /) -> bool:
+    """The reference leaves all the work to `encode`."""
+    return True
 
 
 def encode(

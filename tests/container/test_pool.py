@@ -2,7 +2,7 @@ import threading
 
 import pytest
 
-from bwzip.container.pool import SLACK, ordered_map
+from bwzip.container.pool import SLACK, OrderedPool, Then, ordered_map
 
 
 def test_results_keep_their_order_when_jobs_do_not():
@@ -48,3 +48,22 @@ def test_closing_early_leaves_no_job_running():
     results.close()
     assert sorted(started) == sorted(finished)
     assert len(started) <= 3 + SLACK
+
+
+def test_a_hurried_job_starts_before_the_others_end():
+    hurried, last_started = threading.Event(), threading.Event()
+
+    def first_part(number):
+        assert hurried.wait(60)
+        return Then(lambda: last_started.wait(60) and number)
+
+    pool = OrderedPool(2)
+    pool.submit(first_part, 1)
+    pool.submit(first_part, 2)
+    pool.submit(lambda: last_started.set() or 3)
+    while pool._queue.qsize() > 1:
+        pass
+    pool.hurry_last()
+    hurried.set()
+    assert [pool.take(), pool.take(), pool.take()] == [1, 2, 3]
+    pool.close()

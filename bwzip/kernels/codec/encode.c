@@ -30,33 +30,61 @@ typedef struct {
     uint8_t *selectors;
 } Encoder;
 
-static void note_grain_rows(Encoder *encoder, const int32_t *suffixes)
+/* What the sort leaves in the workspace. The tokens later take the place of the suffixes. */
+typedef struct {
+    int32_t *suffixes;
+    uint8_t *bwt;
+    uint32_t *grain_rows;
+} Sorted;
+
+static size_t whole_lines(size_t size)
 {
-    uint32_t size = encoder->head.text_size, mask = encoder->grain - 1, shift = bit_length(mask);
+    return (size + 63) / 64 * 64;
+}
+
+static Sorted lay_out(uint8_t *memory, size_t size)
+{
+    uint8_t *bwt = memory + whole_lines(size * sizeof(int32_t));
+    return (Sorted){(int32_t *)memory, bwt, (uint32_t *)(bwt + whole_lines(size))};
+}
+
+static void note_grain_rows(Sorted sorted, uint32_t size, uint32_t grain)
+{
+    const uint32_t *suffixes = (const uint32_t *)sorted.suffixes, mask = grain - 1, shift = bit_length(mask);
     for (uint32_t first = 0; first < size; first += 16) {
         /* Most sixteens hold none, and the compiler tests that with vectors. */
         uint32_t any = first + 16 > size;
         for (uint32_t i = 0; first + 16 <= size && i < 16; i++)
-            any |= ((uint32_t)(suffixes + first)[i] & mask) == 0;
+            any |= ((suffixes + first)[i] & mask) == 0;
         for (uint32_t i = first; any && i < smaller(first + 16, size); i++) {
-            if (((uint32_t)suffixes[i] & mask) == 0)
-                encoder->grain_rows[(uint32_t)suffixes[i] >> shift] = i + 1;
+            if ((suffixes[i] & mask) == 0)
+                sorted.grain_rows[suffixes[i] >> shift] = i + 1;
         }
     }
 }
 
-static Status transform(Encoder *encoder, int32_t *suffixes, uint8_t *bwt)
+static Status transform(const uint8_t *text, uint32_t size, uint32_t grain, bool even_noise, Workspace *workspace)
 {
-    uint32_t size = encoder->head.text_size, forced = encoder->options.sample_interval;
-    encoder->grain = forced ? forced & -forced : SAMPLE_GRAIN;
-    encoder->grain_rows = malloc(divide_up(size, encoder->grain) * sizeof(uint32_t));
-    if (!encoder->grain_rows || sais_bwt(encoder->text, (int32_t)size, suffixes, bwt))
+    size_t needed = whole_lines(size * sizeof(int32_t)) + whole_lines(size) + divide_up(size, grain) * sizeof(uint32_t);
+    if (!workspace_reserve(workspace, needed))
         return NO_MEMORY;
-    note_grain_rows(encoder, suffixes);
+    if (!even_noise && is_noise(text, size, workspace->memory))
+        return INCOMPRESSIBLE;
+    Sorted sorted = lay_out(workspace->memory, size);
+    if (sais_bwt(text, (int32_t)size, sorted.suffixes, sorted.bwt))
+        return NO_MEMORY;
+    note_grain_rows(sorted, size, grain);
     /* The sort has no row 0, and has a byte for the primary row, which the BWT leaves out. */
-    encoder->head.primary_row = encoder->grain_rows[0];
-    memmove(bwt + 1, bwt, encoder->head.primary_row - 1);
-    bwt[0] = encoder->text[size - 1];
+    memmove(sorted.bwt + 1, sorted.bwt, sorted.grain_rows[0] - 1);
+    sorted.bwt[0] = text[size - 1];
+    return OK;
+}
+
+Status sort_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Workspace *workspace)
+{
+    TRY(transform(text, size, SAMPLE_GRAIN, false, workspace));
+    workspace->sorted_size = size;
+    workspace->sorted_crc = text_crc;
     return OK;
 }
 
@@ -163,16 +191,18 @@ static Status write_samples(Encoder *encoder)
 static Status encode(Encoder *encoder, Workspace *workspace)
 {
     uint32_t size = encoder->head.text_size;
-    bool forced = encoder->options.bucket_runs || encoder->options.sample_interval;
-    size_t suffix_bytes = ((size_t)size * sizeof(int32_t) + 63) & ~(size_t)63, body_size = 0;
-    uint8_t *memory = workspace_reserve(workspace, suffix_bytes + size);
-    if (!memory)
-        return NO_MEMORY;
-    if (!forced && is_noise(encoder->text, size, memory))
-        return INCOMPRESSIBLE;
-    encoder->runs.tokens = (Token *)memory;
-    encoder->runs.bytes = memory + suffix_bytes;
-    TRY(transform(encoder, (int32_t *)memory, encoder->runs.bytes));
+    uint32_t interval = encoder->options.sample_interval;
+    bool forced = encoder->options.bucket_runs || interval;
+    size_t body_size = 0;
+    encoder->grain = interval ? interval & -interval : SAMPLE_GRAIN;
+    if (interval || workspace->sorted_size != size || workspace->sorted_crc != encoder->text_crc)
+        TRY(transform(encoder->text, size, encoder->grain, forced, workspace));
+    workspace->sorted_size = 0;
+    Sorted sorted = lay_out(workspace->memory, size);
+    encoder->runs.tokens = (Token *)sorted.suffixes;
+    encoder->runs.bytes = sorted.bwt;
+    encoder->grain_rows = sorted.grain_rows;
+    encoder->head.primary_row = sorted.grain_rows[0];
     find_runs(&encoder->runs, size);
     mtf_rank_runs(&encoder->runs);
     shape_buckets(encoder);
@@ -201,7 +231,6 @@ Status encode_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Encod
     for (BitWriter *part = encoder->parts; part < encoder->parts + BODY_PARTS; part++)
         *part = (BitWriter){.bytes = part->bytes, .capacity = part->capacity};
     Status status = encode(encoder, workspace);
-    free(encoder->grain_rows);
     free(encoder->selectors);
     free(encoder->head.starts);
     free(encoder);

@@ -139,6 +139,26 @@ static PyObject *join_parts(const BitWriter *parts)
     return body;
 }
 
+static PyObject *py_sort(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    Py_buffer text;
+    WorkspaceObject *object;
+    unsigned int crc;
+    if (!PyArg_ParseTuple(arguments, "y*IO!", &text, &crc, workspace_type, &object))
+        return NULL;
+    PyObject *result = NULL;
+    if (check_body_sizes(0, text.len) && claim(object)) {
+        Status status;
+        Py_BEGIN_ALLOW_THREADS
+        status = sort_block(text.buf, (uint32_t)text.len, crc, &object->workspace);
+        Py_END_ALLOW_THREADS
+        result = status == NO_MEMORY ? PyErr_NoMemory() : PyBool_FromLong(status == OK);
+        object->in_use = false;
+    }
+    PyBuffer_Release(&text);
+    return result;
+}
+
 static PyObject *py_encode(PyObject *Py_UNUSED(module), PyObject *arguments)
 {
     Py_buffer text;
@@ -203,7 +223,8 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
 static PyMethodDef functions[] = {
     {"crc32c", py_crc32c, METH_VARARGS, NULL}, {"survey", py_survey, METH_VARARGS, NULL},
     {"mask", py_mask, METH_VARARGS, NULL},     {"encode", py_encode, METH_VARARGS, NULL},
-    {"decode", py_decode, METH_VARARGS, NULL}, {NULL, NULL, 0, NULL},
+    {"decode", py_decode, METH_VARARGS, NULL}, {"sort", py_sort, METH_VARARGS, NULL},
+    {NULL, NULL, 0, NULL},
 };
 
 static PyType_Slot workspace_slots[] = {{Py_tp_dealloc, workspace_dealloc}, {0, NULL}};

@@ -13,11 +13,13 @@ enum { HEAD_PART, SNAPSHOT_PART, SAMPLE_PART, BUCKET_PART, BODY_PARTS };
 typedef struct {
     void *memory;
     size_t capacity;
+    uint32_t sorted_size, sorted_crc; /* of the text whose BWT is waiting in `memory`, if any */
     BitWriter parts[BODY_PARTS]; /* the body that was encoded last */
 } Workspace;
 
 static inline void *workspace_reserve(Workspace *workspace, size_t size)
 {
+    workspace->sorted_size = 0;
     if (size > workspace->capacity) {
         /* Blocks vary a little in size, so leave room for the next. */
         size += size / 64;
