@@ -11,7 +11,7 @@
 
 #define BATCH 256
 #define MIN_SLOTS 64
-#define MAX_PROBES_PER_SUBSTRING 4
+#define MAX_PROBES_PER_SUBSTRING 5
 #define RADIX_BITS 11
 #define GOLDEN_RATIO 0x9E3779B97F4A7C15ull
 
@@ -61,17 +61,13 @@ ALWAYS_INLINE bool same_bytes(const uint8_t *a, const uint8_t *b, uint32_t size)
     return !difference;
 }
 
-ALWAYS_INLINE size_t home_slot(const Table *table, uint64_t print)
+/* The id of the substring, which is added if it is new; -1 if the table is full or probing has
+ * cost too much. */
+static int32_t probe(Table *table, const uint8_t *start, uint32_t size, uint64_t print, Slot *slot)
 {
-    return (print ^ print >> 32) * GOLDEN_RATIO >> (64 - table->slot_bits);
-}
-
-/* The id of the substring, which is added if it is new; -1 if probing has cost too much. */
-ALWAYS_INLINE int32_t look_up(Table *table, const uint8_t *start, uint32_t size, uint64_t print)
-{
-    for (size_t at = home_slot(table, print);; at = (at + 1) & ((1u << table->slot_bits) - 1)) {
-        Slot *slot = &table->slots[at];
-        if (LIKELY(slot->fingerprint == print && slot->size == size)) {
+    const Slot *end = table->slots + ((size_t)1 << table->slot_bits);
+    for (; table->probes_left-- > 0; slot = slot + 1 < end ? slot + 1 : table->slots) {
+        if (slot->fingerprint == print && slot->size == size) {
             if (size <= 8 || same_bytes(start, table->distinct[slot->id].start, size))
                 return slot->id;
             table->probes_left -= size / 8;
@@ -82,9 +78,45 @@ ALWAYS_INLINE int32_t look_up(Table *table, const uint8_t *start, uint32_t size,
             table->distinct[table->count] = (Substring){0, start, size, table->count};
             return table->count++;
         }
-        if (--table->probes_left < 0)
-            return -1;
     }
+    return -1;
+}
+
+/* Replaces `count` positions with the ids of their substrings. The first loop prefetches, the
+ * second takes the short substrings that are in their home slots, and the third all others. */
+ALWAYS_INLINE bool assign_batch(Table *table, int32_t *batch, size_t count, const uint8_t *text,
+                                const uint8_t *text_end, uint32_t width)
+{
+    struct {
+        uint64_t print;
+        Slot *home;
+        uint32_t position, size;
+    } wanted[BATCH];
+    uint16_t others[BATCH];
+    size_t other_count = 0;
+    Slot *slots = table->slots;
+    const int shift = 64 - table->slot_bits;
+    for (size_t i = 0; i < count; i++) {
+        uint32_t position = wanted[i].position = (uint32_t)batch[i];
+        uint32_t size = wanted[i].size = ((uint32_t)batch[i + 1] - position + 1) * width;
+        uint64_t print = wanted[i].print = fingerprint(text + (size_t)position * width, size, text_end);
+        __builtin_prefetch(wanted[i].home = &slots[(print ^ print >> 32) * GOLDEN_RATIO >> shift]);
+    }
+    for (size_t i = 0; i < count; i++) {
+        const Slot *slot = wanted[i].home;
+        batch[i] = slot->id;
+        others[other_count] = (uint16_t)i;
+        other_count += (slot->fingerprint != wanted[i].print) | (slot->size != wanted[i].size) | (wanted[i].size > 8);
+        if (width > 1)
+            __builtin_prefetch(&table->distinct[slot->id]);
+    }
+    for (size_t k = 0; k < other_count; k++) {
+        size_t i = others[k];
+        batch[i] = probe(table, text + (size_t)wanted[i].position * width, wanted[i].size, wanted[i].print, wanted[i].home);
+        if (batch[i] < 0)
+            return false;
+    }
+    return true;
 }
 
 /* Replaces each position but the last with the id of its substring. */
@@ -93,21 +125,11 @@ ALWAYS_INLINE bool assign_ids(Table *table, const Level *level, const uint8_t *t
     int32_t *positions = reduced_text(level), count = level->lms_count - 1;
     const uint8_t *text_end = text + (size_t)level->length * width;
     for (int32_t first = 0; first < count; first += BATCH) {
-        int32_t *batch = positions + first, batch_size = count - first < BATCH ? count - first : BATCH;
-        uint64_t prints[BATCH];
-        for (int32_t i = 0; i < batch_size; i++) {
-            uint32_t size = (uint32_t)(batch[i + 1] - batch[i] + 1) * width;
-            prints[i] = fingerprint(text + (size_t)batch[i] * width, size, text_end);
-            __builtin_prefetch(&table->slots[home_slot(table, prints[i])]);
-        }
-        for (int32_t i = 0; i < batch_size; i++) {
-            uint32_t size = (uint32_t)(batch[i + 1] - batch[i] + 1) * width;
-            batch[i] = look_up(table, text + (size_t)batch[i] * width, size, prints[i]);
-            if (batch[i] < 0)
-                return false;
-        }
+        size_t batch_size = count - first < BATCH ? (size_t)(count - first) : BATCH;
+        if (!assign_batch(table, positions + first, batch_size, text, text_end, width))
+            return false;
         /* New substrings come more slowly as the text goes on, but not this much more slowly. */
-        if (first < count / 4 && table->count > table->limit / 2)
+        if ((first < count / 4 && table->count > table->limit * 3 / 8) || (first < count / 16 && table->count > table->limit / 7))
             return false;
     }
     return true;
@@ -193,13 +215,14 @@ static void rename_by_rank(const Level *level, const Substring *sorted, int32_t 
         ids[i] = ranks[ids[i]];
 }
 
-/* The slots take the spare memory. The substrings, twice over for the sort, take the part of the
- * suffix array that the positions leave free. */
+/* The slots take the spare memory, which the sort then reuses. The substrings take the part of
+ * the suffix array that the positions leave free. */
 static bool open_table(Table *table, const Level *level)
 {
     size_t free_bytes = (size_t)(level->length - level->lms_count) * sizeof(int32_t);
-    size_t limit = free_bytes / (2 * sizeof(Substring)), slots = level->spare.size / sizeof(Slot);
-    if (slots < MIN_SLOTS || limit < MIN_SLOTS)
+    size_t limit = (free_bytes < level->spare.size ? free_bytes : level->spare.size) / sizeof(Substring);
+    size_t slots = level->spare.size / sizeof(Slot);
+    if (limit < MIN_SLOTS)
         return false;
     table->slot_bits = 63 - __builtin_clzll(slots < 3 * limit ? slots : 3 * limit);
     slots = (size_t)1 << table->slot_bits;
@@ -226,7 +249,7 @@ int32_t sais_name_by_hashing(const Level *level)
     uint32_t last_size = ((uint32_t)level->length - last) * width;
     table.distinct[table.count++] = (Substring){0, text + (size_t)last * width, last_size, -1};
     set_keys(table.distinct, table.count, level->alphabet, width);
-    sort_by_key(table.distinct, table.distinct + table.count, table.count);
+    sort_by_key(table.distinct, level->spare.start, table.count);
     sort_ties(table.distinct, table.count, width);
     rename_by_rank(level, table.distinct, table.count, level->spare.start);
     return table.count;

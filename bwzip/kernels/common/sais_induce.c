@@ -3,20 +3,12 @@
  */
 #include <string.h>
 
-#include "sais_level.h"
+#include "sais_pick.h"
 
 /* ---- Bytes ------------------------------------------------------------------------------------
  * Each suffix carries the byte before it, in `before`. That byte tells whether and where the
  * suffix induces another, so no branch or address waits for the text, and the BWT comes free.
- * A scan first picks out the suffixes of a chunk that induce, then prefetches for just those.
  */
-
-#define CHUNK 2048
-
-typedef struct {
-    int32_t positions[CHUNK + AHEAD];
-    uint8_t bytes[CHUNK];
-} Chunk;
 
 static void find_byte_buckets(const Level *level, int32_t starts[257])
 {
@@ -53,51 +45,43 @@ static void place_byte_lms(const Level *level, bool sorted, int32_t tails[256])
     }
 }
 
-/* Induces from `count` rows that begin at `row` and go in direction `step`: from those whose
- * byte is at least `bound` when going up, and below it when going down. */
-ALWAYS_INLINE void induce_chunk(const Level *level, Chunk *chunk, int32_t row, int32_t count,
-                                int step, int bound, int32_t next[256])
+ALWAYS_INLINE void induce_picked_bytes(const Level *level, const Picks *picks, size_t count, int step, int32_t next[256])
 {
     const uint8_t *text = level->bytes;
-    int32_t *suffixes = level->suffixes, picked = 0;
+    int32_t *suffixes = level->suffixes;
     uint8_t *before = level->before;
-    for (; count; count--, row += step) {
-        int32_t position = suffixes[row];
-        int byte = before[row];
-        chunk->positions[picked] = position - 1;
-        chunk->bytes[picked] = (uint8_t)byte;
-        if (LIKELY(position))
-            picked += step > 0 ? byte >= bound : byte < bound;
-    }
-    for (int32_t i = 0; i < picked && i < AHEAD; i++)
-        __builtin_prefetch(&text[chunk->positions[i]]);
-    for (int32_t i = 0; i < picked; i++) {
-        __builtin_prefetch(&text[chunk->positions[i + AHEAD]]);
-        int32_t position = chunk->positions[i], *slot = &next[chunk->bytes[i]];
-        int32_t target = step > 0 ? (*slot)++ : --*slot;
-        suffixes[target] = position;
-        before[target] = text[position - (position > 0)];
+    for (size_t i = 0; i < count && i < AHEAD; i++)
+        __builtin_prefetch(&text[picks->positions[i]]);
+#pragma GCC unroll 2
+    for (size_t i = 0; i < count; i++) {
+        __builtin_prefetch(&text[picks->positions[i + AHEAD]]);
+        int32_t *slot = &next[picks->bytes[i]];
+        size_t position = (uint32_t)picks->positions[i], target = (uint32_t)(step > 0 ? (*slot)++ : --*slot);
+        suffixes[target] = (int32_t)position;
+        before[target] = LIKELY(position) ? text[position - 1] : 0;
     }
 }
 
 /* Scans from `row` up to *stop, which moves on as the bucket itself fills. */
-static void scan_up(const Level *level, Chunk *chunk, int32_t row, const int32_t *stop, int bound,
-                    int32_t heads[256])
+static void scan_up(const Level *level, Picks *picks, int32_t row, const int32_t *stop, int bound, int32_t heads[256])
 {
-    for (int32_t count; (count = *stop - row < CHUNK ? *stop - row : CHUNK); row += count)
-        induce_chunk(level, chunk, row, count, 1, bound, heads);
+    for (int32_t count; (count = *stop - row < CHUNK ? *stop - row : CHUNK); row += count) {
+        int32_t picked = sais_pick_bytes(level, row, count, 1, (uint8_t)bound, picks);
+        induce_picked_bytes(level, picks, (size_t)picked, 1, heads);
+    }
 }
 
-static void scan_down(const Level *level, Chunk *chunk, int32_t row, const int32_t *stop, int bound,
-                      int32_t tails[256])
+static void scan_down(const Level *level, Picks *picks, int32_t row, const int32_t *stop, int bound, int32_t tails[256])
 {
-    for (int32_t count; (count = row - *stop < CHUNK ? row - *stop : CHUNK); row -= count)
-        induce_chunk(level, chunk, row - 1, count, -1, bound, tails);
+    for (int32_t count; (count = row - *stop < CHUNK ? row - *stop : CHUNK); row -= count) {
+        int32_t picked = sais_pick_bytes(level, row - 1, count, -1, (uint8_t)bound, picks);
+        induce_picked_bytes(level, picks, (size_t)picked, -1, tails);
+    }
 }
 
 static void induce_bytes(const Level *level, bool sorted)
 {
-    Chunk chunk = {{0}, {0}};
+    Picks picks = {.positions = {0}};
     int32_t starts[257], heads[256], tails[256];
     find_byte_buckets(level, starts);
     memcpy(heads, starts, sizeof heads);
@@ -108,18 +92,19 @@ static void induce_bytes(const Level *level, bool sorted)
     level->suffixes[row] = last; /* induced by the end symbol */
     level->before[row] = level->bytes[last - (last > 0)];
     for (int c = 0; c < 256; c++) {
-        scan_up(level, &chunk, starts[c], &heads[c], c, heads);
-        scan_up(level, &chunk, tails[c], &starts[c + 1], c, heads);
+        scan_up(level, &picks, starts[c], &heads[c], c, heads);
+        scan_up(level, &picks, tails[c], &starts[c + 1], c, heads);
     }
     memcpy(tails, starts + 1, sizeof tails);
     for (int c = 255; c >= 0; c--) {
-        scan_down(level, &chunk, starts[c + 1], &tails[c], c + 1, tails);
-        scan_down(level, &chunk, heads[c], &starts[c], c, tails);
+        scan_down(level, &picks, starts[c + 1], &tails[c], c, tails);
+        if (c > 0)
+            scan_down(level, &picks, heads[c], &starts[c], c - 1, tails);
     }
 }
 
 /* ---- Names ------------------------------------------------------------------------------------
- * Buckets are too small for chunks here. An entry is complemented if the suffix before it is S,
+ * An entry is complemented if the suffix before it is S,
  * so the first scan induces from positive entries and the second from negative ones.
  */
 
@@ -152,69 +137,43 @@ static void place_name_lms(const Level *level, bool sorted, int32_t *tails)
     }
 }
 
-ALWAYS_INLINE int32_t positive_or_zero(int32_t value)
+/* Puts the suffix at `position` into its bucket, and returns its row. */
+ALWAYS_INLINE int32_t induce_name(const int32_t *text, int32_t *suffixes, int32_t *next, int32_t position, int step)
 {
-    return value & ~(value >> 31);
+    int32_t name = text[position], row = step > 0 ? next[name]++ : --next[name];
+    suffixes[row] = LIKELY(position) ? position ^ -(step > 0 ? text[position - 1] < name : text[position - 1] <= name) : 0;
+    return row;
 }
 
-#define NAME_CHUNK 1024
-
-/* What a row induces: the new entry, and the name of its bucket. */
-typedef struct {
-    int32_t entry, name;
-} Induced;
-
-ALWAYS_INLINE Induced induced_by(const int32_t *text, int32_t suffix, int step)
-{
-    int32_t position = suffix - 1, name = text[position], earlier = text[position - (position > 0)];
-    bool earlier_is_s = step > 0 ? earlier < name : (position > 0) & (earlier <= name);
-    return (Induced){position ^ -earlier_is_s, name};
-}
-
-ALWAYS_INLINE void put_induced(int32_t *suffixes, int32_t *next, Induced induced, int step)
-{
-    suffixes[step > 0 ? next[induced.name]++ : --next[induced.name]] = induced.entry;
-}
-
-/* As for bytes, the rows that induce are picked out first. But one of them may fill a row of the
- * same chunk, which the picking has missed; the chunk then ends before that row. */
+/* Buckets are too small here to bound a chunk. So a row may be filled after the picking has passed
+ * it, and the chunk then ends before that row. */
 ALWAYS_INLINE void scan_names(const Level *level, int32_t *next, int step)
 {
     const int32_t *text = level->names;
-    int32_t *suffixes = level->suffixes;
-    int32_t rows[NAME_CHUNK], picks[NAME_CHUNK + 2 * AHEAD] = {0};
-    int32_t row = step > 0 ? 0 : level->length - 1, size = NAME_CHUNK;
-    for (int32_t left = level->length; left > 0;) {
-        int32_t count = size < left ? size : left, picked = 0;
-        for (int32_t i = 0; i < count; i++) {
-            int32_t entry = suffixes[row + i * step];
-            picks[picked] = step > 0 ? entry : ~entry;
-            rows[picked] = i;
-            picked += step > 0 ? entry > 0 : entry < 0;
-        }
-        picks[picked] = 0;
-        for (int32_t i = 0; i < picked && i < AHEAD; i++)
-            __builtin_prefetch(&text[picks[i] - 1]);
-        for (int32_t i = 0; i < picked && rows[i] < count; i++) {
-            __builtin_prefetch(&text[picks[i + AHEAD]] - 1);
-            __builtin_prefetch(&next[text[positive_or_zero(picks[i + AHEAD / 4] - 1)]], 1);
-            Induced induced = induced_by(text, picks[i], step);
-            int32_t target = step > 0 ? next[induced.name]++ : --next[induced.name];
-            suffixes[target] = induced.entry;
+    int32_t *suffixes = level->suffixes, row = step > 0 ? 0 : level->length - 1, size = CHUNK;
+    Picks picks = {.positions = {0}};
+    for (int32_t left = level->length, count; left > 0; left -= count, row += count * step) {
+        count = size < left ? size : left;
+        size_t picked = (size_t)sais_pick_names(level, row, count, step, &picks);
+        picks.distances[picked] = CHUNK;
+        for (size_t i = 0; i < picked && i < AHEAD; i++)
+            __builtin_prefetch(&text[picks.positions[i]]);
+        for (size_t i = 0; picks.distances[i] < count; i++) {
+            __builtin_prefetch(&text[picks.positions[i + AHEAD]]);
+            __builtin_prefetch(&next[text[picks.positions[i + AHEAD / 4]]], 1);
+            int32_t position = picks.positions[i];
+            int32_t distance = (induce_name(text, suffixes, next, position, step) - row) * step;
             if (step < 0)
-                suffixes[row - rows[i]] = picks[i];
-            int32_t distance = (target - row) * step;
+                suffixes[row - picks.distances[i]] = position + 1;
             count = distance < count ? distance : count;
         }
-        row += count * step;
-        left -= count;
-        size = 2 * count < NAME_CHUNK ? 2 * count : NAME_CHUNK;
+        size = 2 * count < CHUNK ? 2 * count : CHUNK;
     }
 }
 
 static void induce_l_names(const Level *level, int32_t *heads)
 {
-    put_induced(level->suffixes, heads, induced_by(level->names, level->length, 1), 1);
+    induce_name(level->names, level->suffixes, heads, level->length - 1, 1); /* from the end symbol */
     scan_names(level, heads, 1);
 }
 
