@@ -11,7 +11,7 @@
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 #define MIN_RUNS_FOR_PAIRS 256 /* within a fuzzer's reach */
 #else
-#define MIN_RUNS_FOR_PAIRS (1 << 19)
+#define MIN_RUNS_FOR_PAIRS (1 << 17)
 #endif
 
 typedef struct {
@@ -24,19 +24,19 @@ typedef struct {
     Head head;
     Lookups lookups;
     SnapshotRoom room;
-    uint32_t occ[256];
+    uint32_t next_row[256];
     uint32_t starts[CHUNK_RUNS + 1];
     uint8_t bytes[CHUNK_RUNS];
 } Decoder;
 
-/* The longer the runs, the more a squaring saves and the less it costs. Short runs need more
- * memory than rows do, so then pairs take over, unless the block is too small to repay them. */
+/* The longer the runs, the more a squaring saves and the less it costs. With short runs pairs
+ * are faster, unless the block is too small to repay their fixed tables. */
 static void choose_inverse(Decoder *decoder)
 {
     const Head *head = &decoder->head;
     uint32_t run_length = head->text_size / head->run_count;
     decoder->inverse = &inverse_by_runs;
-    decoder->stride = run_length >= 20 ? 4 : run_length >= 5 ? 2 : 1;
+    decoder->stride = run_length >= 20 ? 4 : run_length >= 10 ? 2 : 1;
     if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS && head->sample_interval % 2 == 0) {
         decoder->inverse = &inverse_by_pairs;
         decoder->stride = 2;
@@ -66,30 +66,38 @@ static Status decode_bucket(Decoder *decoder, const Snapshot *snapshot, uint32_t
 {
     BucketReader bucket;
     RunList runs = {0, decoder->starts, decoder->bytes};
-    uint32_t counts[256] = {0};
+    uint32_t counts[256];
+    memcpy(counts, decoder->next_row, sizeof counts);
     TRY(bucket_open(&bucket, &decoder->head, snapshot, member, &decoder->lookups, decoder->source));
     while (bucket.runs_left) {
         TRY(bucket_read(&bucket, UINT32_MAX, CHUNK_RUNS, &runs));
-        for (uint32_t i = 0; i < runs.count; i++)
-            counts[runs.bytes[i]] += runs.starts[i + 1] - runs.starts[i];
-        decoder->inverse->add_runs(decoder->table, &runs);
+        decoder->inverse->add_runs(decoder->table, &runs, decoder->next_row);
     }
     for (int byte = 0; byte < 256; byte++)
-        decoder->occ[byte] += counts[byte];
+        counts[byte] = decoder->next_row[byte] - counts[byte];
     return decoder->audit ? audit_counts(snapshot, member, counts) : OK;
+}
+
+static Status check_occ(const Decoder *decoder, const uint32_t occ[256])
+{
+    for (int byte = 0; byte < 256; byte++) {
+        if (decoder->head.first_row[byte] + occ[byte] != decoder->next_row[byte])
+            return MALFORMED;
+    }
+    return OK;
 }
 
 static Status decode_buckets(Decoder *decoder)
 {
     const Snapshot *snapshot = &decoder->room.snapshot;
+    memcpy(decoder->next_row, decoder->head.first_row, sizeof decoder->next_row);
     for (uint32_t number = 0; number < decoder->head.superbucket_count; number++) {
         TRY(snapshot_read(&decoder->head, decoder->source, number, &decoder->room));
-        if (memcmp(snapshot->occ, decoder->occ, sizeof decoder->occ))
-            return MALFORMED;
+        TRY(check_occ(decoder, snapshot->occ));
         for (uint32_t member = 0; member < snapshot->bucket_count; member++)
             TRY(decode_bucket(decoder, snapshot, member));
     }
-    return memcmp(decoder->head.totals, decoder->occ, sizeof decoder->occ) ? MALFORMED : OK;
+    return check_occ(decoder, decoder->head.totals);
 }
 
 static void advance(const Decoder *decoder, Walks *walks, uint32_t distance)

@@ -23,7 +23,8 @@ typedef struct {
 typedef struct {
     size_t (*memory_size)(const Head *head, uint32_t stride);
     void (*begin)(void *memory, const Head *head, uint32_t stride, uint8_t *text);
-    void (*add_runs)(void *memory, const RunList *runs);
+    /* next_row[byte] is where LF takes the next occurrence of that byte; this moves it on. */
+    void (*add_runs)(void *memory, const RunList *runs, uint32_t next_row[256]);
     /* Also writes the last text_size % stride bytes, and returns the row of that suffix. */
     uint32_t (*finish)(void *memory);
     /* Moves the rows, but not the ends, back by `distance` bytes: a multiple of the stride. */

@@ -1,33 +1,52 @@
-/* The inverse BWT of text with short runs. A table of LF applied twice halves the cache misses,
- * and building it only streams through memory. The two bytes of a step are not stored: they start
- * the suffix that the step lands on, so its row tells them.
+/* The inverse BWT of text with short runs. A table of LF applied twice halves the cache misses.
+ * The two bytes of a step are not stored: they start the suffix that it lands on, so the row tells.
+ *
+ * Building the table only streams through memory. The runs of one byte land on consecutive rows,
+ * so they take their entries from a queue of those rows' LF values, which is refilled from the
+ * runs at that place. Runs are cut into slices of one vector, so neither loop branches on a length.
  */
 #include "inverse.h"
 
+#define SLICE 8
+#define REFILL_SLICES 32
+#define QUEUE_SIZE ((REFILL_SLICES + 3) * SLICE)
 #define GUIDE_BITS 15
-#define FILL_SIZE 32
-#define FILL_CHUNK 1024
-#define NO_PAIR (1 << 16)
+
+typedef uint32_t SliceRows __attribute__((vector_size(4 * SLICE), aligned(4), may_alias));
+
+/* The LF values of the rows whose suffixes start with one byte, in order. */
+typedef struct {
+    uint32_t next_slice;
+    uint32_t next_row[256];
+    uint32_t values[QUEUE_SIZE];
+} Queue;
+
+typedef struct {
+    uint32_t stop_row;
+    uint8_t bytes[2];
+} Pair;
 
 typedef struct {
     const Head *head;
-    uint8_t *bwt; /* in the place of the text, until the walks overwrite it */
-    uint8_t last_byte;
-    uint32_t first_byte; /* of the suffixes whose runs are being added */
-    uint32_t guide_shift;
-    uint32_t pair_rows[257][256]; /* by second byte, then first: a count, and later the next row */
-    struct {
-        uint32_t stop_row;
-        uint8_t bytes[2];
-    } pairs[1 << 16];                /* those that occur, in row order */
+    uint8_t *slice_bytes; /* in the place of the text, until the walks overwrite it */
+    uint8_t *slice_sizes;
+    uint32_t slice_count, primary_slice;
+    uint32_t queues_started, guide_shift;
+    Queue queues[257];               /* the last only marks where the others end */
+    Pair pairs[1 << 16];             /* those that occur, in row order */
     uint16_t guide[1 << GUIDE_BITS]; /* the first pair for each stretch of rows */
-    uint32_t two_back[];
+    uint32_t two_back[];             /* by position */
 } PairTable;
+
+static size_t entry_count(const Head *head)
+{
+    return (size_t)head->text_size + SLICE;
+}
 
 static size_t memory_size(const Head *head, uint32_t stride)
 {
     (void)stride;
-    return sizeof(PairTable) + (head->text_size + 1) * sizeof(uint32_t);
+    return sizeof(PairTable) + entry_count(head) * sizeof(uint32_t) + head->text_size;
 }
 
 static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text)
@@ -35,62 +54,70 @@ static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text
     (void)stride;
     PairTable *table = memory;
     table->head = head;
-    table->bwt = text;
-    table->first_byte = 0;
-    memset(table->pair_rows, 0, sizeof table->pair_rows);
+    table->slice_bytes = text;
+    table->slice_sizes = (uint8_t *)(table->two_back + entry_count(head));
+    table->slice_count = table->queues_started = 0;
+    table->primary_slice = UINT32_MAX;
 }
 
-static void expand_runs(const PairTable *table, const RunList *runs)
+/* Slices also end where a queue starts, and at the primary row. This notes those that lie at
+ * `position`, and returns the position of the next one. */
+static uint32_t pass_marks(PairTable *table, uint32_t position, const uint32_t next_row[256])
 {
-    uint8_t *bwt = table->bwt;
-    const uint32_t *starts = runs->starts, size = table->head->text_size;
-    const uint8_t *bytes = runs->bytes;
-    for (uint32_t i = 0, count = runs->count; i < count; i++) {
-        uint32_t start = starts[i], length = starts[i + 1] - start;
-        if (LIKELY(length <= FILL_SIZE && start + FILL_SIZE <= size))
-            memset(bwt + start, bytes[i], FILL_SIZE);
-        else
-            memset(bwt + start, bytes[i], length);
+    const Head *head = table->head;
+    uint32_t next = UINT32_MAX;
+    for (; table->queues_started <= 256; table->queues_started++, next = UINT32_MAX) {
+        if ((next = row_position(head, head->first_row[table->queues_started])) > position)
+            break;
+        table->queues[table->queues_started].next_slice = table->slice_count;
+        memcpy(table->queues[table->queues_started].next_row, next_row, 256 * sizeof *next_row);
     }
+    if (position == head->primary_row)
+        table->primary_slice = table->slice_count;
+    return position < head->primary_row ? smaller(next, head->primary_row) : next;
 }
 
-static void add_runs(void *memory, const RunList *runs)
+ALWAYS_INLINE uint32_t add_slices(uint32_t next_row[256], uint8_t *bytes, uint8_t *sizes, uint32_t count, uint8_t byte,
+                                  uint32_t length)
+{
+    next_row[byte] += length;
+    for (; UNLIKELY(length > SLICE); length -= SLICE) {
+        bytes[count] = byte;
+        sizes[count++] = SLICE;
+    }
+    bytes[count] = byte;
+    sizes[count] = (uint8_t)length;
+    return count + 1;
+}
+
+static void add_runs(void *memory, const RunList *runs, uint32_t next_row[256])
 {
     PairTable *table = memory;
-    const Head *head = table->head;
-    expand_runs(table, runs);
-    /* Position 0 is the empty suffix, which makes no pair. */
-    uint32_t position = larger(runs->starts[0], 1), run = 0;
-    while (position < runs->starts[runs->count]) {
-        uint32_t stop = row_position(head, head->first_row[table->first_byte + 1]);
-        uint32_t *counts = table->pair_rows[table->first_byte];
-        for (; run < runs->count && runs->starts[run + 1] <= stop; run++) {
-            counts[runs->bytes[run]] += runs->starts[run + 1] - position;
-            position = runs->starts[run + 1];
+    uint8_t *bytes = table->slice_bytes, *sizes = table->slice_sizes;
+    const uint8_t *run_byte = runs->bytes;
+    const uint32_t *run_stop = runs->starts + 1, *end = run_stop + runs->count;
+    for (uint32_t position = runs->starts[0]; run_stop < end;) {
+        uint32_t mark = pass_marks(table, position, next_row), count = table->slice_count;
+        for (; run_stop < end && *run_stop <= mark; position = *run_stop++)
+            count = add_slices(next_row, bytes, sizes, count, *run_byte++, *run_stop - position);
+        if (run_stop < end && position < mark) {
+            count = add_slices(next_row, bytes, sizes, count, *run_byte, mark - position);
+            position = mark;
         }
-        if (run < runs->count) {
-            counts[runs->bytes[run]] += stop - position;
-            position = stop;
-            table->first_byte++;
-        }
+        table->slice_count = count;
     }
 }
 
+/* The rows that one queue's values cover, for one byte before them, are the rows of a pair. */
 static void list_pairs(PairTable *table)
 {
     const Head *head = table->head;
     uint32_t count = 0;
     for (uint32_t first = 0; first < 256; first++) {
-        /* The suffix of one byte comes before those of its pairs. */
-        uint32_t row = head->first_row[first] + (first == table->last_byte);
         for (uint32_t second = 0; head->totals[first] && second < 256; second++) {
-            uint32_t rows = table->pair_rows[second][first];
-            table->pair_rows[second][first] = row;
-            if (rows) {
-                table->pairs[count].stop_row = row += rows;
-                table->pairs[count].bytes[0] = (uint8_t)first;
-                table->pairs[count++].bytes[1] = (uint8_t)second;
-            }
+            uint32_t stop_row = table->queues[second + 1].next_row[first];
+            if (stop_row > table->queues[second].next_row[first])
+                table->pairs[count++] = (Pair){stop_row, {(uint8_t)first, (uint8_t)second}};
         }
     }
     table->pairs[count - 1].stop_row = UINT32_MAX;
@@ -102,46 +129,85 @@ static void list_pairs(PairTable *table)
     }
 }
 
-/* Two short loops over a chunk are faster than one that waits for two counters in a row. */
-static void fill_rows(PairTable *table, uint32_t next_row[256], const uint8_t *bytes, uint32_t count,
-                      uint32_t *two_back)
+ALWAYS_INLINE uint32_t *enqueue(const PairTable *table, Queue *queue, uint32_t *tail, uint32_t stop)
 {
-    const uint8_t *bwt = table->bwt;
-    const uint32_t primary = table->head->primary_row;
-    uint32_t *pair_rows = table->pair_rows[0];
-    for (uint32_t first = 0; first < count; first += FILL_CHUNK) {
-        uint32_t stop = smaller(count, first + FILL_CHUNK);
-        for (uint32_t i = first; i < stop; i++) {
-            uint32_t second = bytes[i], row = next_row[second]++;
-            two_back[i] = UNLIKELY(row == primary) ? NO_PAIR : second << 8 | bwt[row - (row > primary)];
-        }
-        for (uint32_t i = first; i < stop; i++)
-            two_back[i] = pair_rows[two_back[i]]++;
+    const uint8_t *bytes = table->slice_bytes, *sizes = table->slice_sizes;
+    for (size_t slice = queue->next_slice; slice < stop; slice++) {
+        uint32_t size = sizes[slice], *next_row = &queue->next_row[bytes[slice]], row = *next_row;
+        *next_row = row + size;
+        *(SliceRows *)tail = row + (SliceRows){0, 1, 2, 3, 4, 5, 6, 7};
+        tail += size;
     }
+    queue->next_slice = stop;
+    return tail;
+}
+
+/* Moves the fewer than SLICE values that are left to the front, and returns the new tail. */
+ALWAYS_INLINE uint32_t *refill(const PairTable *table, uint8_t byte, Queue *queue, const uint32_t *front,
+                               uint32_t *tail)
+{
+    const Head *head = table->head;
+    uint32_t stop = smaller(queue->next_slice + REFILL_SLICES, table->slice_count);
+    *(SliceRows *)queue->values = *(const SliceRows *)front;
+    tail = queue->values + (tail - front);
+    /* The primary row has no slice, but one row lands on it. Its value is never used. */
+    if (UNLIKELY(table->primary_slice - queue->next_slice < REFILL_SLICES) &&
+        head->primary_row - head->first_row[byte] < head->totals[byte]) {
+        tail = enqueue(table, queue, tail, table->primary_slice);
+        *tail++ = 0;
+    }
+    return enqueue(table, queue, tail, stop);
+}
+
+ALWAYS_INLINE void fill(PairTable *table)
+{
+    uint32_t *fronts[256], *tails[256], *entry = table->two_back;
+    for (int byte = 0; byte < 256; byte++)
+        fronts[byte] = tails[byte] = table->queues[byte].values;
+    const uint8_t *bytes = table->slice_bytes, *sizes = table->slice_sizes;
+    for (size_t slice = 0, count = table->slice_count; slice < count; slice++) {
+        uint8_t byte = bytes[slice], size = sizes[slice];
+        uint32_t *front = fronts[byte];
+        if (UNLIKELY(front + size > tails[byte])) {
+            tails[byte] = refill(table, byte, &table->queues[byte], front, tails[byte]);
+            front = table->queues[byte].values;
+        }
+        fronts[byte] = front + size;
+        *(SliceRows *)entry = *(const SliceRows *)front;
+        entry += size;
+    }
+    *entry = 0; /* a damaged walk may reach the position after the last */
+}
+
+TARGET_AVX2 static void fill_avx2(PairTable *table)
+{
+    fill(table);
 }
 
 static uint32_t finish(void *memory)
 {
     PairTable *table = memory;
-    uint32_t next_row[256], primary = table->head->primary_row, size = table->head->text_size;
-    table->last_byte = table->bwt[0];
+    uint32_t size = table->head->text_size;
+    uint8_t last_byte = table->slice_bytes[0];
+    pass_marks(table, size, table->head->first_row + 1);
     list_pairs(table);
-    memcpy(next_row, table->head->first_row, sizeof next_row);
-    fill_rows(table, next_row, table->bwt, primary, table->two_back);
-    table->two_back[primary] = 0;
-    fill_rows(table, next_row, table->bwt + primary, size - primary, table->two_back + primary + 1);
-    table->bwt[size - 1] = table->last_byte;
-    return size % 2 ? table->head->first_row[table->last_byte] : 0;
+    if (cpu_has_avx2())
+        fill_avx2(table);
+    else
+        fill(table);
+    table->slice_bytes[size - 1] = last_byte;
+    return size % 2 ? table->head->first_row[last_byte] : 0;
 }
 
 static void walk(const void *memory, Walks *walks, uint32_t distance)
 {
     const PairTable *table = memory;
-    const uint32_t count = walks->count, shift = table->guide_shift;
+    const uint32_t count = walks->count, shift = table->guide_shift, primary = table->head->primary_row;
     for (ptrdiff_t back = 2; back <= distance; back += 2) {
         for (uint32_t i = 0; i < count; i++) {
-            uint32_t row = walks->rows[i] = table->two_back[walks->rows[i]];
-            __builtin_prefetch(&table->two_back[row]);
+            uint32_t row = walks->rows[i];
+            walks->rows[i] = row = table->two_back[row - (row > primary)];
+            __builtin_prefetch(&table->two_back[row - (row > primary)]);
             uint32_t pair = table->guide[row >> shift];
             while (UNLIKELY(table->pairs[pair].stop_row <= row))
                 pair++;

@@ -27,7 +27,7 @@ typedef struct {
 typedef struct {
     const Head *head;
     uint8_t *text;
-    uint32_t stride, next_row[256];
+    uint32_t stride;
     Cell *cells, *spare_cells;
     Map map, spare;
 } RunTable;
@@ -71,7 +71,6 @@ static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text
     table->spare_cells = table->cells + cell_count(head);
     table->map = empty_map(table, stride == 2 ? other : last, 1);
     table->spare.spans = (Span *)(stride == 2 ? last : other);
-    memcpy(table->next_row, head->first_row, sizeof table->next_row);
 }
 
 ALWAYS_INLINE void add_span(Map *map, Cell *cells, uint32_t row, uint32_t shift, uint32_t bytes)
@@ -82,15 +81,15 @@ ALWAYS_INLINE void add_span(Map *map, Cell *cells, uint32_t row, uint32_t shift,
     map->spans[map->count++] = (Span){shift, bytes};
 }
 
-static void add_runs(void *memory, const RunList *runs)
+static void add_runs(void *memory, const RunList *runs, uint32_t next_row[256])
 {
     RunTable *table = memory;
     Map map = table->map;
     const uint32_t primary = table->head->primary_row;
     for (uint32_t i = 0, count = runs->count; i < count; i++) {
         uint32_t start = runs->starts[i], stop = runs->starts[i + 1], byte = runs->bytes[i];
-        uint32_t row = start + (start >= primary), shift = table->next_row[byte] - row;
-        table->next_row[byte] += stop - start;
+        uint32_t row = start + (start >= primary), shift = next_row[byte] - row;
+        next_row[byte] += stop - start;
         add_span(&map, table->cells, row, shift, byte);
         if (UNLIKELY(start < primary && primary <= stop)) {
             add_span(&map, table->cells, primary, -primary, 0);
