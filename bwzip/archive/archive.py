@@ -3,9 +3,9 @@
 import errno
 import io
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import BinaryIO, NamedTuple, Self
+from typing import Any, BinaryIO, NamedTuple, Self
 
 from bwzip.archive import entries, update
 from bwzip.archive.entries import Entry
@@ -76,7 +76,7 @@ class Archive:
     """A .tar.bwz at a path, or at a URL to be read. The first `add` creates it.
 
     Every call sees the archive as it is then. `compresslevel`, `block_size` and `index` are for
-    new blocks, and are by default as in the archive.
+    new blocks, and are by default as in the archive. `storage_options` go to fsspec.
 
     Where a method takes `on_error`, that gets each failure of one file or member, and the rest
     are still done. Without it the first failure is raised, and the archive is left unchanged.
@@ -90,15 +90,17 @@ class Archive:
         block_size: int | None = None,
         index: bool | None = None,
         threads: int | None = None,
+        storage_options: Mapping[str, Any] | None = None,
     ) -> None:
         self._path = os.fsdecode(path)
-        if not sources.is_url(self._path):
+        if not (sources.is_url(self._path) or os.path.isabs(self._path)):
             self._path = os.path.join(os.getcwd(), self._path)
         if compresslevel is not None or block_size is not None:
             level = DEFAULT_LEVEL if compresslevel is None else compresslevel
             block_size = Settings(level, block_size).block_size
         choose_threads(threads, 1)  # A bad value is refused now.
         self._coding = update.Coding(block_size, index, threads)
+        self._storage_options = storage_options
         self._snapshot: Snapshot | None = None
         self._identity: tuple[int, ...] = ()
 
@@ -210,7 +212,9 @@ class Archive:
             status = os.stat(self._path)
             identity = (status.st_dev, status.st_ino, status.st_size, status.st_mtime_ns)
         if self._snapshot is None or identity != self._identity:
-            self._snapshot = open_snapshot(self._path, self._coding.threads)
+            self._snapshot = open_snapshot(
+                self._path, self._coding.threads, storage_options=self._storage_options
+            )
             self._identity = identity
         return self._snapshot
 

@@ -20,7 +20,7 @@ class Destination:
     def __init__(self, folder: bytes, overwrite: bool) -> None:
         self._overwrite = overwrite
         self._made: set[bytes] = set()
-        if not os.path.isdir(folder):
+        if not os.path.lexists(folder):
             os.makedirs(folder, exist_ok=True)
             self._made.add(b"")
         self._root = os.open(folder, _ENTER)

@@ -140,11 +140,8 @@ class _Extractor:
 
     def _link(self, holder: Entry, path: bytes) -> bool:
         """Links are made only to what this run has written. False asks for a copy instead."""
-        if holder.offset in self._paths:
-            with _where_allowed():
-                self._destination.link(self._paths[holder.offset], path)
-                return True
-        return False
+        original = self._paths.get(holder.offset)
+        return original is not None and _if_allowed(self._destination.link, original, path)
 
     def _make_file(self, holder: Entry, parent: int, name: bytes) -> None:
         descriptor = os.open(name, os.O_WRONLY | os.O_CREAT | os.O_EXCL, _OWNER_ONLY, dir_fd=parent)
@@ -168,28 +165,24 @@ def _make_node(entry: Entry, parent: int, name: bytes) -> None:
         device = os.makedev(entry.major, entry.minor)
         os.mknod(name, _NODE_TYPES[entry.kind] | _OWNER_ONLY, device, dir_fd=parent)
     if os.geteuid() == 0:
-        with _where_allowed():
-            os.chown(name, *_owner_of(entry), dir_fd=parent, follow_symlinks=False)
+        _if_allowed(os.chown, name, *_owner_of(entry), dir_fd=parent, follow_symlinks=False)
     if entry.kind != entries.SYMLINK:
-        with _where_allowed():
-            os.chmod(name, entry.mode & ~(stat.S_ISUID | stat.S_ISGID), dir_fd=parent)
-    with _where_allowed():
-        os.utime(name, ns=(entry.mtime_ns, entry.mtime_ns), dir_fd=parent, follow_symlinks=False)
+        _if_allowed(os.chmod, name, entry.mode & ~(stat.S_ISUID | stat.S_ISGID), dir_fd=parent)
+    _if_allowed(
+        os.utime, name, ns=(entry.mtime_ns, entry.mtime_ns), dir_fd=parent, follow_symlinks=False
+    )
 
 
 def _set_attributes(entry: Entry, descriptor: int) -> None:
     uid, gid = _owner_of(entry)
     if os.geteuid() == 0:
-        with _where_allowed():
-            os.fchown(descriptor, uid, gid)
+        _if_allowed(os.fchown, descriptor, uid, gid)
     mode = entry.mode
     if mode & (stat.S_ISUID | stat.S_ISGID):  # These must not pass to another owner.
         status = os.fstat(descriptor)
         mode &= ~(stat.S_ISUID * (status.st_uid != uid) | stat.S_ISGID * (status.st_gid != gid))
-    with _where_allowed():
-        os.fchmod(descriptor, mode)
-    with _where_allowed():
-        os.utime(descriptor, ns=(entry.mtime_ns, entry.mtime_ns))
+    _if_allowed(os.fchmod, descriptor, mode)
+    _if_allowed(os.utime, descriptor, ns=(entry.mtime_ns, entry.mtime_ns))
 
 
 def _owner_of(entry: Entry) -> tuple[int, int]:
@@ -212,10 +205,11 @@ def _group_id(name: bytes, stored: int) -> int:
         return stored
 
 
-@contextlib.contextmanager
-def _where_allowed() -> Iterator[None]:
+def _if_allowed(call: Callable[..., object], *arguments: object, **options: object) -> bool:
     try:
-        yield
+        call(*arguments, **options)
     except OSError as error:
         if error.errno not in _DECLINED:
             raise
+        return False
+    return True

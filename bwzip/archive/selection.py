@@ -15,7 +15,9 @@ class Globs:
 
     def __init__(self, patterns: Iterable[bytes] = ()) -> None:
         globs = [_glob_of(pattern.rstrip(b"/")) for pattern in patterns if pattern.rstrip(b"/")]
-        self._regex = _compile(f"*/{glob}/*" for glob in globs) if globs else None
+        # Members are stored without `./`, so a pattern that begins with it means the top.
+        at_top = [f"{glob[1:]}/*" for glob in globs if glob.startswith("./")]
+        self._regex = _compile([*(f"*/{glob}/*" for glob in globs), *at_top]) if globs else None
 
     def __bool__(self) -> bool:
         return self._regex is not None
@@ -46,8 +48,7 @@ class Selection:
                 if not matched:
                     continue
                 found.update(matched)
-            # With the dot, `./build` leaves out the same here as when the folder `.` was added.
-            if not (self._exclusions and self._exclusions.cover(b"./" + entry.key)):
+            if not (self._exclusions and self._exclusions.cover(entry.name)):
                 yield entry
         for name in self._names:
             if key_of(name) not in found or not name.strip(b"/"):

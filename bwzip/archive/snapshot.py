@@ -1,8 +1,8 @@
 """One state of an archive, open for reading. A writer publishes a new file, and leaves it be."""
 
 import os
-from collections.abc import Iterator
-from typing import NamedTuple, Self
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple, Self
 
 from bwzip.archive.catalogue import Catalogue
 from bwzip.archive.entries import SPARSE_FILE, Entry
@@ -53,10 +53,13 @@ class Snapshot:
 
 
 def open_snapshot(
-    name: str | ByteSource, threads: int | None = None, memory: int | None = None
+    name: str | ByteSource,
+    threads: int | None = None,
+    memory: int | None = None,
+    storage_options: Mapping[str, Any] | None = None,
 ) -> Snapshot:
     """A file, a pipe or a URL. It may be a tar in .bz2, .gz or .xz too."""
-    source = _open_seekable(name) if isinstance(name, str) else name
+    source = _open_seekable(name, storage_options) if isinstance(name, str) else name
     try:
         if kind := foreign.detect(source.read(0, foreign.HEAD_SIZE)):
             from bwzip.archive.spool import spool_foreign
@@ -70,9 +73,9 @@ def open_snapshot(
         raise
 
 
-def _open_seekable(name: str) -> ByteSource:
+def _open_seekable(name: str, storage_options: Mapping[str, Any] | None) -> ByteSource:
     if sources.is_url(name) or os.path.isfile(name):
-        return sources.open_source(name)
+        return sources.open_source(name, storage_options)
     from bwzip.archive.spool import spool
 
     with open(name, "rb") as pipe:

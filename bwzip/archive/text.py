@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import _thread
+from bisect import bisect_left, bisect_right
 
 from bwzip.container import frames
 from bwzip.container.blocks import BlockCoder, gap_block
@@ -34,6 +35,7 @@ class TarText:
         self.source = source
         self.layout = layout
         self.size = layout.text_size
+        self._starts = [block.text_offset for block in layout.blocks]
         self._largest = max((block.facts.text_size for block in layout.blocks), default=1)
         self._threads = threads
         self._memory = memory
@@ -73,7 +75,7 @@ class TarText:
     def blocks_of(self, start: int, stop: int) -> range:
         if start >= stop:
             return range(0)
-        return range(self.layout.block_at(start), self.layout.block_at(stop - 1) + 1)
+        return range(bisect_right(self._starts, start) - 1, bisect_left(self._starts, stop))
 
     def block_stop(self, offset: int) -> int:
         """Where the block that holds this offset ends."""

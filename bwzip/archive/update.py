@@ -64,7 +64,7 @@ def add(
                 return _Addition(target, files, coding, observer).run()
             except FileExistsError as error:
                 # There was no file to lock, and another writer has made one first.
-                if target.status or error.filename != path:
+                if target.status or error.filename != path or not os.path.exists(path):
                     raise
 
 
@@ -123,8 +123,11 @@ class _Addition:
                     raise _StartAgainError from None
                 continue
             pages.add(entry)
-            if self._check_unchanged(found, status):
-                stored.append(found._replace(status=status))
+            # Keeping a second status for every file would double the memory that a tree takes.
+            if (status, status.st_mtime_ns) != (found.status, found.status.st_mtime_ns):
+                found = found._replace(status=status)
+            if self._check_unchanged(found):
+                stored.append(found)
             if found.name not in self._announced:
                 self._announced.add(found.name)
                 self._observer.handled(entry)
@@ -135,10 +138,10 @@ class _Addition:
             raise _StartAgainError
         return stored
 
-    def _check_unchanged(self, found: Found, status: os.stat_result) -> bool:
-        if stat.S_ISREG(status.st_mode):
+    def _check_unchanged(self, found: Found) -> bool:
+        if stat.S_ISREG(found.status.st_mode):
             try:
-                replace.check_unchanged(os.fsdecode(found.path), status)
+                replace.check_unchanged(os.fsdecode(found.path), found.status)
             except OSError:
                 self._observer.problem(refusal("changed while it was being read", found.path))
                 return False

@@ -79,13 +79,16 @@ _ONLY_FOR = {
 def run(arguments: Arguments) -> int:
     action, name = _check_usage(arguments)
     act = {"add": _add, "list": _list, "extract": _extract, "remove": _remove}[action]
-    with contextlib.ExitStack() as stack:
-        reporter = _Reporter(arguments, sources.shown_name(name), stack)
-        try:
-            act(name, arguments, reporter)
-        except OSError as error:
-            reporter.problem(error)
-    return reporter.status
+    status = messages.DONE
+    for each in sources.expand(name) if action in ("list", "extract") else [name]:
+        with contextlib.ExitStack() as stack:
+            reporter = _Reporter(arguments, sources.shown_name(each), stack)
+            try:
+                act(each, arguments, reporter)
+            except OSError as error:
+                reporter.problem(error)
+        status = max(status, reporter.status)
+    return status
 
 
 def _check_usage(arguments: Arguments) -> tuple[str, str]:

@@ -43,7 +43,7 @@ def test_list_looks_like_tar(command, flags):
 @needs_gnu_tar
 @pytest.mark.parametrize(
     "pattern",
-    ["*.o", "build", "src/build", "lib/*", "s*c", "*/ma?n.[co]", "[^m]*.c", r"\[x].c", "rc", "src"],
+    ["*.o", "build", "src/build", "lib/*", "s*c", "*/ma?n.[co]", "[^m]*.c", r"\[x].c", "rc", ".*"],
 )
 def test_exclude_works_as_in_tar(command, pattern):
     expected = sorted(gnu_tar("-t", tar=gnu_tar("-c", "--exclude", pattern, "src")).splitlines())
@@ -59,6 +59,7 @@ def test_exclude_may_begin_with_the_dot_that_was_added(command):
     command("archive", "add", NAME, "--exclude=./build", "-C", "src", ".")
     assert "lib/build" in names(NAME)
     assert "build" not in names(NAME)
+    assert command("archive", "list", "--exclude=./lib", "--exclude=*.o", NAME)[1] == b"main.c\n"
 
 
 def test_each_directory_option_applies_to_the_paths_after_it(command):
@@ -132,6 +133,7 @@ def test_names_cannot_steer_the_terminal(command):
         (["add", "src", "src/main.c"], "Is a directory"),
         (["add", NAME, "-C", "src", "main.c", "-C", "lib"], "no path follows"),
         (["add", "--block-size", "1G", NAME, "src"], "block size"),
+        (["add", "absent/../src/main.c", "src"], "already exists"),
         (["remove", NAME], "needs the names"),
         (["remove", NAME, "a"], "No such file"),
         (["extract", "--rm", NAME], "--rm is not for extract"),
@@ -151,3 +153,13 @@ def test_a_closed_pipe_ends_printing_quietly():
     with subprocess.Popen(words, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
         process.stdout.close()
         assert process.stderr.read() == b""
+
+
+def test_urls_and_their_globs_can_be_read(command):
+    pytest.importorskip("fsspec")
+    command("archive", "add", "1.tar.bwz", "src/main.c")
+    command("archive", "add", "2.tar.bwz", "src/main.o")
+    url = f"file://{os.getcwd()}"
+    assert command("archive", "list", f"{url}/*.tar.bwz") == (0, b"src/main.c\nsrc/main.o\n", "")
+    assert command("archive", "extract", "-c", f"{url}/2.tar.bwz") == (0, b"object\n", "")
+    assert bwzip.Archive(f"{url}/1.tar.bwz").open("src/main.c").read() == b"main\n"
