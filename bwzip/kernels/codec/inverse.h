@@ -2,7 +2,8 @@
  * memory. Each step is a cache miss, so both methods take several bytes a step.
  *
  * Both are given the runs in order, and trust that these tile the BWT and agree with the totals.
- * A walk cannot then leave its table, whatever the samples are.
+ * A walk cannot then leave its table, whatever the samples are. One that steps back from the
+ * primary row, as in a column that is no BWT, falls into the trap row and stays there.
  */
 #ifndef BWZIP_INVERSE_H
 #define BWZIP_INVERSE_H
@@ -11,6 +12,11 @@
 #include "samples.h"
 
 #define MAX_WALKS 64
+
+static inline uint32_t trap_row(const Head *head)
+{
+    return head->text_size + 1;
+}
 
 /* Walk i is at rows[i], and writes the bytes before ends[i]. */
 typedef struct {

@@ -121,8 +121,8 @@ static void list_pairs(PairTable *table)
         }
     }
     table->pairs[count - 1].stop_row = UINT32_MAX;
-    table->guide_shift = bit_length(head->text_size >> GUIDE_BITS);
-    for (uint32_t stretch = 0, pair = 0; stretch <= head->text_size >> table->guide_shift; stretch++) {
+    table->guide_shift = bit_length(trap_row(head) >> GUIDE_BITS);
+    for (uint32_t stretch = 0, pair = 0; stretch <= trap_row(head) >> table->guide_shift; stretch++) {
         while (table->pairs[pair].stop_row <= stretch << table->guide_shift)
             pair++;
         table->guide[stretch] = (uint16_t)pair;
@@ -150,11 +150,11 @@ ALWAYS_INLINE uint32_t *refill(const PairTable *table, uint8_t byte, Queue *queu
     uint32_t stop = smaller(queue->next_slice + REFILL_SLICES, table->slice_count);
     *(SliceRows *)queue->values = *(const SliceRows *)front;
     tail = queue->values + (tail - front);
-    /* The primary row has no slice, but one row lands on it. Its value is never used. */
+    /* The primary row has no slice, but one row lands on it. */
     if (UNLIKELY(table->primary_slice - queue->next_slice < REFILL_SLICES) &&
         head->primary_row - head->first_row[byte] < head->totals[byte]) {
         tail = enqueue(table, queue, tail, table->primary_slice);
-        *tail++ = 0;
+        *tail++ = trap_row(head);
     }
     return enqueue(table, queue, tail, stop);
 }
@@ -176,7 +176,7 @@ ALWAYS_INLINE void fill(PairTable *table)
         *(SliceRows *)entry = *(const SliceRows *)front;
         entry += size;
     }
-    *entry = 0; /* a damaged walk may reach the position after the last */
+    *entry = trap_row(table->head); /* its own entry */
 }
 
 TARGET_AVX2 static void fill_avx2(PairTable *table)
@@ -203,9 +203,10 @@ static void walk(const void *memory, Walks *walks, uint32_t distance)
 {
     const PairTable *table = memory;
     const uint32_t count = walks->count, shift = table->guide_shift, primary = table->head->primary_row;
+    const uint32_t trap = trap_row(table->head);
     for (ptrdiff_t back = 2; back <= distance; back += 2) {
         for (uint32_t i = 0; i < count; i++) {
-            uint32_t row = walks->rows[i];
+            uint32_t row = UNLIKELY(walks->rows[i] == primary) ? trap : walks->rows[i];
             walks->rows[i] = row = table->two_back[row - (row > primary)];
             __builtin_prefetch(&table->two_back[row - (row > primary)]);
             uint32_t pair = table->guide[row >> shift];

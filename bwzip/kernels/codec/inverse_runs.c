@@ -17,7 +17,7 @@ typedef struct {
     uint32_t bytes; /* the earliest lowest */
 } Span;
 
-/* A permutation of the rows. It takes the primary row to row 0, so no walk needs a check. */
+/* Every row has a span, the primary row and the trap too, so no step needs a check. */
 typedef struct {
     uint32_t count;
     uint32_t *starts; /* only if the map will be squared */
@@ -34,13 +34,14 @@ typedef struct {
 
 static size_t cell_count(const Head *head)
 {
-    return head->text_size / 64 + 1;
+    return trap_row(head) / 64 + 1;
 }
 
-/* The primary row may split a run. The rest is room for an end mark, and keeps sizes even. */
+/* Besides the runs: the primary row, which may split one, the trap and an end mark. Rounding
+ * keeps what follows aligned. */
 static size_t max_spans(const Head *head, uint32_t stride)
 {
-    return ((size_t)head->run_count + 4) / 2 * 2 * stride;
+    return ((size_t)head->run_count + 5) / 2 * 2 * stride;
 }
 
 /* The two maps take turns, and the last turn needs no starts. */
@@ -92,7 +93,7 @@ static void add_runs(void *memory, const RunList *runs, uint32_t next_row[256])
         next_row[byte] += stop - start;
         add_span(&map, table->cells, row, shift, byte);
         if (UNLIKELY(start < primary && primary <= stop)) {
-            add_span(&map, table->cells, primary, -primary, 0);
+            add_span(&map, table->cells, primary, trap_row(table->head) - primary, 0);
             if (primary < stop)
                 add_span(&map, table->cells, primary + 1, shift - 1, byte);
         }
@@ -122,7 +123,7 @@ ALWAYS_INLINE void square(RunTable *table, uint32_t stride)
     const Cell *cells = table->cells;
     Map to = empty_map(table, table->spare.spans, 2 * stride);
     Cell *new_cells = memset(table->spare_cells, 0, cell_count(table->head) * sizeof(Cell));
-    from.starts[from.count] = table->head->text_size + 1;
+    from.starts[from.count] = trap_row(table->head) + 1;
     for (uint32_t i = 0; i < from.count; i++) {
         Span first = from.spans[i];
         uint32_t row = from.starts[i], stop = from.starts[i + 1], next = span_at(cells, row + first.shift);
@@ -141,6 +142,7 @@ ALWAYS_INLINE void square(RunTable *table, uint32_t stride)
 ALWAYS_INLINE uint32_t build(RunTable *table)
 {
     uint32_t row = 0, size = table->head->text_size;
+    add_span(&table->map, table->cells, trap_row(table->head), 0, 0);
     count_spans(table);
     for (uint32_t offset = size; offset % table->stride; offset--) {
         Span span = table->map.spans[span_at(table->cells, row)];
