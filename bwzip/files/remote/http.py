@@ -45,7 +45,7 @@ class HttpFile(StoredFile):
 
     def __init__(self, fs: Any, url: str, first_size: int) -> None:
         self._fs = fs
-        self._url = url
+        self.url = url
         self.first_bytes = retried(lambda: self.fetch(0, first_size))
 
     def fetch(self, start: int, stop: int) -> bytes:
@@ -57,7 +57,7 @@ class HttpFile(StoredFile):
             self._check_range(response, start, stop)
 
         with _network_errors():
-            data: bytes = self._fs.cat_file(self._url, start, stop, raise_for_status=_hook(judge))
+            data: bytes = self._fs.cat_file(self.url, start, stop, raise_for_status=_hook(judge))
         return data
 
     def _check_range(self, response: aiohttp.ClientResponse, start: int, stop: int) -> None:

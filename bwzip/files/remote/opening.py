@@ -88,9 +88,12 @@ def _open(url: str, options: Mapping[str, Any] | None) -> ByteSource | BinaryIO:
 def _open_exactly(url: str, options: Mapping[str, Any] | None) -> ByteSource | BinaryIO:
     with explained(url):
         fs, path = _file_system(url, options)
+        if urls.scheme_of(url) in _S3_SCHEMES:
+            from bwzip.files.remote.s3 import S3File
+
+            return RemoteSource(url, S3File(fs, path, PAGE_SIZE))
         if not urls.is_http(url):
-            kind = stores.S3File if urls.scheme_of(url) in _S3_SCHEMES else stores.AnyFile
-            return RemoteSource(url, kind(fs, path))
+            return RemoteSource(url, stores.AnyFile(fs, path))
         from bwzip.files.remote.http import Download, HttpFile, RangesIgnored
 
         try:
@@ -112,8 +115,8 @@ def _file_system(url: str, options: Mapping[str, Any] | None) -> tuple[Any, str]
     if scheme in _S3_SCHEMES:
         if urls.has_login(url):
             raise Failure("S3 takes its keys from the environment, not the URL", errno.EINVAL)
-        # botocore allows 10 connections, and a listing that s3fs has cached may be out of date.
-        pool = {"max_pool_connections": stores.CONNECTIONS, **given.get("config_kwargs", {})}
-        given = {"use_listings_cache": False, **given, "config_kwargs": pool}
+        from bwzip.files.remote.s3 import s3_options
+
+        given = s3_options(given)
     fs, path = fsspec.url_to_fs(url, **given)
     return fs, path

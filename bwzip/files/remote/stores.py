@@ -33,33 +33,6 @@ class StoredFile:
         pass
 
 
-class S3File(StoredFile):
-    """s3fs retries by itself, and an open file sends If-Match, which `cat_file` does not."""
-
-    def __init__(self, fs: Any, path: str) -> None:
-        self._file = fs.open(path, "rb", cache_type="none")
-        self.version = _version(self._file.details)
-        self.size = self._file.size
-
-    def fetch(self, start: int, stop: int) -> bytes:
-        from s3fs.utils import FileExpired
-
-        try:
-            # The method that every fsspec file implements. Unlike `read`, it keeps no position.
-            data: bytes = self._file._fetch_range(start, stop)
-        except FileExpired:
-            raise changed() from None
-        except OSError as error:
-            response = getattr(error.__cause__, "response", {})
-            if response.get("Error", {}).get("Code") in ("PreconditionFailed", "InvalidRange"):
-                raise changed() from None
-            raise
-        return data
-
-    def close(self) -> None:
-        self._file.close()
-
-
 class AnyFile(StoredFile):
     """Only an asynchronous file system is known to take requests from many threads at once."""
 
@@ -68,7 +41,7 @@ class AnyFile(StoredFile):
         self._path = path
         self._turn = threading.Lock()
         details = self._look()
-        self.version = _version(details)
+        self.version = version_of(details)
         self.size = details["size"]
         self.connections = CONNECTIONS if fs.async_impl else 0
         self._file = None if fs.async_impl else fs.open(path, "rb")
@@ -81,7 +54,7 @@ class AnyFile(StoredFile):
             return bytes(self._file.read(stop - start))
 
     def check_unchanged(self) -> None:
-        if _version(self._look()) != self.version:
+        if version_of(self._look()) != self.version:
             raise changed()
 
     def close(self) -> None:
@@ -94,7 +67,7 @@ class AnyFile(StoredFile):
             return self._fs.info(self._path)
 
 
-def _version(details: dict[str, Any]) -> tuple[object, ...]:
+def version_of(details: dict[str, Any]) -> tuple[object, ...]:
     if details.get("type") == "directory":
         raise Failure("is a folder; end the URL in /* or /** for its files", errno.EISDIR)
     if details.get("size") is None:

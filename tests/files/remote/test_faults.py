@@ -164,3 +164,48 @@ def test_a_missing_extra_is_named(web, module):
     result = subprocess.run([sys.executable, "-c", program, "info", url], capture_output=True)
     message = f"bwzip: {url}: URLs need the 'remote' extra: pip install 'bwzip[remote]'\n"
     assert (result.returncode, result.stderr.decode()) == (1, message)
+
+
+@pytest.fixture
+def fake_s3(web, packed):
+    """The web server as an S3 endpoint. It notes which ranges were asked for by a signed URL."""
+    web.put("bucket/a.bwz", packed)
+    web.signed = []
+
+    def note(handler):
+        if handler.command == "GET":
+            web.signed.append("X-Amz-Signature" in handler.path)
+
+    web.fault = note
+    return {"endpoint_url": f"http://{web.address}"}
+
+
+@pytest.mark.parametrize("good_requests", [0, 1])
+def test_s3fs_takes_over_when_a_signed_url_is_refused(web, fake_s3, packed, good_requests):
+    note = web.fault
+
+    def refuse(handler):
+        note(handler)
+        return (
+            "Signature" in handler.path and len(web.signed) > good_requests and handler.answer(403)
+        )
+
+    web.fault = refuse
+    with sources.open_stream("s3://bucket/a.bwz", fake_s3) as file:
+        assert file.read() == packed
+    assert web.signed.count(True) == good_requests + 1 and not web.signed[-1]
+
+
+def test_a_signed_url_never_goes_round_a_proxy(web, fake_s3, packed, monkeypatch):
+    def read(**options):
+        web.signed.clear()
+        with sources.open_stream("s3://bucket/a.bwz", {**fake_s3, **options}) as file:
+            assert file.read() == packed
+        return set(web.signed)
+
+    assert read() == {True}
+    assert read(config_kwargs={"proxies": {}}) == {False}
+    # The client exists by now, so it stays on its direct route: only the choice is under test.
+    monkeypatch.setenv("http_proxy", f"http://{web.address}")
+    monkeypatch.delenv("no_proxy")
+    assert read() == {False}
