@@ -6,6 +6,7 @@ Start-up is most of a search's time, so nothing is imported here that Python has
 from __future__ import annotations
 
 import _signal  # type: ignore[import-not-found]  # signal would import enum
+import gc
 import os
 import sys
 
@@ -13,6 +14,7 @@ from bwzip.cli import messages, verbs
 from bwzip.cli.options import parse
 
 _SIGNAL_STATUS = 128  # as shells report it: this plus the signal's number
+_OBJECTS_BETWEEN_COLLECTIONS = 50_000  # more than a whole short run makes
 
 
 class _Signalled(KeyboardInterrupt):
@@ -70,6 +72,7 @@ def _dispatch(name: str | None, words: list[str]) -> int:
 
 
 def _run_as_process(words: list[str]) -> int:
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _plug_closed_streams()
     for number in (_signal.SIGINT, _signal.SIGTERM, _signal.SIGHUP):
         if _signal.getsignal(number) != _signal.SIG_IGN:  # nohup stays in force
@@ -86,6 +89,9 @@ def _run_as_process(words: list[str]) -> int:
         except OSError:
             # The run has dealt with that. Python would try again at exit, and change the status.
             os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+    # Tearing Python down is a fair part of a search. Libraries with threads need it, to tidy up.
+    if (verbs.searches(words) or words[:1] == ["cat"]) and "threading" not in sys.modules:
+        os._exit(status)
     return status
 
 
