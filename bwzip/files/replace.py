@@ -199,18 +199,18 @@ class _Draft:
 
 def _set_attributes(descriptor: int, like: os.stat_result | None, copy_times: bool) -> None:
     if like is None:
-        with where_allowed():
+        with _where_allowed():
             os.fchmod(descriptor, 0o666 & ~_umask())
         return
     # One at a time: most users may choose among their groups, but may not give a file away.
-    with where_allowed():
+    with _where_allowed():
         os.fchown(descriptor, -1, like.st_gid)
-    with where_allowed():
+    with _where_allowed():
         os.fchown(descriptor, like.st_uid, -1)
-    with where_allowed():
+    with _where_allowed():
         os.fchmod(descriptor, _safe_mode(like, os.fstat(descriptor)))
     if copy_times:
-        with where_allowed():
+        with _where_allowed():
             os.utime(descriptor, ns=(like.st_atime_ns, like.st_mtime_ns))
 
 
@@ -239,14 +239,14 @@ def _sync_folder(folder: str) -> None:
         os.sync()
         return
     try:
-        with where_allowed():
+        with _where_allowed():
             os.fsync(descriptor)
     finally:
         os.close(descriptor)
 
 
 @contextlib.contextmanager
-def where_allowed() -> Iterator[None]:
+def _where_allowed() -> Iterator[None]:
     """Go on if the file system, or the lack of a privilege, declines what the block asks."""
     try:
         yield
