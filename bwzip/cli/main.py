@@ -92,6 +92,7 @@ def _run_as_process(words: list[str]) -> int:
     # Tearing Python down is a fair part of a search. Libraries with threads need it, to tidy up.
     if (verbs.searches(words) or words[:1] == ["cat"]) and "threading" not in sys.modules:
         os._exit(status)
+    gc.freeze()  # The last collections over a large library's objects take tenths of a second.
     return status
 
 

@@ -169,16 +169,16 @@ def test_only_the_default_level_gives_way_to_the_memory_limit(cli):
 
 def test_many_cores_and_little_memory(cli, monkeypatch):
     monkeypatch.setattr(settings, "usable_cores", lambda: 64)
-    encode, running, most = BlockCoder.encode, [], []
+    sort, running, most = BlockCoder.sort, [], []
 
     def counted(*arguments):
         running.append(1)
         most.append(len(running))
-        block = encode(*arguments)
+        rest = sort(*arguments)
         running.pop()
-        return block
+        return rest
 
-    monkeypatch.setattr(BlockCoder, "encode", counted)
+    monkeypatch.setattr(BlockCoder, "sort", counted)
     memory = 2 * settings.block_memory(32 << 10)
     round_trip(cli, TEXT * 100, "--block-size=32K", f"--memory={memory}")
     assert len(most) > 20 and max(most) <= 2
