@@ -10,9 +10,12 @@ from bwzip.search.runs import LF, kernel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator, Sequence
+    from collections.abc import Callable, Iterable, Iterator, Sequence
 
     from bwzip.search.block import TextBlock
+
+# Up to this many bytes at a block's end are quicker to walk to twice than to wait for.
+_SHORT_REACH = 256
 
 
 class _Tally:
@@ -91,6 +94,8 @@ class Occurrences:
         try:
             if block.planner.worth_asking(block.facts, 1):
                 block.index.find(self._string)
+                if self._reach <= _SHORT_REACH:
+                    self._ends(block, block.index.extract)
         except BWZError as error:
             raise block.explain(error) from None
         return block
@@ -118,10 +123,13 @@ class Occurrences:
             tally.starts = [tally.offset + start for start in block.index.locate(rows)]
         block.planner.walked += bool(tally.starts)
         block.planner.skipped += not tally.starts
+        tally.head, tally.tail = self._ends(block, block.extract)
+        return tally
+
+    def _ends(self, block: TextBlock, extract: Callable[[int, int], bytes]) -> tuple[bytes, bytes]:
+        """The bytes at each end that an occurrence may cross."""
         size = block.facts.text_size
         reach = min(self._reach, size)
-        if block.starts_mid_line or self._crosses_lines:
-            tally.head = block.extract(0, reach)
-        if block.ends_mid_line or self._crosses_lines:
-            tally.tail = block.extract(size - reach, size)
-        return tally
+        has_head = block.starts_mid_line or self._crosses_lines
+        has_tail = block.ends_mid_line or self._crosses_lines
+        return extract(0, reach * has_head), extract(size - reach * has_tail, size)

@@ -69,6 +69,8 @@ class RemoteIndex:
         return self._ask(self._index.lines, rows, placed, max_length)
 
     def extract(self, start: int, stop: int, /) -> bytes:
+        if start == stop:
+            return b""
         # Only at the ends of a block is a walk as short as its result.
         steps = min(stop, self._text_size - start)
         if not self._body.can_afford(steps):
