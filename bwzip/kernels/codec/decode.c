@@ -36,7 +36,7 @@ static void choose_inverse(Decoder *decoder)
     const Head *head = &decoder->head;
     uint32_t run_length = head->text_size / head->run_count;
     decoder->inverse = &inverse_by_runs;
-    decoder->stride = run_length >= 20 ? 4 : run_length >= 10 ? 2 : 1;
+    decoder->stride = run_length >= 14 ? 4 : run_length >= 10 ? 2 : 1;
     if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS && head->sample_interval % 2 == 0) {
         decoder->inverse = &inverse_by_pairs;
         decoder->stride = 2;

@@ -178,6 +178,7 @@ ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t dist
         for (size_t i = 0; i < count; i++) {
             uint32_t row = walks->rows[i] += found[i]->shift, bytes = TO_LE32(found[i]->bytes);
             __builtin_prefetch(&cells[row / 64]);
+            __builtin_prefetch(&cells[row / 64].last_before); /* may be on the next line */
             memcpy(walks->ends[i] - back, &bytes, stride);
         }
     }
