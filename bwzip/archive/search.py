@@ -186,7 +186,7 @@ class _Checked(Subject):
         self._is_intact = is_intact
         if member:
             self.encoding, self.skip = member.encoding, member.skip
-            self.binary, self.not_utf8 = member.binary, member.not_utf8
+            self.binary, self._not_utf8 = member.binary, member.is_not_utf8()
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         if self._member:

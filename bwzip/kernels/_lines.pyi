@@ -45,7 +45,7 @@ def skip_lines(text: bytes, start: int, lines: int, eol: int, /) -> int:
     """The offset that many lines after (or, if negative, before) `start`, within the text."""
 
 def widen(text: bytes, runs: bytes, before: int, after: int, owed: int, eol: int, /) -> bytes:
-    """The runs with lines of context round them, and the text's first `owed` lines."""
+    """The runs with lines of context round them, and the first `owed` (at most `after`)."""
 
 def gather(text: bytes, runs: bytes, /) -> bytes:
     """The text of the runs, joined."""

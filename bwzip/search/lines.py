@@ -6,6 +6,8 @@ another is put together afterwards, and only if it may match.
 
 from __future__ import annotations
 
+from itertools import chain
+
 from bwzip.container import frames
 from bwzip.container.pool import ordered_map
 from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError
@@ -48,13 +50,24 @@ class _Found:
     just the bytes next to the ends, and `has_needle` says whether the first clause occurs in it.
     """
 
-    __slots__ = ("block", "chunks", "decoded", "error", "has_needle", "head", "rows", "tail")
+    __slots__ = (
+        "block",
+        "chunks",
+        "decoded",
+        "error",
+        "has_needle",
+        "head",
+        "pending",
+        "rows",
+        "tail",
+    )
 
     def __init__(self, block: TextBlock) -> None:
         self.block = block
         self.rows: Rows | None = None
         self.chunks: list[Chunk] = []
         self.head = self.tail = b""
+        self.pending = True
         self.decoded = False
         self.has_needle = True
         self.error: BWZError | None = None
@@ -80,18 +93,15 @@ class LineSearch:
         self.select = select or query.select
 
     def run(
-        self, blocks: Iterable[TextBlock], threads: int, breadth: int = 0
+        self, blocks: Iterable[TextBlock], threads: int, breadth: int = 0, lookahead: int = 1
     ) -> Generator[Chunk, None, None]:
         """Chunks in order, with every selected line that starts in these blocks.
 
         If the blocks run out by raising, an unfinished line is dropped. A slow source should have
-        `breadth` indexes asked at once.
+        `breadth` indexes asked at once. If `blocks` cost no memory, let each thread run
+        `lookahead` blocks ahead, so that one long walk does not hold up the others.
         """
-        if breadth:
-            asked = ordered_map(self._ask, blocks, breadth, 2 * breadth)
-            results = ordered_map(self._search, asked, threads)
-        else:
-            results = ordered_map(lambda block: self._search(self._ask(block)), blocks, threads)
+        results = self._results(blocks, threads, breadth, lookahead)
         seam = _Seam(self.query)
         try:
             for found in results:
@@ -102,6 +112,27 @@ class LineSearch:
         finally:
             results.close()
         yield from self._close(seam, threads)
+
+    def _results(
+        self, blocks: Iterable[TextBlock], threads: int, breadth: int, lookahead: int
+    ) -> Generator[_Found, None, None]:
+        if breadth:
+            asked = ordered_map(self._ask, blocks, breadth, 2 * breadth)
+            looked = ordered_map(self._use_index, asked, threads)
+        else:
+            window = lookahead * threads + 1
+            looked = ordered_map(
+                lambda block: self._use_index(self._ask(block)), blocks, threads, window
+            )
+        try:
+            for found in looked:
+                if found.pending:
+                    # Decoded blocks are large, so they have a narrow window of their own.
+                    yield from ordered_map(self._finish, chain([found], looked), threads)
+                else:
+                    yield found
+        finally:
+            looked.close()
 
     def _stitch(self, seam: _Seam, found: _Found, threads: int) -> Iterator[Chunk]:
         block = found.block
@@ -158,21 +189,31 @@ class LineSearch:
             found.error = error
         return found
 
-    def _search(self, found: _Found) -> _Found:
-        block = found.block
+    def _use_index(self, found: _Found) -> _Found:
+        """Skip or walk the block. If that will not do, leave it `pending`."""
+        block, rows = found.block, found.rows
         try:
             if found.error or block.facts.kind == frames.GAP:
-                pass
-            elif found.rows is None or (found.rows and not self._walk(found, found.rows)):
-                self._scan(found)
-            else:
-                block.planner.walked += bool(found.rows)
-                block.planner.skipped += not found.rows
-        except MemoryLimitError:
-            raise
+                found.pending = False
+            elif rows is not None and (not rows or self._walk(found, rows)):
+                found.pending = False
+                block.planner.walked += bool(rows)
+                block.planner.skipped += not rows
         except BWZError as error:
-            found.error = error
-        block.release()
+            found.error, found.pending = error, False
+        if not found.pending:
+            block.release()
+        return found
+
+    def _finish(self, found: _Found) -> _Found:
+        if found.pending:
+            try:
+                self._scan(found)
+            except MemoryLimitError:
+                raise
+            except BWZError as error:
+                found.error = error
+            found.block.release()
         return found
 
     def _walk(self, found: _Found, rows: Rows) -> bool:

@@ -110,7 +110,7 @@ class _Member(Subject):
         self.binary = 0 <= first_nul < BINARY_WINDOW
         if self.binary and self.encoding:
             self.binary = is_binary(self._read(BINARY_WINDOW), self.encoding)
-        self.not_utf8 = bool(flags & frames.NOT_UTF8)
+        self._not_utf8 = bool(flags & frames.NOT_UTF8)
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         window = self._window

@@ -33,10 +33,14 @@ if TYPE_CHECKING:
 
 AUTO, INDEX, SCAN = "auto", "index", "scan"
 
-_DECODE_TEXT_BYTE = 5
-_DECODE_BODY_BYTE = 20
-_BUCKET_RUN = 6  # decoding a bucket for a walk, for each of its runs
-_STEP = 400  # one step of a walk, when its bucket is decoded already
+_DECODE_TEXT_BYTE = 3
+_DECODE_BODY_BYTE = 40
+
+# A step of a walk counts through the runs of a bucket. The first few visits also decode them.
+_STEP = 100
+_COUNT_RUN = 0.3
+_DECODE_RUN = 4.5
+_COLD_VISITS = 3
 
 # Most needles are known to be absent after about this many ranks.
 _RANKS_PER_NEEDLE = 8
@@ -74,9 +78,11 @@ class Planner:
         if self.strategy == INDEX:
             return 1 << 62
         budget = _decode_cost(facts)
-        bucket = shape["bucket_runs"] * _BUCKET_RUN
-        # Steps land in buckets at random, so at first nearly every one decodes a bucket.
-        return max(budget // (bucket + _STEP), (budget - shape["buckets"] * bucket) // _STEP)
+        step = _STEP + shape["bucket_runs"] * _COUNT_RUN
+        cold = shape["bucket_runs"] * _DECODE_RUN
+        warming = shape["buckets"] * _COLD_VISITS * cold
+        # Steps land in buckets at random, so at first nearly every one is cold.
+        return int(max(budget / (cold + step), (budget - warming) / step))
 
     def fork(self) -> Planner:
         """The same for a search that has one thread to itself, with totals of its own."""

@@ -146,7 +146,7 @@ class Reporter:
         if subject.binary:
             if encoding := encodings.unmarked_utf16(subject.sample()):
                 self.warn(f"no match, but this looks like UTF-16: try --encoding {encoding}", name)
-        elif subject.not_utf8 and not self.query.is_ascii:
+        elif not self.query.is_ascii and subject.is_not_utf8():
             if all(map(encodings.is_utf8, self.query.patterns)):
                 self.warn("no match, but the text is not UTF-8: name its --encoding", name)
 

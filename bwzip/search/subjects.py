@@ -8,6 +8,7 @@ from bwzip.errors import BWZError
 from bwzip.search import encodings
 from bwzip.search.chunks import Chunk, ended, whole_lines
 from bwzip.search.lines import LineSearch
+from bwzip.search.planner import INDEX
 from bwzip.search.runs import LF, kernel
 
 TYPE_CHECKING = False
@@ -28,18 +29,17 @@ if TYPE_CHECKING:
 # A file is binary if this much of its start holds a NUL.
 BINARY_WINDOW = 32 << 10
 
+_LOOKAHEAD = 32
+
 _MARK_FLAGS = frames.UTF8_BOM | frames.UTF16LE_BOM | frames.UTF16BE_BOM
 
 
 class Subject:
-    """`encoding` is what the text is decoded from, if anything, and `skip` is its mark's size.
-
-    `not_utf8` is certain only once a search for a pattern beyond ASCII has gone through.
-    """
+    """`encoding` is what the text is decoded from, if anything, and `skip` is its mark's size."""
 
     encoding: str | None = None
     skip = 0
-    binary = not_utf8 = False
+    binary = _not_utf8 = False
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         """In order: every selected line, and the context that is needed.
@@ -52,6 +52,10 @@ class Subject:
         """The first bytes, if they may be UTF-16."""
         return b""
 
+    def is_not_utf8(self) -> bool:
+        """Known once a search for a pattern beyond ASCII has gone through the whole text."""
+        return self._not_utf8
+
     def _scan(self, pieces: Iterable[bytes], query: Query, needs: Needs, threads: int) -> Chunks:
         """Search all of the text that follows the mark."""
         eol = query.rules.eol
@@ -63,8 +67,8 @@ class Subject:
 
         def select(chunk: Chunk) -> Chunk:
             chunk.runs = query.select(chunk.text)
-            if watching and not self.not_utf8 and not encodings.is_utf8(chunk.text):
-                self.not_utf8 = True
+            if watching and not self._not_utf8 and not encodings.is_utf8(chunk.text):
+                self._not_utf8 = True
             return chunk
 
         return ordered_map(select, chunks, threads)
@@ -98,6 +102,7 @@ class PipedSubject(Subject):
 
     def __init__(self, blocks: Iterable[TextBlock], decoding: Decoding, threads: int) -> None:
         self._threads = threads
+        self._flags: list[int] = []
         self._first, self._blocks = _peek(
             blocks, lambda block: block.facts.text_size, BINARY_WINDOW
         )
@@ -113,8 +118,11 @@ class PipedSubject(Subject):
     def sample(self) -> bytes:
         return _utf16_sample(self._first)
 
+    def is_not_utf8(self) -> bool:
+        return self._not_utf8 or _is_not_utf8(self._flags)
+
     def _note(self, block: TextBlock) -> TextBlock:
-        self.not_utf8 |= bool(block.facts.flags & frames.NOT_UTF8)
+        self._flags.append(block.facts.flags)
         return block
 
 
@@ -125,7 +133,6 @@ class StoredSubject(Subject):
         self.text = text
         self._first = _peek(text.blocks(), lambda block: block.facts.text_size, BINARY_WINDOW)[0]
         self.encoding, self.skip, self.binary = _judge_start(self._first, decoding)
-        self.not_utf8 = any(entry.facts.flags & frames.NOT_UTF8 for entry in text.layout.blocks)
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         text = self.text
@@ -149,6 +156,9 @@ class StoredSubject(Subject):
     def sample(self) -> bytes:
         return _utf16_sample(self._first)
 
+    def is_not_utf8(self) -> bool:
+        return _is_not_utf8([entry.facts.flags for entry in self.text.layout.blocks])
+
 
 def find_lines(
     text: StoredText, search: LineSearch, first: int = 0, stop: int | None = None
@@ -171,7 +181,9 @@ def find_lines(
         if text.damage:
             raise text.damage
 
-    chunks = search.run(blocks(), text.threads, text.breadth)
+    # Where every block is walked, each may yield as much as a decoded one.
+    lookahead = 1 if text.planner.strategy == INDEX else _LOOKAHEAD
+    chunks = search.run(blocks(), text.threads, text.breadth, lookahead)
     try:
         for chunk in chunks:
             if end == len(entries) or chunk.line < 0 or chunk.offset < entries[end].text_offset:
@@ -215,7 +227,9 @@ class Window:
         try:
             start = self.text.line_start(self.line + first) if first else self.start + self.skip
             end = min(self.text.line_start(self.line + stop), self.stop)
-            yield from whole_lines(self.text.pieces(start, end), LF, start - self.start, first)
+            for at, until, line in self.text.between_gaps(start, end, self.line + first):
+                pieces = self.text.pieces(at, until)
+                yield from whole_lines(pieces, LF, at - self.start, line - self.line)
         except BWZError as error:
             complain(error)
 
@@ -261,6 +275,15 @@ def may_have_mark(flags: int, first_nul: int, size: int) -> bool:
 
 def is_binary(head: bytes, encoding: str | None) -> bool:
     return "\0" in head.decode(encoding, "replace") if encoding else 0 in head
+
+
+def _is_not_utf8(flags: list[int]) -> bool:
+    """Judged by the blocks of whole lines, as a cut within a line may split a character."""
+    cuts = [0, *(flag & frames.ENDS_MID_LINE for flag in flags[:-1]), 0]
+    return any(
+        flag & frames.NOT_UTF8 and not cuts[number] and not cuts[number + 1]
+        for number, flag in enumerate(flags)
+    )
 
 
 def _utf16_sample(first: list[TextBlock]) -> bytes:

@@ -86,6 +86,16 @@ class StoredText:
         if self.damage and (stop is None or stop > max(start, self.size)):
             raise self.damage
 
+    def between_gaps(self, start: int, stop: int, line: int) -> Iterator[tuple[int, int, int]]:
+        """The parts of a range that were not lost, each with the LFs before it."""
+        layout = self.layout
+        for entry in layout.blocks[layout.block_at(start) : layout.block_at(stop - 1) + 1]:
+            if entry.facts.kind == frames.GAP:
+                yield start, entry.text_offset, line
+                start = entry.text_offset + entry.facts.text_size
+                line = entry.first_line + entry.facts.newlines
+        yield start, stop, line
+
     def line_start(self, line: int) -> int:
         """The offset that follows the `line`-th LF, or the size if there are fewer."""
         if line <= 0 or line > self.layout.newlines:

@@ -1,4 +1,7 @@
 import locale
+import os
+import threading
+from contextlib import suppress
 
 import pytest
 
@@ -21,3 +24,23 @@ def use_locale(monkeypatch):
     use("C.UTF-8")
     yield use
     locale.setlocale(locale.LC_CTYPE, saved)
+
+
+@pytest.fixture
+def pipe():
+    """Gives the name of a pipe that holds some bytes, as a shell's <(...) does."""
+    opened = []
+
+    def fill(descriptor, data):
+        with suppress(BrokenPipeError), open(descriptor, "wb") as file:
+            file.write(data)
+
+    def make(data):
+        reading, writing = os.pipe()
+        opened.append(reading)
+        threading.Thread(target=fill, args=(writing, data), daemon=True).start()
+        return f"/dev/fd/{reading}"
+
+    yield make
+    for descriptor in opened:
+        os.close(descriptor)

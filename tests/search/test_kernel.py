@@ -1,0 +1,68 @@
+"""The line kernels in C against their Python twins, which are plain enough to be the oracle."""
+
+import random
+
+import pytest
+
+from bwzip.kernels import plain_lines
+from bwzip.search import runs
+
+native = pytest.importorskip("bwzip.kernels._lines")
+
+LF = runs.LF
+LETTERS = [b"a", b"a", b"b", b"A", b" ", "é".encode(), "→".encode(), b"\xa9", b"\r", b"\0"]
+
+
+def both(name, *arguments):
+    result = getattr(native, name)(*arguments)
+    assert result == getattr(plain_lines, name)(*arguments), name
+    return result
+
+
+def rendered(kernel, *page):
+    parts = []
+    kernel.render(parts.append, *page, lambda: parts.append(b"NUL!"), LF)
+    return b"".join(parts)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_twins_agree(seed):
+    rng = random.Random(seed)
+    for _ in range(150):
+        text = b"".join(rng.choices([*LETTERS, b"\n"], k=rng.choice([0, 9, 300]))) + b"\n"
+        sizes = rng.choices([1, 2, 3, 9], k=rng.randint(0, 4))
+        strings = [b"".join(rng.choices(LETTERS[: rng.choice([3, 8])], k=size)) for size in sizes]
+        settings = (strings, rng.random() < 0.5, rng.choice([0, 0, 1, 2, 3, 4]), LF)
+        fast, plain = native.Literals(*settings), plain_lines.Literals(*settings)
+        selected = fast.select(text)
+        matches = fast.spans(text, selected)
+        assert (selected, matches) == (plain.select(text), plain.spans(text, selected))
+        assert (fast.count(text), fast.ends(text, 7)) == (plain.count(text), plain.ends(text, 7))
+
+        before, after = rng.choices([0, 1, 3], k=2)
+        shown = both("widen", text, selected, before, after, rng.randint(0, after), LF)
+        both("count_lines", text, rng.choice([None, shown]), LF)
+        both("skip_lines", text, text.find(LF) + 1, rng.randint(-3, 30), LF)
+        gathered = both("gather", text, shown)
+        assert both("scatter", fast.select(gathered), shown) == selected
+
+        dresses = tuple(tuple(rng.choice([b"", b"<%d>" % n]) for n in range(8)) for _ in range(2))
+        places = rng.choices([-1, 1 << 40], k=2)
+        page = (text, shown, selected, matches, *places, dresses, b"--\n", rng.random() < 0.3)
+        assert rendered(native, *page) == rendered(plain_lines, *page)
+
+
+def test_more_states_than_have_rows():
+    rng = random.Random(0)
+    text = bytes(rng.choices(b"ab", k=30_000))
+    strings = [text[at : at + 40] + rng.choice([b"a", b"b"]) for at in range(0, 20_000, 23)]
+    right = sorted({text.find(string) + 41 for string in strings if string in text})
+    assert (
+        memoryview(native.Literals(strings, False, 0, LF).ends(text, 0)).cast("q").tolist() == right
+    )
+
+
+@pytest.mark.parametrize("spans", [[(0, 9)], [(2, 1)], [(-1, 1)], [(0, 2), (1, 3)]])
+def test_bad_spans_are_refused(spans):
+    with pytest.raises(ValueError):
+        native.gather(b"abc\n", runs.pack(spans))

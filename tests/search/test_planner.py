@@ -1,0 +1,91 @@
+"""What a search reads. Effort is counted here, never timed."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import bwzip
+from bwzip.kernels import NATIVE
+from tests.texts import prose
+
+pytestmark = pytest.mark.skipif(not NATIVE, reason="the text is too much for the reference")
+
+RARE = "the Quiz_Журнал_1984 was here\n".encode()
+
+
+@pytest.fixture(scope="module")
+def packed(tmp_path_factory):
+    text = prose(1 << 20) * 4
+    middle = text.index(b"\n", len(text) // 2 + 300_000) + 1
+    path = tmp_path_factory.mktemp("planner") / "a.bwz"
+    path.write_bytes(bwzip.compress(text[:middle] + RARE + text[middle:], block_size=1_200_000))
+    return path
+
+
+def effort(result):
+    """Blocks skipped, walked and decoded, and bytes read."""
+    return [int(number) for number in re.findall(r"\d+", result.err)]
+
+
+def test_an_absent_word_decodes_nothing_and_reads_little(cli, packed):
+    *blocks, read = effort(cli("grep", "--stats", "etaoinqshr", packed))
+    assert blocks == [4, 0, 0]
+    assert read < packed.stat().st_size / 10
+
+
+@pytest.mark.parametrize(
+    "words",
+    [
+        ["Quiz_"],
+        ["-n", "-i", "qUIZ_жУРНАЛ"],
+        ["-w", "-e", "Quiz_Журнал_1984", "-e", "absent_too"],
+        ["-E", r"e (Quiz|Jazz)_\w+_[0-9]+ .*e$"],
+        ["-iE", "the.*журнал"],
+        ["-P", r"(?<=Quiz_)\S+"],
+    ],
+)
+def test_a_rare_pattern_walks_one_block(cli, packed, words):
+    result = cli("grep", "--stats", *words, packed)
+    assert result.out.endswith(RARE)
+    assert effort(result)[:3] == [3, 1, 0]
+
+
+@pytest.mark.parametrize(
+    "words", [["e"], ["^[0-9]*$"], ["-v", "Quiz"], ["--strategy=scan", "Quiz"]]
+)
+def test_other_patterns_decode(cli, packed, words):
+    assert effort(cli("grep", "--stats", "-c", *words, packed))[:3] == [0, 0, 4]
+
+
+@pytest.mark.parametrize(
+    ("flag", "blocks"), [("-q", [0, 1, 0]), ("-l", [0, 1, 0]), ("-m9", [0, 0, 1])]
+)
+def test_stopping_early(cli, packed, flag, blocks):
+    assert effort(cli("grep", "--stats", "--threads=1", flag, "e", packed))[:3] == blocks
+
+
+def test_counting_and_short_ranges_decode_nothing(cli, packed):
+    assert effort(cli("count", "--stats", "e", packed))[2] == 0
+    assert effort(cli("cat", "--stats", "--lines", "50000:50002", packed))[2] == 0
+    assert effort(cli("cat", "--stats", "--bytes", "3M:3145800", packed))[2] == 0
+
+
+def test_a_block_past_the_memory_limit_is_refused(cli, packed):
+    status, _, err = cli("grep", "--memory=1M", "e", packed)
+    assert (status, err.count("over the limit")) == (2, 1)
+
+
+def test_a_literal_imports_nothing_heavy(packed):
+    script = (
+        "import sys; before = set(sys.modules); from bwzip.cli.main import run;"
+        f"run(['grep', '-iwn', 'quiz', {str(packed)!r}]); print(*set(sys.modules) - before)"
+    )
+    settings = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=settings)
+    loaded = set(done.stdout.decode().split())
+    assert "bwzip.search.lines" in loaded
+    assert not loaded & {"re", "re2", "numpy", "tqdm", "typing", "enum", "functools", "threading"}
