@@ -42,7 +42,9 @@ class Bench:
             ("rare", [], names),
             ("rare, -n", ["-n"], names),
         ):
-            pairs = [([*GREP, *flags, w, packed], ["rg", "-a", *flags, w, plain]) for w in words]
+            pairs: list[Pair] = [
+                ([*GREP, *flags, w, packed], ["rg", "-a", *flags, w, plain]) for w in words
+            ]
             self._speed_up(f"source: {title}", "rg on the plain file", pairs, self.rounds)
         shares = [self._stats(word[:10], packed) for word in absent]
         print(f"absent, 10 bytes: at most {max(read for read, _ in shares):.1%} of the file read,")
@@ -59,7 +61,7 @@ class Bench:
 
     def logs(self) -> None:
         packed, peer = self._packed(LOGS), self._packed(LOGS, "bz2")
-        pairs = [
+        pairs: list[Pair] = [
             ([*GREP, "-n", name, packed], ["bzgrep", "-a", "-n", name, peer])
             for name in self._names(LOGS)
         ]
@@ -72,7 +74,12 @@ class Bench:
             "cat": ["bwzip", "cat", "-T2", f"--lines={middle}:{middle + 9}", packed],
             "all": ["bwzip", "decompress", "-T2", "-c", packed],
         }
-        lines = ["sed", "-n", f"{middle},{middle + 9}p;{middle + 9}q", self.folder / SOURCE]
+        lines: timing.Command = [
+            "sed",
+            "-n",
+            f"{middle},{middle + 9}p;{middle + 9}q",
+            self.folder / SOURCE,
+        ]
         _check_same(commands["cat"], lines)
         part, whole = (run.seconds for run in timing.race(commands, self.rounds).values())
         print(f"cat of 10 lines: {part:.3f} s; decompress: {whole:.3f} s; {whole / part:.0f}×")
@@ -129,7 +136,8 @@ class Bench:
 
     def _literals(self, name: str) -> list[str]:
         """For each number of hits, the nearest of some stretches of the text, drawn at random."""
-        rng, counts = random.Random(SEED), {}
+        rng = random.Random(SEED)
+        counts: dict[str, int] = {}
         with bwzip.Searcher(self._packed(name)) as text, (self.folder / name).open("rb") as file:
             while len(counts) < 400:
                 file.seek(rng.randrange(text.size))
@@ -141,7 +149,7 @@ class Bench:
     def _beside_zstd(self, flag: str, pattern: Callable[[str], str]) -> None:
         packed, peer = self._packed(SOURCE), self._packed(SOURCE, "zst")
         peer_flags = [] if flag == "-E" else [flag]
-        pairs = [
+        pairs: list[Pair] = [
             ([*GREP, "-n", flag, text, packed], ["rg", "-zan", *peer_flags, text, peer])
             for text in map(pattern, self._names(SOURCE))
         ]
