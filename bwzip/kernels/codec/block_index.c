@@ -30,7 +30,8 @@ static Status read_descriptor(void *context, uint32_t offset, uint32_t size, uin
 {
     BlockIndex *self = context;
     for (uint32_t done = 0; done < size;) {
-        ssize_t got = pread(self->descriptor, into + done, size - done, (off_t)(self->offset + offset + done));
+        ssize_t got = pread(self->descriptor, into + done, size - done,
+                            (off_t)(self->offset + offset + done));
         if (got == 0)
             return CUT_SHORT;
         if (got < 0 && errno != EINTR) {
@@ -102,7 +103,10 @@ static PyObject *index_new(PyTypeObject *type, PyObject *arguments, PyObject *Py
         return NULL;
     pthread_mutex_init(&self->turn, NULL);
     self->offset = offset;
-    self->source = (BodySource){NULL, self, (uint32_t)body_size, (uint32_t)text_size, crc, 0, NULL, 0};
+    self->source = (BodySource){.context = self,
+                                .body_size = (uint32_t)body_size,
+                                .text_size = (uint32_t)text_size,
+                                .text_crc = crc};
     if (!set_source(self, source))
         Py_CLEAR(self);
     return (PyObject *)self;
@@ -163,7 +167,8 @@ static void set_item(PyObject **list, Py_ssize_t at, PyObject *item)
 /* A tuple of tuples of bytes: the needle in a form that no other thread can change. */
 static PyObject *freeze_needle(PyObject *needle, size_t *count)
 {
-    PyObject *places = PyBytes_Check(needle) ? Py_BuildValue("[(O)]", needle) : PySequence_List(needle);
+    PyObject *places =
+        PyBytes_Check(needle) ? Py_BuildValue("[(O)]", needle) : PySequence_List(needle);
     *count = 0;
     for (Py_ssize_t place = 0; places && place < PyList_Size(places); place++) {
         PyObject *strings = PySequence_Tuple(PyList_GetItem(places, place));
@@ -215,11 +220,14 @@ static Spot *list_spots(const BlockIndex *self, PyObject *sequence, uint32_t *co
     for (Py_ssize_t i = 0; spots && i < PyList_Size(ranges); i++) {
         Rows rows;
         bool parsed = parse_range(self, PyList_GetItem(ranges, i), &rows);
-        Spot *grown = parsed ? realloc(spots, ((size_t)*count + rows.stop - rows.first + 1) * sizeof *spots) : NULL;
+        Spot *grown =
+            parsed ? realloc(spots, ((size_t)*count + rows.stop - rows.first + 1) * sizeof *spots)
+                   : NULL;
         if (!grown)
             free(spots);
         spots = grown;
-        for (next_row = spots ? larger(next_row, rows.first) : 0; spots && next_row < rows.stop; next_row++)
+        for (next_row = spots ? larger(next_row, rows.first) : 0; spots && next_row < rows.stop;
+             next_row++)
             spots[(*count)++] = (Spot){next_row, 0, 0};
     }
     Py_XDECREF(ranges);
@@ -230,13 +238,16 @@ static Spot *list_spots(const BlockIndex *self, PyObject *sequence, uint32_t *co
 
 /* ---- Methods ---- */
 
-static PyObject *search(BlockIndex *self, const Alternative *alternatives, size_t count, uint32_t max_branches)
+static PyObject *search(BlockIndex *self, const Alternative *alternatives, size_t count,
+                        uint32_t max_branches)
 {
     Rows *found = malloc(2 * (size_t)max_branches * sizeof *found);
     uint32_t found_count = 0;
     Status status = enter(self);
     if (status == OK)
-        status = found ? find_needle(self->index, alternatives, count, max_branches, found, &found_count) : NO_MEMORY;
+        status =
+            found ? find_needle(self->index, alternatives, count, max_branches, found, &found_count)
+                  : NO_MEMORY;
     PyObject *result = leave(self, status) ? PyList_New(found_count) : NULL;
     for (uint32_t i = 0; result && i < found_count; i++)
         set_item(&result, i, Py_BuildValue("II", found[i].first, found[i].stop));
@@ -249,13 +260,15 @@ static PyObject *index_find(BlockIndex *self, PyObject *arguments)
     PyObject *needle, *places, *result = NULL;
     int max_branches = 64;
     size_t count;
-    if (!PyArg_ParseTuple(arguments, "O|i", &needle, &max_branches) || !(places = freeze_needle(needle, &count)))
+    if (!PyArg_ParseTuple(arguments, "O|i", &needle, &max_branches) ||
+        !(places = freeze_needle(needle, &count)))
         return NULL;
     Alternative *alternatives = malloc((count + 1) * sizeof *alternatives);
     if (!alternatives)
         PyErr_NoMemory();
     else if (list_alternatives(places, alternatives))
-        result = search(self, alternatives, count, max_branches < 1 ? 1 : smaller((uint32_t)max_branches, MAX_BRANCHES));
+        result = search(self, alternatives, count,
+                        max_branches < 1 ? 1 : smaller((uint32_t)max_branches, MAX_BRANCHES));
     free(alternatives);
     Py_DECREF(places);
     return result;
@@ -286,7 +299,9 @@ static PyObject *build_lines(const LineList *list)
         const Line *line = &list->lines[i];
         long offset = list->placed ? (long)line->start.offset : -1;
         long number = list->placed ? (long)line->start.line : -1;
-        set_item(&result, i, Py_BuildValue("lly#", offset, number, list->text.bytes + line->at, (Py_ssize_t)line->size));
+        set_item(&result, i,
+                 Py_BuildValue("lly#", offset, number, list->text.bytes + line->at,
+                               (Py_ssize_t)line->size));
     }
     return result;
 }
@@ -298,7 +313,8 @@ static PyObject *index_lines(BlockIndex *self, PyObject *arguments)
     Py_ssize_t limit;
     uint32_t count;
     Spot *hits;
-    if (!PyArg_ParseTuple(arguments, "Opn", &ranges, &placed, &limit) || !(hits = list_spots(self, ranges, &count)))
+    if (!PyArg_ParseTuple(arguments, "Opn", &ranges, &placed, &limit) ||
+        !(hits = list_spots(self, ranges, &count)))
         return NULL;
     LineList list = {.placed = placed};
     uint32_t max_length = limit < 0 ? 0 : limit > MAX_TEXT_SIZE ? MAX_TEXT_SIZE : (uint32_t)limit;
@@ -341,7 +357,9 @@ static PyObject *index_line_start(BlockIndex *self, PyObject *argument)
     Status status = enter(self);
     /* The caller has the number from the envelope, so a line that is not there is damage. */
     if (status == OK)
-        status = line < 0 || line > self->index->head.totals['\n'] ? MALFORMED : find_line_start(self->index, (uint32_t)line, &offset);
+        status = line < 0 || line > self->index->head.totals['\n']
+                     ? MALFORMED
+                     : find_line_start(self->index, (uint32_t)line, &offset);
     return leave(self, status) ? PyLong_FromUnsignedLong(offset) : NULL;
 }
 
@@ -350,15 +368,12 @@ static PyObject *index_shape(BlockIndex *self, PyObject *Py_UNUSED(none))
     if (!self->index && !leave(self, enter(self)))
         return NULL;
     const Head *head = &self->index->head;
-    return Py_BuildValue("{sIsIsIsIsIsIsIsI}",
-                         "runs", head->run_count,
-                         "buckets", head->bucket_count,
-                         "bucket_runs", head->bucket_runs,
-                         "sample_interval", head->sample_interval,
-                         "head_bytes", head->snapshots_at,
-                         "snapshot_bytes", head->samples_at - head->snapshots_at,
-                         "sample_bytes", head->buckets_at - head->samples_at,
-                         "bucket_bytes", self->source.body_size - head->buckets_at);
+    return Py_BuildValue("{sIsIsIsIsIsIsIsI}", "runs", head->run_count, "buckets",
+                         head->bucket_count, "bucket_runs", head->bucket_runs, "sample_interval",
+                         head->sample_interval, "head_bytes", head->snapshots_at, "snapshot_bytes",
+                         head->samples_at - head->snapshots_at, "sample_bytes",
+                         head->buckets_at - head->samples_at, "bucket_bytes",
+                         self->source.body_size - head->buckets_at);
 }
 
 static PyObject *index_mtf_state_bytes(BlockIndex *self, PyObject *Py_UNUSED(none))
@@ -397,5 +412,9 @@ static PyType_Slot slots[] = {
 };
 
 PyType_Spec block_index_spec = {
-    "bwzip.kernels._codec.BlockIndex", sizeof(BlockIndex), 0, Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC, slots,
+    "bwzip.kernels._codec.BlockIndex",
+    sizeof(BlockIndex),
+    0,
+    Py_TPFLAGS_DEFAULT | Py_TPFLAGS_HAVE_GC,
+    slots,
 };

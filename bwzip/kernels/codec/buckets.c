@@ -9,34 +9,38 @@ void codebook_fill(Codebook *codebook, const Model *model)
 {
     for (uint32_t table = 0; table < model->table_count; table++) {
         huffman_codes(model->code_lengths[table], model->class_count, codebook->codes[table]);
-        huffman_codes(model->selector_lengths[table], model->table_count, codebook->selector_codes[table]);
+        huffman_codes(model->selector_lengths[table], model->table_count,
+                      codebook->selector_codes[table]);
     }
 }
 
 ALWAYS_INLINE void write_group(const Model *model, const uint16_t *codes, const uint8_t *lengths,
-                               const Runs *runs, const Token *tokens, uint32_t count, BitWriter *shared)
+                               const Runs *runs, const Token *tokens, uint32_t count,
+                               BitWriter *shared)
 {
     BitWriter writer = *shared; /* a copy can live in registers */
     for (uint32_t i = 0; i < count; i++) {
         Token token = tokens[i];
         const TokenClass *class_ = &model->classes[token.class_];
-        uint64_t extra = (uint64_t)(token_zeros(runs, token) - class_->zeros_base) << class_->rank_bits |
+        uint64_t extra = (uint64_t)(token_zeros(runs, token) - class_->zeros_base)
+                             << class_->rank_bits |
                          (uint32_t)(token.rank - class_->rank_base);
         uint32_t length = lengths[token.class_];
-        put_bits_unchecked(&writer, extra << length | codes[token.class_], length + class_->extra_bits);
+        put_bits_unchecked(&writer, extra << length | codes[token.class_],
+                           length + class_->extra_bits);
     }
     *shared = writer;
 }
 
-TARGET_AVX2 static void write_group_avx2(const Model *model, const uint16_t *codes, const uint8_t *lengths,
-                                         const Runs *runs, const Token *tokens, uint32_t count,
-                                         BitWriter *writer)
+TARGET_AVX2 static void write_group_avx2(const Model *model, const uint16_t *codes,
+                                         const uint8_t *lengths, const Runs *runs,
+                                         const Token *tokens, uint32_t count, BitWriter *writer)
 {
     write_group(model, codes, lengths, runs, tokens, count, writer);
 }
 
-void bucket_write(const Model *model, const Codebook *codebook, const Runs *runs, const Token *tokens,
-                  uint32_t count, const uint8_t *selectors, BitWriter *writer)
+void bucket_write(const Model *model, const Codebook *codebook, const Runs *runs,
+                  const Token *tokens, uint32_t count, const uint8_t *selectors, BitWriter *writer)
 {
     bool avx2 = cpu_has_avx2();
     for (uint32_t first = 0, previous = 0; first < count; first += GROUP_TOKENS) {
@@ -47,9 +51,11 @@ void bucket_write(const Model *model, const Codebook *codebook, const Runs *runs
         put_bits_unchecked(writer, codebook->selector_codes[previous][table],
                            model->selector_lengths[previous][table]);
         if (avx2)
-            write_group_avx2(model, codes, model->code_lengths[table], runs, tokens + first, size, writer);
+            write_group_avx2(model, codes, model->code_lengths[table], runs, tokens + first, size,
+                             writer);
         else
-            write_group(model, codes, model->code_lengths[table], runs, tokens + first, size, writer);
+            write_group(model, codes, model->code_lengths[table], runs, tokens + first, size,
+                        writer);
         previous = table;
     }
 }
@@ -76,8 +82,8 @@ ALWAYS_INLINE void use_table(BucketReader *bucket, uint32_t table)
     bucket->table = table;
 }
 
-Status bucket_open(BucketReader *bucket, const Head *head, const Snapshot *snapshot, uint32_t member,
-                   Lookups *lookups, BodySource *source)
+Status bucket_open(BucketReader *bucket, const Head *head, const Snapshot *snapshot,
+                   uint32_t member, Lookups *lookups, BodySource *source)
 {
     const BucketStart *start = &snapshot->starts[member], *next = start + 1;
     uint32_t number = snapshot->number * head->superbucket_buckets + member;
@@ -100,8 +106,10 @@ ALWAYS_INLINE uint64_t read_group(BucketReader *bucket, uint32_t count, uint8_t 
 {
     const uint8_t *bytes = bucket->reader.bytes;
     const TokenClass *classes = bucket->model->classes;
-    uint64_t at = bucket->reader.position, position = bucket->position, window = peek_bits(bytes, at);
-    uint32_t entry = bucket->lookups->selectors[bucket->table][window & ((1 << MAX_SELECTOR_BITS) - 1)];
+    uint64_t at = bucket->reader.position, position = bucket->position,
+             window = peek_bits(bytes, at);
+    uint32_t entry =
+        bucket->lookups->selectors[bucket->table][window & ((1 << MAX_SELECTOR_BITS) - 1)];
     use_table(bucket, entry >> 8);
     const uint16_t *lookup = bucket->lookups->tokens[entry >> 8];
     uint64_t coming = window >> (entry & 63);
@@ -121,13 +129,15 @@ ALWAYS_INLINE uint64_t read_group(BucketReader *bucket, uint32_t count, uint8_t 
     return position;
 }
 
-ALWAYS_INLINE Status read_groups(BucketReader *bucket, uint32_t wanted, uint32_t capacity, RunList *runs)
+ALWAYS_INLINE Status read_groups(BucketReader *bucket, uint32_t wanted, uint32_t capacity,
+                                 RunList *runs)
 {
     runs->count = 0;
     runs->starts[0] = bucket->position;
     while (bucket->runs_left && runs->count < capacity && bucket->position <= wanted) {
         uint32_t count = smaller(GROUP_TOKENS, bucket->runs_left);
-        uint64_t position = read_group(bucket, count, runs->bytes + runs->count, runs->starts + runs->count + 1);
+        uint64_t position =
+            read_group(bucket, count, runs->bytes + runs->count, runs->starts + runs->count + 1);
         if (position > bucket->end || bucket->reader.position > bucket->reader.end)
             return MALFORMED;
         bucket->position = (uint32_t)position;

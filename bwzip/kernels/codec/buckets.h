@@ -13,8 +13,8 @@ typedef struct {
 void codebook_fill(Codebook *codebook, const Model *model);
 
 /* Writes `count` tokens, without ending the piece. */
-void bucket_write(const Model *model, const Codebook *codebook, const Runs *runs, const Token *tokens,
-                  uint32_t count, const uint8_t *selectors, BitWriter *writer);
+void bucket_write(const Model *model, const Codebook *codebook, const Runs *runs,
+                  const Token *tokens, uint32_t count, const uint8_t *selectors, BitWriter *writer);
 
 /* Each table's look-up is built on first use, and `built` starts at 0. */
 typedef struct {
@@ -39,8 +39,8 @@ typedef struct {
     uint8_t *bytes;
 } RunList;
 
-Status bucket_open(BucketReader *bucket, const Head *head, const Snapshot *snapshot, uint32_t member,
-                   Lookups *lookups, BodySource *source);
+Status bucket_open(BucketReader *bucket, const Head *head, const Snapshot *snapshot,
+                   uint32_t member, Lookups *lookups, BodySource *source);
 
 /* Decodes groups until `position` is covered or `capacity` runs are; that is a multiple of
  * GROUP_TOKENS, or enough for the rest. On success the runs lie within the bucket. */

@@ -39,7 +39,8 @@ static bool snapshots_fit(const Runs *runs, uint32_t bucket_runs, uint32_t share
         for (uint32_t i = first; i < first + bucket_runs; i++) {
             used[runs->bytes[i]] = true;
             /* Close to what the tables achieve. */
-            code_bits += 2 + (bit_length(runs->tokens[i].rank) + bit_length(runs->tokens[i].zeros)) * 5 / 4;
+            code_bits +=
+                2 + (bit_length(runs->tokens[i].rank) + bit_length(runs->tokens[i].zeros)) * 5 / 4;
         }
         index_bits += BITS_PER_BUCKET;
         for (int byte = 0; byte < 256; byte++)
@@ -51,7 +52,8 @@ static bool snapshots_fit(const Runs *runs, uint32_t bucket_runs, uint32_t share
 uint32_t choose_bucket_runs(const Runs *runs, uint32_t text_size)
 {
     uint32_t bucket_runs = MIN_BUCKET_RUNS;
-    while (bucket_runs < MAX_BUCKET_RUNS && !snapshots_fit(runs, bucket_runs, snapshot_share(text_size)))
+    while (bucket_runs < MAX_BUCKET_RUNS &&
+           !snapshots_fit(runs, bucket_runs, snapshot_share(text_size)))
         bucket_runs += 1u << (bit_length(bucket_runs) - 2); /* 2, 3, 4, 6, 8, 12, ... */
     return bucket_runs;
 }
@@ -60,7 +62,8 @@ uint32_t choose_sample_interval(uint32_t text_size, size_t coded_size, bool inde
 {
     uint32_t stretches = smaller(INVERSE_WALKS, divide_up(text_size, MIN_WALK));
     if (indexed)
-        stretches = larger(stretches, (uint32_t)(coded_size * sample_share(text_size) / 1000 / BYTES_PER_SAMPLE));
+        stretches = larger(
+            stretches, (uint32_t)(coded_size * sample_share(text_size) / 1000 / BYTES_PER_SAMPLE));
     /* An odd multiple keeps the walks of the inverse BWT from writing to the same cache sets. */
     return (divide_up(divide_up(text_size, stretches), SAMPLE_GRAIN) | 1) * SAMPLE_GRAIN;
 }

@@ -50,7 +50,8 @@ static void take_census(Census *census, Runs *runs)
 
 static uint64_t class_cost(const Census *census, uint32_t tokens, uint32_t extra_bits)
 {
-    return tokens ? (uint64_t)tokens * (census->total_cost - log2_cost(tokens) + extra_bits * BIT) : 0;
+    return tokens ? (uint64_t)tokens * (census->total_cost - log2_cost(tokens) + extra_bits * BIT)
+                  : 0;
 }
 
 /* Chooses where the band leaves the ladder, and returns its cost. */
@@ -58,7 +59,8 @@ static uint64_t fit_band(const Census *census, uint32_t first, uint64_t price, R
 {
     uint32_t counts[LADDER_STEPS], tail = 0, top = 0;
     for (uint32_t step = 0; step < census->steps; step++) {
-        counts[step] = census->below[first + (1u << band->rank_bits)][step] - census->below[first][step];
+        counts[step] =
+            census->below[first + (1u << band->rank_bits)][step] - census->below[first][step];
         tail += counts[step];
         top = counts[step] ? step : top;
     }
@@ -71,7 +73,8 @@ static uint64_t fit_band(const Census *census, uint32_t first, uint64_t price, R
             band->steps = (uint8_t)steps;
             band->tail_bits = (uint8_t)tail_bits;
         }
-        ladder_cost += price + class_cost(census, counts[steps], band->rank_bits + ladder_bits(steps));
+        ladder_cost +=
+            price + class_cost(census, counts[steps], band->rank_bits + ladder_bits(steps));
     }
     return best;
 }
@@ -110,7 +113,8 @@ static void classify(const Model *model, Runs *runs)
         class_ += band->steps + 1u;
     }
     for (Token *token = runs->tokens, *end = token + runs->count; token < end; token++)
-        token->class_ = (uint8_t)(first_class[token->rank] + smaller(token->class_, last_step[token->rank]));
+        token->class_ =
+            (uint8_t)(first_class[token->rank] + smaller(token->class_, last_step[token->rank]));
 }
 
 Status choose_classes(Model *model, Runs *runs)

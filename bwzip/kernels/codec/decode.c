@@ -37,7 +37,8 @@ static void choose_inverse(Decoder *decoder)
     uint32_t run_length = head->text_size / head->run_count;
     decoder->inverse = &inverse_by_runs;
     decoder->stride = run_length >= 14 ? 4 : run_length >= 10 ? 2 : 1;
-    if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS && head->sample_interval % 2 == 0) {
+    if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS &&
+        head->sample_interval % 2 == 0) {
         decoder->inverse = &inverse_by_pairs;
         decoder->stride = 2;
     }
@@ -49,7 +50,8 @@ static Status audit_counts(const Snapshot *snapshot, uint32_t member, const uint
 {
     uint32_t unexplained[256];
     memcpy(unexplained, counts, sizeof unexplained);
-    for (uint32_t entry = snapshot->starts[member].entry; entry < snapshot->starts[member + 1].entry; entry++) {
+    for (uint32_t entry = snapshot->starts[member].entry;
+         entry < snapshot->starts[member + 1].entry; entry++) {
         uint32_t *count = &unexplained[snapshot->bytes[entry]];
         if (!*count || (member + 1 < snapshot->bucket_count && *count != snapshot->counts[entry]))
             return MALFORMED;
@@ -141,7 +143,8 @@ static Status restore_text(const Decoder *decoder, uint8_t *text)
     for (uint32_t first = 0; first < stretches; first += batch) {
         uint32_t stop = smaller(first + batch, stretches), offset = sample_offset(head, first);
         TRY(walk_stretches(decoder, first, stop, text));
-        crc = crc32c(crc, text + offset, sample_offset(head, stop) - offset); /* while it is cached */
+        crc =
+            crc32c(crc, text + offset, sample_offset(head, stop) - offset); /* while it is cached */
     }
     return crc == decoder->source->text_crc ? OK : BAD_CHECKSUM;
 }
@@ -150,7 +153,8 @@ static Status audit_lines(const Decoder *decoder, const uint8_t *text)
 {
     uint32_t interval = decoder->head.sample_interval;
     for (uint32_t k = 0; k < decoder->head.sample_count; k++) {
-        if (count_newlines(text + k * interval, interval) != decoder->samples[k + 1].line - decoder->samples[k].line)
+        if (count_newlines(text + k * interval, interval) !=
+            decoder->samples[k + 1].line - decoder->samples[k].line)
             return MALFORMED;
     }
     return OK;
@@ -161,7 +165,8 @@ static Status decode(Decoder *decoder, Workspace *workspace, uint8_t *text)
     TRY(head_read(&decoder->head, decoder->source));
     TRY(samples_read(&decoder->head, decoder->source, &decoder->samples));
     choose_inverse(decoder);
-    decoder->table = workspace_reserve(workspace, decoder->inverse->memory_size(&decoder->head, decoder->stride));
+    decoder->table = workspace_reserve(
+        workspace, decoder->inverse->memory_size(&decoder->head, decoder->stride));
     if (!decoder->table)
         return NO_MEMORY;
     decoder->inverse->begin(decoder->table, &decoder->head, decoder->stride, text);

@@ -50,7 +50,8 @@ static Sorted lay_out(uint8_t *memory, size_t size)
 
 static void note_grain_rows(Sorted sorted, uint32_t size, uint32_t grain)
 {
-    const uint32_t *suffixes = (const uint32_t *)sorted.suffixes, mask = grain - 1, shift = bit_length(mask);
+    const uint32_t *suffixes = (const uint32_t *)sorted.suffixes, mask = grain - 1,
+                   shift = bit_length(mask);
     for (uint32_t first = 0; first < size; first += 16) {
         /* Most sixteens hold none, and the compiler tests that with vectors. */
         uint32_t any = first + 16 > size;
@@ -63,9 +64,11 @@ static void note_grain_rows(Sorted sorted, uint32_t size, uint32_t grain)
     }
 }
 
-static Status transform(const uint8_t *text, uint32_t size, uint32_t grain, bool even_noise, Workspace *workspace)
+static Status transform(const uint8_t *text, uint32_t size, uint32_t grain, bool even_noise,
+                        Workspace *workspace)
 {
-    size_t needed = whole_lines(size * sizeof(int32_t)) + whole_lines(size) + divide_up(size, grain) * sizeof(uint32_t);
+    size_t needed = whole_lines(size * sizeof(int32_t)) + whole_lines(size) +
+                    divide_up(size, grain) * sizeof(uint32_t);
     if (!workspace_reserve(workspace, needed))
         return NO_MEMORY;
     if (!even_noise && is_noise(text, size, workspace->memory))
@@ -94,8 +97,10 @@ static void shape_buckets(Encoder *encoder)
     const Runs *runs = &encoder->runs;
     uint32_t bucket_runs = encoder->options.bucket_runs;
     if (!bucket_runs)
-        bucket_runs = encoder->options.indexed ? choose_bucket_runs(runs, head->text_size) : runs->count;
-    bucket_runs = larger(bucket_runs, divide_up(runs->count, MAX_SUPERBUCKETS * SUPERBUCKET_BUCKETS));
+        bucket_runs =
+            encoder->options.indexed ? choose_bucket_runs(runs, head->text_size) : runs->count;
+    bucket_runs =
+        larger(bucket_runs, divide_up(runs->count, MAX_SUPERBUCKETS * SUPERBUCKET_BUCKETS));
     head->run_count = runs->count;
     head->bucket_runs = smaller(bucket_runs, runs->count);
     head->superbucket_buckets = SUPERBUCKET_BUCKETS;
@@ -137,21 +142,25 @@ static void write_superbucket(Encoder *encoder, uint32_t number, uint32_t occ[25
     for (uint32_t member = 0; member < snapshot->bucket_count; member++, start++) {
         uint32_t bucket = number * head->superbucket_buckets + member;
         uint32_t first = bucket * head->bucket_runs, count = runs_in(head, bucket);
-        const uint8_t *selectors = encoder->selectors + bucket * divide_up(head->bucket_runs, GROUP_TOKENS);
+        const uint8_t *selectors =
+            encoder->selectors + bucket * divide_up(head->bucket_runs, GROUP_TOKENS);
         describe_bucket(&encoder->runs, first, count, snapshot, start, occ);
         bucket_write(&head->model, &encoder->codebook, &encoder->runs, encoder->runs.tokens + first,
                      count, selectors, buckets);
-        writer_end_piece(buckets, start->offset, piece_seed(encoder->text_crc, BUCKET_PIECE, bucket));
+        writer_end_piece(buckets, start->offset,
+                         piece_seed(encoder->text_crc, BUCKET_PIECE, bucket));
         start[1].offset = (uint32_t)buckets->size;
     }
     snapshot_write(head, snapshot, encoder->text_crc, snapshots);
-    head->starts[number + 1] = (SuperbucketStart){start->position, (uint32_t)snapshots->size, start->offset};
+    head->starts[number + 1] =
+        (SuperbucketStart){start->position, (uint32_t)snapshots->size, start->offset};
 }
 
 static Status write_buckets(Encoder *encoder)
 {
     Head *head = &encoder->head;
-    encoder->selectors = malloc((size_t)head->bucket_count * divide_up(head->bucket_runs, GROUP_TOKENS));
+    encoder->selectors =
+        malloc((size_t)head->bucket_count * divide_up(head->bucket_runs, GROUP_TOKENS));
     head->starts = calloc(head->superbucket_count + 1, sizeof *head->starts);
     if (!encoder->selectors || !head->starts)
         return NO_MEMORY;
@@ -170,7 +179,8 @@ static Status write_samples(Encoder *encoder)
     Head *head = &encoder->head;
     uint32_t interval = encoder->options.sample_interval, grain = encoder->grain, widest = 0;
     if (!interval)
-        interval = choose_sample_interval(head->text_size, encoder->parts[BUCKET_PART].size, encoder->options.indexed);
+        interval = choose_sample_interval(head->text_size, encoder->parts[BUCKET_PART].size,
+                                          encoder->options.indexed);
     interval = larger(interval, divide_up(divide_up(head->text_size, MAX_SAMPLES), grain) * grain);
     head->sample_interval = smaller(interval, head->text_size);
     head_derive(head);
@@ -179,7 +189,8 @@ static Status write_samples(Encoder *encoder)
         return NO_MEMORY;
     for (uint32_t k = 1; k <= head->sample_count; k++) {
         uint32_t lines = (uint32_t)count_newlines(encoder->text + (k - 1) * interval, interval);
-        samples[k] = (Sample){encoder->grain_rows[k * (interval / grain)], samples[k - 1].line + lines};
+        samples[k] =
+            (Sample){encoder->grain_rows[k * (interval / grain)], samples[k - 1].line + lines};
         widest |= lines;
     }
     head->line_bits = bit_length(widest);

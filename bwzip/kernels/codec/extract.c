@@ -5,8 +5,8 @@
 /* A step forward searches for its bucket and decodes all of it. */
 #define FORWARD_STEP_COST 2
 
-static Status extract_backward(Index *index, uint32_t row, uint32_t from, uint32_t start, uint32_t stop,
-                               uint8_t *text)
+static Status extract_backward(Index *index, uint32_t row, uint32_t from, uint32_t start,
+                               uint32_t stop, uint8_t *text)
 {
     for (uint32_t offset = from; offset-- > start;) {
         uint8_t skipped;
@@ -15,8 +15,8 @@ static Status extract_backward(Index *index, uint32_t row, uint32_t from, uint32
     return OK;
 }
 
-static Status extract_forward(Index *index, uint32_t row, uint32_t from, uint32_t start, uint32_t stop,
-                              uint8_t *text)
+static Status extract_forward(Index *index, uint32_t row, uint32_t from, uint32_t start,
+                              uint32_t stop, uint8_t *text)
 {
     for (uint32_t offset = from; offset < stop; offset++) {
         uint8_t skipped;
@@ -50,7 +50,8 @@ Status find_line_start(Index *index, uint32_t line, uint32_t *offset)
     uint32_t before = 0;
     for (uint32_t count = head->sample_count + 1; count > 1; count -= count / 2)
         before += index->samples[before + count / 2].line < line ? count / 2 : 0;
-    uint32_t lines = before < head->sample_count ? index->samples[before + 1].line : head->totals['\n'];
+    uint32_t lines =
+        before < head->sample_count ? index->samples[before + 1].line : head->totals['\n'];
     uint32_t row = index->samples[before + 1].row, low = sample_offset(head, before);
     for (*offset = sample_offset(head, before + 1); *offset > low; --*offset) {
         uint8_t byte;
@@ -142,7 +143,8 @@ static Status walk_lines(const LineWalker *walker, const Spot *hits, uint32_t co
     return list->placed ? place_lines(walker->index, list) : OK;
 }
 
-Status extract_lines(Index *index, const Spot *hits, uint32_t count, uint32_t max_length, LineList *list)
+Status extract_lines(Index *index, const Spot *hits, uint32_t count, uint32_t max_length,
+                     LineList *list)
 {
     if (!count)
         return OK;

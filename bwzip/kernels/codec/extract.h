@@ -25,6 +25,7 @@ typedef struct {
 
 /* The lines in which the spots' rows start, in order. A lone line that touches neither end of the
  * text is placed only if `list->placed` asks for it. */
-Status extract_lines(Index *index, const Spot *hits, uint32_t count, uint32_t max_length, LineList *list);
+Status extract_lines(Index *index, const Spot *hits, uint32_t count, uint32_t max_length,
+                     LineList *list);
 
 #endif

@@ -36,8 +36,8 @@ static uint32_t merge_into(Rows *merged, Rows *ranges, uint32_t count)
     return kept;
 }
 
-Status find_needle(Index *index, const Alternative *alternatives, size_t count, uint32_t max_branches,
-                   Rows *found, uint32_t *found_count)
+Status find_needle(Index *index, const Alternative *alternatives, size_t count,
+                   uint32_t max_branches, Rows *found, uint32_t *found_count)
 {
     Rows *branches = found + max_branches;
     found[0] = (Rows){0, index->head.text_size + 1};
@@ -53,7 +53,8 @@ Status find_needle(Index *index, const Alternative *alternatives, size_t count, 
                 if (rows.first >= rows.stop)
                     continue;
                 if (branch_count == max_branches) {
-                    found[0].first = larger(found[0].first, 1); /* the empty suffix is no occurrence */
+                    found[0].first =
+                        larger(found[0].first, 1); /* the empty suffix is no occurrence */
                     return OK;
                 }
                 branches[branch_count++] = rows;

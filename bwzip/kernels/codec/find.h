@@ -17,7 +17,7 @@ typedef struct {
 /* The alternatives are in order of place. `found` has room for 2 * max_branches ranges; the
  * result is at its start, ascending and disjoint. If branching would pass the limit it is the
  * rows of the places after that one. */
-Status find_needle(Index *index, const Alternative *alternatives, size_t count, uint32_t max_branches,
-                   Rows *found, uint32_t *found_count);
+Status find_needle(Index *index, const Alternative *alternatives, size_t count,
+                   uint32_t max_branches, Rows *found, uint32_t *found_count);
 
 #endif

@@ -9,9 +9,9 @@
 #define MAX_TEXT_SIZE (1u << 28)
 #define MAX_TOKEN_CLASSES 256
 #define MAX_TABLES 16
-#define MAX_CODE_BITS 11     /* one look-up in a 4 KiB table decodes a token */
+#define MAX_CODE_BITS 11 /* one look-up in a 4 KiB table decodes a token */
 #define MAX_SELECTOR_BITS 7
-#define GROUP_TOKENS 32      /* tokens that share a selector */
+#define GROUP_TOKENS 32 /* tokens that share a selector */
 #define MAX_SUPERBUCKET_BUCKETS 64
 #define MAX_SUPERBUCKETS (1u << 16)
 #define MAX_SAMPLES (1u << 20)
@@ -21,9 +21,9 @@ typedef enum {
     OK,
     NO_MEMORY,
     BAD_CHECKSUM,
-    MALFORMED,      /* a field is out of range, or parts of the body disagree */
+    MALFORMED, /* a field is out of range, or parts of the body disagree */
     CUT_SHORT,
-    READ_FAILED,    /* the source knows why */
+    READ_FAILED, /* the source knows why */
     INCOMPRESSIBLE,
     LINE_TOO_LONG,
 } Status;

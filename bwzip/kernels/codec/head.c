@@ -30,7 +30,8 @@ void head_derive(Head *head)
     head->first_row[0] = 1;
     for (uint32_t byte = 0; byte < 256; byte++) {
         head->first_row[byte + 1] = head->first_row[byte] + head->totals[byte];
-        head->count_orders[byte] = (uint8_t)bit_length(head->totals[byte] / head->bucket_count / 16);
+        head->count_orders[byte] =
+            (uint8_t)bit_length(head->totals[byte] / head->bucket_count / 16);
     }
     list_alphabet(head);
     head->state_order = smaller(bit_length(head->alphabet_size / 8), 4);
@@ -71,7 +72,9 @@ static Status read_totals(Head *head, BitReader *reader)
 static uint32_t *column_cell(const Head *head, uint32_t superbucket, int column)
 {
     SuperbucketStart *start = &head->starts[superbucket];
-    return column == 0 ? &start->position : column == 1 ? &start->snapshot_offset : &start->bucket_offset;
+    return column == 0   ? &start->position
+           : column == 1 ? &start->snapshot_offset
+                         : &start->bucket_offset;
 }
 
 static void write_column(const Head *head, int column, BitWriter *writer)
@@ -81,14 +84,16 @@ static void write_column(const Head *head, int column, BitWriter *writer)
         widest |= *column_cell(head, i + 1, column) - *column_cell(head, i, column);
     put_bits(writer, bit_length(widest), WIDTH_BITS);
     for (uint32_t i = 0; i < head->superbucket_count; i++)
-        put_bits(writer, *column_cell(head, i + 1, column) - *column_cell(head, i, column), bit_length(widest));
+        put_bits(writer, *column_cell(head, i + 1, column) - *column_cell(head, i, column),
+                 bit_length(widest));
 }
 
 static uint32_t read_column(const Head *head, int column, uint32_t limit, BitReader *reader)
 {
     uint32_t width = get_bits(reader, WIDTH_BITS), sum = *column_cell(head, 0, column) = 0;
     for (uint32_t i = 1; i <= head->superbucket_count; i++)
-        *column_cell(head, i, column) = sum += within(reader, get_bits(reader, width), 1, limit - sum);
+        *column_cell(head, i, column) = sum +=
+            within(reader, get_bits(reader, width), 1, limit - sum);
     return sum;
 }
 

@@ -77,8 +77,8 @@ static uint32_t pass_marks(PairTable *table, uint32_t position, const uint32_t n
     return position < head->primary_row ? smaller(next, head->primary_row) : next;
 }
 
-ALWAYS_INLINE uint32_t add_slices(uint32_t next_row[256], uint8_t *bytes, uint8_t *sizes, uint32_t count, uint8_t byte,
-                                  uint32_t length)
+ALWAYS_INLINE uint32_t add_slices(uint32_t next_row[256], uint8_t *bytes, uint8_t *sizes,
+                                  uint32_t count, uint8_t byte, uint32_t length)
 {
     next_row[byte] += length;
     for (; UNLIKELY(length > SLICE); length -= SLICE) {
@@ -122,7 +122,8 @@ static void list_pairs(PairTable *table)
     }
     table->pairs[count - 1].stop_row = UINT32_MAX;
     table->guide_shift = bit_length(trap_row(head) >> GUIDE_BITS);
-    for (uint32_t stretch = 0, pair = 0; stretch <= trap_row(head) >> table->guide_shift; stretch++) {
+    for (uint32_t stretch = 0, pair = 0; stretch <= trap_row(head) >> table->guide_shift;
+         stretch++) {
         while (table->pairs[pair].stop_row <= stretch << table->guide_shift)
             pair++;
         table->guide[stretch] = (uint16_t)pair;
@@ -143,8 +144,8 @@ ALWAYS_INLINE uint32_t *enqueue(const PairTable *table, Queue *queue, uint32_t *
 }
 
 /* Moves the fewer than SLICE values that are left to the front, and returns the new tail. */
-ALWAYS_INLINE uint32_t *refill(const PairTable *table, uint8_t byte, Queue *queue, const uint32_t *front,
-                               uint32_t *tail)
+ALWAYS_INLINE uint32_t *refill(const PairTable *table, uint8_t byte, Queue *queue,
+                               const uint32_t *front, uint32_t *tail)
 {
     const Head *head = table->head;
     uint32_t stop = smaller(queue->next_slice + REFILL_SLICES, table->slice_count);
@@ -202,7 +203,8 @@ static uint32_t finish(void *memory)
 static void walk(const void *memory, Walks *walks, uint32_t distance)
 {
     const PairTable *table = memory;
-    const uint32_t count = walks->count, shift = table->guide_shift, primary = table->head->primary_row;
+    const uint32_t count = walks->count, shift = table->guide_shift,
+                   primary = table->head->primary_row;
     const uint32_t trap = trap_row(table->head);
     for (ptrdiff_t back = 2; back <= distance; back += 2) {
         for (uint32_t i = 0; i < count; i++) {

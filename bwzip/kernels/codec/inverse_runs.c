@@ -60,7 +60,9 @@ static size_t memory_size(const Head *head, uint32_t stride)
 static Map empty_map(const RunTable *table, void *memory, uint32_t stride)
 {
     Span *spans = memory;
-    return (Map){0, stride < table->stride ? (uint32_t *)(spans + max_spans(table->head, stride)) : NULL, spans};
+    return (Map){
+        0, stride < table->stride ? (uint32_t *)(spans + max_spans(table->head, stride)) : NULL,
+        spans};
 }
 
 static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text)
@@ -68,7 +70,8 @@ static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text
     RunTable *table = memory;
     uint8_t *last = (uint8_t *)(table + 1), *other = last + map_size(head, stride, true);
     *table = (RunTable){.head = head, .text = text, .stride = stride};
-    table->cells = memset(other + map_size(head, stride, false), 0, cell_count(head) * sizeof(Cell));
+    table->cells =
+        memset(other + map_size(head, stride, false), 0, cell_count(head) * sizeof(Cell));
     table->spare_cells = table->cells + cell_count(head);
     table->map = empty_map(table, stride == 2 ? other : last, 1);
     table->spare.spans = (Span *)(stride == 2 ? last : other);
@@ -126,10 +129,12 @@ ALWAYS_INLINE void square(RunTable *table, uint32_t stride)
     from.starts[from.count] = trap_row(table->head) + 1;
     for (uint32_t i = 0; i < from.count; i++) {
         Span first = from.spans[i];
-        uint32_t row = from.starts[i], stop = from.starts[i + 1], next = span_at(cells, row + first.shift);
+        uint32_t row = from.starts[i], stop = from.starts[i + 1],
+                 next = span_at(cells, row + first.shift);
         do {
             Span second = from.spans[next++];
-            add_span(&to, new_cells, row, first.shift + second.shift, first.bytes << 8 * stride | second.bytes);
+            add_span(&to, new_cells, row, first.shift + second.shift,
+                     first.bytes << 8 * stride | second.bytes);
             row = from.starts[next] - first.shift;
         } while (row < stop);
     }
@@ -167,7 +172,8 @@ static uint32_t finish(void *memory)
 }
 
 /* Each step is two passes over the walks, and each pass prefetches for the other. */
-ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t distance, uint32_t stride)
+ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t distance,
+                              uint32_t stride)
 {
     const Cell *cells = table->cells;
     const Span *spans = table->map.spans, *found[MAX_WALKS];

@@ -27,7 +27,8 @@ static Status walk_to_anchor(Index *index, const RowMap *marks, Spot *spot, uint
 }
 
 /* Follows a chain of anchors to a known place, then goes along it again to place every link. */
-static Status place_chain(const Index *index, Spot *spots, uint32_t *anchors, uint32_t count, uint32_t first)
+static Status place_chain(const Index *index, Spot *spots, uint32_t *anchors, uint32_t count,
+                          uint32_t first)
 {
     uint64_t offset = 0, line = 0;
     uint32_t at = first;
@@ -55,12 +56,14 @@ static Status place_chain(const Index *index, Spot *spots, uint32_t *anchors, ui
     return OK;
 }
 
-static Status locate(Index *index, Spot *spots, uint32_t count, const RowMap *marks, uint32_t *anchors)
+static Status locate(Index *index, Spot *spots, uint32_t count, const RowMap *marks,
+                     uint32_t *anchors)
 {
     for (uint32_t i = 0; i < count; i++)
         *rowmap_entry(marks, spots[i].row) = (RowEntry){spots[i].row, i};
     for (uint32_t k = 0; k <= index->head.sample_count; k++)
-        *rowmap_entry(marks, index->samples[k].row) = (RowEntry){index->samples[k].row, k | SAMPLE_BIT};
+        *rowmap_entry(marks, index->samples[k].row) =
+            (RowEntry){index->samples[k].row, k | SAMPLE_BIT};
     for (uint32_t i = 0; i < count; i++)
         TRY(walk_to_anchor(index, marks, &spots[i], &anchors[i]));
     for (uint32_t i = 0; i < count; i++)

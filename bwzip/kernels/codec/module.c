@@ -24,7 +24,9 @@ PyObject *raise_status(Status status)
     if (status == NO_MEMORY)
         return PyErr_NoMemory();
     PyObject *errors = PyImport_ImportModule("bwzip.errors");
-    PyObject *kind = errors ? PyObject_GetAttrString(errors, status == CUT_SHORT ? "TruncatedError" : "BWZError") : NULL;
+    PyObject *kind =
+        errors ? PyObject_GetAttrString(errors, status == CUT_SHORT ? "TruncatedError" : "BWZError")
+               : NULL;
     if (kind)
         PyErr_SetString(kind, status == CUT_SHORT      ? "the file is cut short"
                               : status == BAD_CHECKSUM ? "damaged block: a checksum is wrong"
@@ -36,7 +38,8 @@ PyObject *raise_status(Status status)
 
 bool check_body_sizes(Py_ssize_t body_size, Py_ssize_t text_size)
 {
-    if (text_size >= 1 && text_size <= MAX_TEXT_SIZE && body_size >= 0 && body_size <= MAX_TEXT_SIZE)
+    if (text_size >= 1 && text_size <= MAX_TEXT_SIZE && body_size >= 0 &&
+        body_size <= MAX_TEXT_SIZE)
         return true;
     PyErr_SetString(PyExc_ValueError, "a block holds from 1 byte to 256 MiB");
     return false;
@@ -96,7 +99,8 @@ static PyObject *py_survey(PyObject *Py_UNUSED(module), PyObject *arguments)
     survey = survey_text(text.buf, (size_t)text.len);
     Py_END_ALLOW_THREADS
     PyBuffer_Release(&text);
-    return Py_BuildValue("IInn", survey.crc, survey.flags, (Py_ssize_t)survey.newlines, (Py_ssize_t)survey.first_nul);
+    return Py_BuildValue("IInn", survey.crc, survey.flags, (Py_ssize_t)survey.newlines,
+                         (Py_ssize_t)survey.first_nul);
 }
 
 static void apply_mask(const uint8_t *from, uint8_t *to, size_t size, uint32_t key)
@@ -197,11 +201,16 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
     WorkspaceObject *object;
     unsigned int crc;
     int audit = 0;
-    if (!PyArg_ParseTuple(arguments, "y*nIO!|p", &body, &size, &crc, workspace_type, &object, &audit))
+    if (!PyArg_ParseTuple(arguments, "y*nIO!|p", &body, &size, &crc, workspace_type, &object,
+                          &audit))
         return NULL;
     PyObject *text = NULL;
     if (check_body_sizes(body.len, size) && claim(object)) {
-        BodySource source = {read_memory, body.buf, (uint32_t)body.len, (uint32_t)size, crc, 0, NULL, 0};
+        BodySource source = {.read = read_memory,
+                             .context = body.buf,
+                             .body_size = (uint32_t)body.len,
+                             .text_size = (uint32_t)size,
+                             .text_crc = crc};
         uint8_t *data;
         Status status = NO_MEMORY;
         if ((text = new_bytes((size_t)size, &data))) {
@@ -221,20 +230,30 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
 }
 
 static PyMethodDef functions[] = {
-    {"crc32c", py_crc32c, METH_VARARGS, NULL}, {"survey", py_survey, METH_VARARGS, NULL},
-    {"mask", py_mask, METH_VARARGS, NULL},     {"encode", py_encode, METH_VARARGS, NULL},
-    {"decode", py_decode, METH_VARARGS, NULL}, {"sort", py_sort, METH_VARARGS, NULL},
+    {"crc32c", py_crc32c, METH_VARARGS, NULL},
+    {"survey", py_survey, METH_VARARGS, NULL},
+    {"mask", py_mask, METH_VARARGS, NULL},
+    {"encode", py_encode, METH_VARARGS, NULL},
+    {"decode", py_decode, METH_VARARGS, NULL},
+    {"sort", py_sort, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
 
 static PyType_Slot workspace_slots[] = {{Py_tp_dealloc, workspace_dealloc}, {0, NULL}};
 
 static PyType_Spec workspace_spec = {
-    "bwzip.kernels._codec.Workspace", sizeof(WorkspaceObject), 0, Py_TPFLAGS_DEFAULT, workspace_slots,
+    "bwzip.kernels._codec.Workspace",
+    sizeof(WorkspaceObject),
+    0,
+    Py_TPFLAGS_DEFAULT,
+    workspace_slots,
 };
 
 static PyModuleDef definition = {
-    PyModuleDef_HEAD_INIT, .m_name = "bwzip.kernels._codec", .m_size = -1, .m_methods = functions,
+    PyModuleDef_HEAD_INIT,
+    .m_name = "bwzip.kernels._codec",
+    .m_size = -1,
+    .m_methods = functions,
 };
 
 PyMODINIT_FUNC PyInit__codec(void)

@@ -27,7 +27,8 @@ Status index_open(BodySource *source, Index **result)
     index->recent = (RunList){0, NULL, NULL};
     index->lookups.built = 0;
     Status status = head_read(&index->head, source);
-    if (status == OK && !(index->superbuckets = calloc(index->head.superbucket_count, sizeof(Superbucket *))))
+    if (status == OK &&
+        !(index->superbuckets = calloc(index->head.superbucket_count, sizeof(Superbucket *))))
         status = NO_MEMORY;
     if (status == OK)
         *result = index;
@@ -38,9 +39,11 @@ Status index_open(BodySource *source, Index **result)
 
 void index_close(Index *index)
 {
-    for (uint32_t number = 0; index->superbuckets && number < index->head.superbucket_count; number++) {
+    for (uint32_t number = 0; index->superbuckets && number < index->head.superbucket_count;
+         number++) {
         Superbucket *superbucket = index->superbuckets[number];
-        for (uint32_t member = 0; superbucket && member < superbucket->snapshot.bucket_count; member++)
+        for (uint32_t member = 0; superbucket && member < superbucket->snapshot.bucket_count;
+             member++)
             free(superbucket->kept[member]);
         free(superbucket);
     }
@@ -74,7 +77,8 @@ static Status load_superbucket(Index *index, uint32_t number, Superbucket **resu
     return OK;
 }
 
-static Status find_bucket(Index *index, uint32_t position, Superbucket **superbucket, uint32_t *member)
+static Status find_bucket(Index *index, uint32_t position, Superbucket **superbucket,
+                          uint32_t *member)
 {
     uint32_t number = 0;
     for (uint32_t count = index->head.superbucket_count; count > 1; count -= count / 2)
@@ -85,11 +89,12 @@ static Status find_bucket(Index *index, uint32_t position, Superbucket **superbu
     return OK;
 }
 
-static Status decode_up_to(Index *index, const Snapshot *snapshot, uint32_t member, uint32_t position,
-                           RunList *runs)
+static Status decode_up_to(Index *index, const Snapshot *snapshot, uint32_t member,
+                           uint32_t position, RunList *runs)
 {
     BucketReader bucket;
-    Status status = bucket_open(&bucket, &index->head, snapshot, member, &index->lookups, index->source);
+    Status status =
+        bucket_open(&bucket, &index->head, snapshot, member, &index->lookups, index->source);
     if (status == OK)
         status = bucket_read(&bucket, position, UINT32_MAX, runs);
     if (status != OK)
@@ -99,7 +104,8 @@ static Status decode_up_to(Index *index, const Snapshot *snapshot, uint32_t memb
 
 static Status keep_bucket(Index *index, Superbucket *superbucket, uint32_t member)
 {
-    size_t count = runs_in(&index->head, superbucket->snapshot.number * index->head.superbucket_buckets + member);
+    size_t count = runs_in(&index->head,
+                           superbucket->snapshot.number * index->head.superbucket_buckets + member);
     RunList *runs = malloc(sizeof *runs + (count + 1) * sizeof(uint32_t) + count);
     if (!runs)
         return NO_MEMORY;
@@ -123,7 +129,8 @@ static Status load_runs(Index *index, Superbucket *superbucket, uint32_t member,
         return OK;
     if (!superbucket->kept[member] && superbucket->visits[member] < VISITS_BEFORE_KEEPING) {
         size_t capacity = index->head.bucket_runs;
-        if (!recent->starts && !(recent->starts = malloc((capacity + 1) * sizeof(uint32_t) + capacity)))
+        if (!recent->starts &&
+            !(recent->starts = malloc((capacity + 1) * sizeof(uint32_t) + capacity)))
             return NO_MEMORY;
         recent->bytes = (uint8_t *)(recent->starts + capacity + 1);
         superbucket->visits[member]++;
@@ -144,7 +151,8 @@ static uint32_t run_at(const RunList *runs, uint32_t position)
 }
 
 /* The two sums below are written so that the compiler turns them into vector code. */
-ALWAYS_INLINE uint32_t sum_runs(const uint8_t *bytes, const uint32_t *starts, size_t count, uint8_t byte)
+ALWAYS_INLINE uint32_t sum_runs(const uint8_t *bytes, const uint32_t *starts, size_t count,
+                                uint8_t byte)
 {
     uint32_t sum = 0;
     for (size_t i = 0; i < count; i++)
@@ -152,8 +160,8 @@ ALWAYS_INLINE uint32_t sum_runs(const uint8_t *bytes, const uint32_t *starts, si
     return sum;
 }
 
-TARGET_AVX2 static uint32_t sum_runs_avx2(const uint8_t *bytes, const uint32_t *starts, size_t count,
-                                          uint8_t byte)
+TARGET_AVX2 static uint32_t sum_runs_avx2(const uint8_t *bytes, const uint32_t *starts,
+                                          size_t count, uint8_t byte)
 {
     return sum_runs(bytes, starts, count, byte);
 }
@@ -164,7 +172,8 @@ static uint32_t count_in_runs(const RunList *runs, uint32_t first, uint32_t coun
                           : sum_runs(runs->bytes + first, runs->starts + first, count, byte);
 }
 
-static uint32_t count_in_buckets(const Snapshot *snapshot, uint32_t first, uint32_t stop, uint8_t byte)
+static uint32_t count_in_buckets(const Snapshot *snapshot, uint32_t first, uint32_t stop,
+                                 uint8_t byte)
 {
     uint32_t sum = 0;
     for (size_t i = snapshot->starts[first].entry, end = snapshot->starts[stop].entry; i < end; i++)
@@ -185,7 +194,8 @@ static uint32_t occ_before_bucket(const Snapshot *snapshot, uint32_t member, uin
 
 static uint32_t occ_in_bucket(const RunList *runs, uint32_t run, uint32_t position, uint8_t byte)
 {
-    return count_in_runs(runs, 0, run, byte) + (runs->bytes[run] == byte ? position - runs->starts[run] : 0);
+    return count_in_runs(runs, 0, run, byte) +
+           (runs->bytes[run] == byte ? position - runs->starts[run] : 0);
 }
 
 Status index_prepend(Index *index, uint8_t byte, uint32_t *row)
@@ -218,7 +228,8 @@ Status index_step_back(Index *index, uint32_t *row, uint8_t *byte)
     TRY(load_runs(index, superbucket, member, position, &runs));
     uint32_t run = run_at(runs, position);
     *byte = runs->bytes[run];
-    uint32_t occ = occ_before_bucket(&superbucket->snapshot, member, *byte) + occ_in_bucket(runs, run, position, *byte);
+    uint32_t occ = occ_before_bucket(&superbucket->snapshot, member, *byte) +
+                   occ_in_bucket(runs, run, position, *byte);
     *row = head->first_row[*byte] + occ;
     return occ < head->totals[*byte] ? OK : MALFORMED;
 }
@@ -275,7 +286,8 @@ Status index_step_forward(Index *index, uint32_t *row, uint8_t *byte)
     Superbucket *superbucket;
     const RunList *runs;
     TRY(find_occurrence(index, *byte, &skip, &superbucket, &member));
-    TRY(load_runs(index, superbucket, member, superbucket->snapshot.starts[member + 1].position - 1, &runs));
+    TRY(load_runs(index, superbucket, member, superbucket->snapshot.starts[member + 1].position - 1,
+                  &runs));
     TRY(select_in_runs(runs, *byte, skip, &position));
     *row = position + (position >= head->primary_row);
     return OK;

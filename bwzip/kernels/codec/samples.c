@@ -29,8 +29,10 @@ Status samples_read(const Head *head, BodySource *source, Sample **result)
         return NO_MEMORY;
     samples[0] = (Sample){head->primary_row, 0};
     for (uint32_t k = 1; k <= head->sample_count; k++) {
-        samples[k].row = within(&reader, get_bits(&reader, bit_length(head->text_size)), 1, head->text_size);
-        uint32_t lines = within(&reader, get_bits(&reader, head->line_bits), 0, head->sample_interval);
+        samples[k].row =
+            within(&reader, get_bits(&reader, bit_length(head->text_size)), 1, head->text_size);
+        uint32_t lines =
+            within(&reader, get_bits(&reader, head->line_bits), 0, head->sample_interval);
         samples[k].line = samples[k - 1].line + lines;
     }
     samples[head->sample_count + 1] = (Sample){0, 0};

@@ -2,7 +2,8 @@
 
 #define BUCKET_SIZE_ORDER 10
 
-void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_crc, BitWriter *writer)
+void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_crc,
+                    BitWriter *writer)
 {
     size_t piece_start = writer->size;
     uint8_t places[256];
@@ -20,13 +21,15 @@ void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_cr
         if (bucket + 1 == snapshot->bucket_count)
             break;
         for (uint32_t entry = start->entry; entry < next->entry; entry++)
-            put_number(writer, snapshot->counts[entry] - 1, head->count_orders[snapshot->bytes[entry]]);
+            put_number(writer, snapshot->counts[entry] - 1,
+                       head->count_orders[snapshot->bytes[entry]]);
         put_number(writer, next->offset - start->offset - 1, BUCKET_SIZE_ORDER);
     }
     writer_end_piece(writer, piece_start, piece_seed(text_crc, SNAPSHOT_PIECE, snapshot->number));
 }
 
-ALWAYS_INLINE void read_state(const Head *head, Snapshot *snapshot, BucketStart *start, BitReader *reader)
+ALWAYS_INLINE void read_state(const Head *head, Snapshot *snapshot, BucketStart *start,
+                              BitReader *reader)
 {
     uint64_t from = reader->position;
     uint32_t last_place = head->alphabet_size - 1, order = head->state_order;
@@ -47,7 +50,8 @@ ALWAYS_INLINE void read_counts(const Head *head, Snapshot *snapshot, BucketStart
         uint32_t order = head->count_orders[snapshot->bytes[entry]];
         position += snapshot->counts[entry] = get_number(reader, order, 1, MAX_TEXT_SIZE);
     }
-    uint64_t offset = (uint64_t)start->offset + get_number(reader, BUCKET_SIZE_ORDER, 1, UINT32_MAX);
+    uint64_t offset =
+        (uint64_t)start->offset + get_number(reader, BUCKET_SIZE_ORDER, 1, UINT32_MAX);
     start[1].position = within(reader, position, 0, end->position - 1);
     start[1].offset = within(reader, offset, 0, end->bucket_offset - 1);
 }

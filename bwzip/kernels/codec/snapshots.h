@@ -36,7 +36,8 @@ static inline Snapshot *snapshot_in(SnapshotRoom *room)
     return &room->snapshot;
 }
 
-void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_crc, BitWriter *writer);
+void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_crc,
+                    BitWriter *writer);
 
 /* On success the buckets tile the superbucket, in the BWT and in the body, and none is empty. */
 Status snapshot_read(const Head *head, BodySource *source, uint32_t number, SnapshotRoom *room);

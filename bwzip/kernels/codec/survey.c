@@ -53,7 +53,8 @@ static bool is_utf8(const uint8_t *text, size_t size, size_t *at, size_t stop)
     size_t i = *at;
     while (i < stop) {
         size_t step = i + 8 <= size && !(load_le64(text + i) & HIGH_BITS) ? 8
-                      : text[i] < 0x80 ? 1 : character_size(text + i, size - i);
+                      : text[i] < 0x80 ? 1
+                                       : character_size(text + i, size - i);
         if (!step)
             return false;
         i += step;
@@ -86,7 +87,8 @@ Survey survey_text(const uint8_t *text, size_t size)
         if (survey.flags & NOT_UTF8 || is_ascii(part, length))
             checked = first + length;
         else
-            survey.flags |= is_utf8(text, size, &checked, first + length) ? NON_ASCII : NON_ASCII | NOT_UTF8;
+            survey.flags |=
+                is_utf8(text, size, &checked, first + length) ? NON_ASCII : NON_ASCII | NOT_UTF8;
     }
     return survey;
 }

@@ -50,7 +50,8 @@ ALWAYS_INLINE uint32_t cheapest_table(const Trainer *trainer, const Token *token
     return best % MAX_TABLES;
 }
 
-ALWAYS_INLINE void count_group(Trainer *trainer, const Token *tokens, uint32_t count, uint32_t table)
+ALWAYS_INLINE void count_group(Trainer *trainer, const Token *tokens, uint32_t count,
+                               uint32_t table)
 {
     for (uint32_t i = 0; i < count; i++)
         trainer->class_counts[table][tokens[i].class_]++;
@@ -129,7 +130,8 @@ static void seed_tables(Trainer *trainer, const Runs *runs, uint32_t stride)
         groups_below[level + 1] += groups_below[level];
     for (uint32_t first = 0; first + GROUP_TOKENS <= runs->count; first += step) {
         uint32_t place = groups_below[disorder(runs->tokens + first)]++;
-        count_group(trainer, runs->tokens + first, GROUP_TOKENS, place * trainer->tables / groups_below[256]);
+        count_group(trainer, runs->tokens + first, GROUP_TOKENS,
+                    place * trainer->tables / groups_below[256]);
     }
 }
 
@@ -141,7 +143,8 @@ static void train(Trainer *trainer, const Runs *runs)
     for (int round = 0; round < ROUNDS; round++) {
         refit(trainer);
         for (uint32_t first = 0; first < runs->count; first += stride)
-            assign_groups(trainer, runs->tokens + first, smaller(STRETCH_TOKENS, runs->count - first), ignored);
+            assign_groups(trainer, runs->tokens + first,
+                          smaller(STRETCH_TOKENS, runs->count - first), ignored);
     }
 }
 

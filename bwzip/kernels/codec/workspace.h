@@ -14,7 +14,7 @@ typedef struct {
     void *memory;
     size_t capacity;
     uint32_t sorted_size, sorted_crc; /* of the text whose BWT is waiting in `memory`, if any */
-    BitWriter parts[BODY_PARTS]; /* the body that was encoded last */
+    BitWriter parts[BODY_PARTS];      /* the body that was encoded last */
 } Workspace;
 
 static inline void *workspace_reserve(Workspace *workspace, size_t size)

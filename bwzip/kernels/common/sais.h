@@ -4,7 +4,8 @@
 
 #include <stdint.h>
 
-/* Sorts the suffixes of text[0..length), where length < 2**30. Returns nonzero if memory ran out. */
+/* Sorts the suffixes of text[0..length), where length < 2**30. Returns nonzero if memory ran out.
+ */
 int sais_suffix_array(const uint8_t *text, int32_t length, int32_t *suffixes);
 
 /* The same, and before[i] becomes the byte before suffixes[i]: the BWT. It is arbitrary for

@@ -84,7 +84,8 @@ static int32_t group_by_name(const Level *level, int32_t *rows)
 }
 
 /* Gives a sorted group its new ranks, and appends what is still tied to the list. */
-static inline int32_t *split_group(const uint64_t *keys, int32_t size, int32_t *ranks, int32_t *list)
+static inline int32_t *split_group(const uint64_t *keys, int32_t size, int32_t *ranks,
+                                   int32_t *list)
 {
     int32_t base = ranks[(uint32_t)keys[0]], rank = base;
     bool starts = true;
@@ -157,7 +158,8 @@ static int refine_until_sorted(Level *level, int32_t count)
         int32_t before = count;
         count = refine(level, count, depth, keys);
         /* At this rate of progress, before / (before - count) more rounds would follow. */
-        if ((int64_t)count * before > 2 * visits_left * (before - count) && count > level->length / 4)
+        if ((int64_t)count * before > 2 * visits_left * (before - count) &&
+            count > level->length / 4)
             break;
     }
     sais_give_back(level, keys);

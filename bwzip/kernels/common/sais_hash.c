@@ -99,20 +99,23 @@ ALWAYS_INLINE bool assign_batch(Table *table, int32_t *batch, size_t count, cons
     for (size_t i = 0; i < count; i++) {
         uint32_t position = wanted[i].position = (uint32_t)batch[i];
         uint32_t size = wanted[i].size = ((uint32_t)batch[i + 1] - position + 1) * width;
-        uint64_t print = wanted[i].print = fingerprint(text + (size_t)position * width, size, text_end);
+        uint64_t print = wanted[i].print =
+            fingerprint(text + (size_t)position * width, size, text_end);
         __builtin_prefetch(wanted[i].home = &slots[(print ^ print >> 32) * GOLDEN_RATIO >> shift]);
     }
     for (size_t i = 0; i < count; i++) {
         const Slot *slot = wanted[i].home;
         batch[i] = slot->id;
         others[other_count] = (uint16_t)i;
-        other_count += (slot->fingerprint != wanted[i].print) | (slot->size != wanted[i].size) | (wanted[i].size > 8);
+        other_count += (slot->fingerprint != wanted[i].print) | (slot->size != wanted[i].size) |
+                       (wanted[i].size > 8);
         if (width > 1)
             __builtin_prefetch(&table->distinct[slot->id]);
     }
     for (size_t k = 0; k < other_count; k++) {
         size_t i = others[k];
-        batch[i] = probe(table, text + (size_t)wanted[i].position * width, wanted[i].size, wanted[i].print, wanted[i].home);
+        batch[i] = probe(table, text + (size_t)wanted[i].position * width, wanted[i].size,
+                         wanted[i].print, wanted[i].home);
         if (batch[i] < 0)
             return false;
     }
@@ -129,7 +132,8 @@ ALWAYS_INLINE bool assign_ids(Table *table, const Level *level, const uint8_t *t
         if (!assign_batch(table, positions + first, batch_size, text, text_end, width))
             return false;
         /* New substrings come more slowly as the text goes on, but not this much more slowly. */
-        if ((first < count / 4 && table->count > table->limit * 3 / 8) || (first < count / 16 && table->count > table->limit / 7))
+        if ((first < count / 4 && table->count > table->limit * 3 / 8) ||
+            (first < count / 16 && table->count > table->limit / 7))
             return false;
     }
     return true;
@@ -206,7 +210,8 @@ static void sort_ties(Substring *items, int32_t count, uint32_t width)
     }
 }
 
-static void rename_by_rank(const Level *level, const Substring *sorted, int32_t count, int32_t *ranks)
+static void rename_by_rank(const Level *level, const Substring *sorted, int32_t count,
+                           int32_t *ranks)
 {
     int32_t *ids = reduced_text(level), last = level->lms_count - 1;
     for (int32_t rank = 0; rank < count; rank++)
@@ -220,7 +225,8 @@ static void rename_by_rank(const Level *level, const Substring *sorted, int32_t 
 static bool open_table(Table *table, const Level *level)
 {
     size_t free_bytes = (size_t)(level->length - level->lms_count) * sizeof(int32_t);
-    size_t limit = (free_bytes < level->spare.size ? free_bytes : level->spare.size) / sizeof(Substring);
+    size_t limit =
+        (free_bytes < level->spare.size ? free_bytes : level->spare.size) / sizeof(Substring);
     size_t slots = level->spare.size / sizeof(Slot);
     if (limit < MIN_SLOTS)
         return false;

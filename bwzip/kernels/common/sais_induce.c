@@ -45,7 +45,8 @@ static void place_byte_lms(const Level *level, bool sorted, int32_t tails[256])
     }
 }
 
-ALWAYS_INLINE void induce_picked_bytes(const Level *level, const Picks *picks, size_t count, int step, int32_t next[256])
+ALWAYS_INLINE void induce_picked_bytes(const Level *level, const Picks *picks, size_t count,
+                                       int step, int32_t next[256])
 {
     const uint8_t *text = level->bytes;
     int32_t *suffixes = level->suffixes;
@@ -56,14 +57,16 @@ ALWAYS_INLINE void induce_picked_bytes(const Level *level, const Picks *picks, s
     for (size_t i = 0; i < count; i++) {
         __builtin_prefetch(&text[picks->positions[i + AHEAD]]);
         int32_t *slot = &next[picks->bytes[i]];
-        size_t position = (uint32_t)picks->positions[i], target = (uint32_t)(step > 0 ? (*slot)++ : --*slot);
+        size_t position = (uint32_t)picks->positions[i],
+               target = (uint32_t)(step > 0 ? (*slot)++ : --*slot);
         suffixes[target] = (int32_t)position;
         before[target] = LIKELY(position) ? text[position - 1] : 0;
     }
 }
 
 /* Scans from `row` up to *stop, which moves on as the bucket itself fills. */
-static void scan_up(const Level *level, Picks *picks, int32_t row, const int32_t *stop, int bound, int32_t heads[256])
+static void scan_up(const Level *level, Picks *picks, int32_t row, const int32_t *stop, int bound,
+                    int32_t heads[256])
 {
     for (int32_t count; (count = *stop - row < CHUNK ? *stop - row : CHUNK); row += count) {
         int32_t picked = sais_pick_bytes(level, row, count, 1, (uint8_t)bound, picks);
@@ -71,7 +74,8 @@ static void scan_up(const Level *level, Picks *picks, int32_t row, const int32_t
     }
 }
 
-static void scan_down(const Level *level, Picks *picks, int32_t row, const int32_t *stop, int bound, int32_t tails[256])
+static void scan_down(const Level *level, Picks *picks, int32_t row, const int32_t *stop, int bound,
+                      int32_t tails[256])
 {
     for (int32_t count; (count = row - *stop < CHUNK ? row - *stop : CHUNK); row -= count) {
         int32_t picked = sais_pick_bytes(level, row - 1, count, -1, (uint8_t)bound, picks);
@@ -138,10 +142,13 @@ static void place_name_lms(const Level *level, bool sorted, int32_t *tails)
 }
 
 /* Puts the suffix at `position` into its bucket, and returns its row. */
-ALWAYS_INLINE int32_t induce_name(const int32_t *text, int32_t *suffixes, int32_t *next, int32_t position, int step)
+ALWAYS_INLINE int32_t induce_name(const int32_t *text, int32_t *suffixes, int32_t *next,
+                                  int32_t position, int step)
 {
     int32_t name = text[position], row = step > 0 ? next[name]++ : --next[name];
-    suffixes[row] = LIKELY(position) ? position ^ -(step > 0 ? text[position - 1] < name : text[position - 1] <= name) : 0;
+    suffixes[row] = LIKELY(position) ? position ^ -(step > 0 ? text[position - 1] < name
+                                                             : text[position - 1] <= name)
+                                     : 0;
     return row;
 }
 
@@ -173,7 +180,8 @@ ALWAYS_INLINE void scan_names(const Level *level, int32_t *next, int step)
 
 static void induce_l_names(const Level *level, int32_t *heads)
 {
-    induce_name(level->names, level->suffixes, heads, level->length - 1, 1); /* from the end symbol */
+    induce_name(level->names, level->suffixes, heads, level->length - 1,
+                1); /* from the end symbol */
     scan_names(level, heads, 1);
 }
 

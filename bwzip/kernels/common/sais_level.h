@@ -24,7 +24,7 @@ typedef struct {
     int32_t length;
     int32_t alphabet;
     int32_t *suffixes;
-    uint8_t *before; /* top level only */
+    uint8_t *before;  /* top level only */
     uint64_t *is_lms; /* a bit for each position */
     int32_t lms_count;
     Space spare; /* memory that no level above needs for now */

@@ -21,7 +21,8 @@ typedef struct {
 
 /* Going up, the rows whose byte is at least `bound` induce; going down, those whose byte is at most
  * that. Suffix 0 never does. Returns the number picked. */
-int32_t sais_pick_bytes(const Level *level, int32_t row, int32_t count, int step, uint8_t bound, Picks *picks);
+int32_t sais_pick_bytes(const Level *level, int32_t row, int32_t count, int step, uint8_t bound,
+                        Picks *picks);
 
 /* Going up, positive entries induce; going down, complemented ones. */
 int32_t sais_pick_names(const Level *level, int32_t row, int32_t count, int step, Picks *picks);
