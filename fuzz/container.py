@@ -22,12 +22,14 @@ with atheris.instrument_imports(include=["bwzip"]):
     from bwzip.container.source import BufferSource
     from bwzip.errors import BWZError, MemoryLimitError
     from bwzip.kernels import NATIVE
+    from bwzip.search.searcher import Searcher
 
 from fuzz.repair import LEVELS, repair
 
 # A few bytes can rightly stand for 256 MiB. That is slow, and shows nothing new.
 MEMORY = 1 << 20
 MAX_TEXT = MEMORY // 8
+STRATEGIES = ("auto", "index", "scan")
 
 
 def read_forward(data: bytes) -> bytes | None:
@@ -69,6 +71,32 @@ def read_in_pieces(data: bytes) -> bytes:
     return text
 
 
+def check_searches(data: bytes, text: bytes | None) -> None:
+    """The answers must be right if the file is sound and has no gap."""
+    try:
+        searcher = Searcher(io.BytesIO(data), threads=1, strategy=STRATEGIES[len(data) % 3])
+        layout = read_layout(BufferSource(data))
+    except BWZError:
+        assert text is None
+        return
+    if layout.text_size > MAX_TEXT:
+        return
+    whole = text is not None and all(entry.facts.kind != frames.GAP for entry in layout.blocks)
+    plain = text or b""
+    offsets = [at for at in range(len(plain)) if plain.startswith(b"ne\no", at)] if whole else []
+    for ask, right in [
+        (lambda: searcher.count(b"ne"), plain.count(b"ne")),
+        (lambda: searcher.locate(b"ne\no"), offsets),
+        (lambda: searcher.extract(3, 110), plain[3:110]),
+        (lambda: list(searcher.grep(b"line", fixed=True)), None),
+    ]:
+        try:
+            answer = ask()
+            assert not whole or right in (answer, None)
+        except BWZError:
+            assert not whole
+
+
 def check_recovery(data: bytes, text: bytes | None) -> None:
     output = io.BytesIO()
     try:
@@ -95,6 +123,7 @@ def check_file(data: bytes) -> None:
         assert text in (read_in_pieces(data), None)
     except BWZError:
         assert text is None
+    check_searches(data, text)
     check_recovery(data, text)
 
 

@@ -22,6 +22,8 @@ SHAPES = [(1, 1), (2, 2), (5, 7), (33, 16), (200, 255), (255, 64)]
 
 def texts() -> Iterator[bytes]:
     yield from (b"a", b"ab\n", b"mississippi\n", b"abab\n" * 9, bytes(300), bytes(range(256)))
+    # With another primary row, LF goes round these in several short cycles.
+    yield from (b"aaa", b"abababa", bytes(7))
     yield bytes(random.Random(0).choices(b"ab\n", k=90))
     yield from (b"some line\n" * 8 + b"another\n" * 3, b"one two three\n" * 30 + b"two one\n")
     for name in SAMPLES:

@@ -16,7 +16,7 @@ from bwzip.reference.samples import Sample
 from tests.texts import prose, short_strings
 
 TEXT = prose(1500)
-CRC = reference.crc32c(TEXT)
+SIZE, CRC = len(TEXT), reference.crc32c(TEXT)
 
 
 @pytest.fixture(params=[chosen, reference], ids=["kernels", "reference"])
@@ -24,7 +24,7 @@ def codec(request):
     return request.param
 
 
-def parse(body, text_size=len(TEXT), crc=CRC):  # noqa: B008
+def parse(body, text_size=SIZE, crc=CRC):
     return Body(lambda at, size: body[at : at + size], len(body), text_size, crc)
 
 
@@ -116,7 +116,7 @@ def last_sample_row(draft):
 
 
 def sample_row_past_the_text(draft):
-    draft.samples[4] = Sample(len(TEXT) + 1, draft.samples[4].newlines)
+    draft.samples[4] = Sample(SIZE + 1, draft.samples[4].newlines)
 
 
 def samples_exchanged(draft):
@@ -178,22 +178,22 @@ FAULTS = [
 ]
 
 
-def audit(codec, body, text_size=len(TEXT), crc=CRC):  # noqa: B008
+def audit(codec, body, text_size=SIZE, crc=CRC):
     return codec.decode(body, text_size, crc, codec.Workspace(), True)
 
 
 def search_every_way(codec, body):
     """A search cannot know that such a body lies, but it must end, and stay within the text."""
-    index = codec.BlockIndex(body, 0, len(body), len(TEXT), CRC)
+    index = codec.BlockIndex(body, 0, len(body), SIZE, CRC)
     for pattern in b"e", b"t ", TEXT[700:705]:
         with suppress(BWZError):
-            assert all(0 <= at < len(TEXT) for at in index.locate(index.find(pattern)))
+            assert all(0 <= at < SIZE for at in index.locate(index.find(pattern)))
         with suppress(BWZError):
-            assert all(at < len(TEXT) for at, _, _ in index.lines(index.find(pattern), True, 9999))
+            assert all(at < SIZE for at, _, _ in index.lines(index.find(pattern), True, 9999))
     with suppress(BWZError):
         assert len(index.extract(100, 400)) == 300
     with suppress(BWZError):
-        assert index.line_start(9) <= len(TEXT)
+        assert index.line_start(9) <= SIZE
 
 
 def test_an_unchanged_draft_is_sound(codec):
@@ -208,7 +208,7 @@ def test_the_audit_refuses(codec, fault):
         audit(codec, body)
     assert "a checksum" not in str(caught.value)
     with suppress(BWZError):
-        assert codec.decode(body, len(TEXT), CRC, codec.Workspace()) == TEXT
+        assert codec.decode(body, SIZE, CRC, codec.Workspace()) == TEXT
     search_every_way(codec, body)
 
 
@@ -223,13 +223,9 @@ def test_a_piece_from_another_place_is_refused(codec):
 
 
 @pytest.mark.parametrize(("alphabet", "times"), [(b"\0a", 1), (b"ab", 1), (b"ab", 7), (b"\0a", 41)])
-def test_a_column_that_is_no_transform_is_refused(codec, alphabet, times, request):
+def test_a_column_that_is_no_transform_is_refused(codec, alphabet, times):
     """With a wrong primary row LF has several cycles. A walk may then go round one of them twice,
     and still end where it should, with a text whose checksum an author can supply."""
-    if codec is not reference:
-        request.applymarker(
-            pytest.mark.xfail(reason="the C walks on from the primary", strict=True)
-        )
     for short in short_strings(alphabet, 5 if times == 1 else 3):
         text = short * times
         draft = Draft(text, len(text), len(text))
@@ -267,7 +263,7 @@ def test_limits_that_neither_encoder_uses(codec):
         draft.snapshots = encoder.take_snapshots(draft.head, draft.runs, draft.coded)
         body = draft.seal()
         assert audit(codec, body) == TEXT
-        assert codec.BlockIndex(body, 0, len(body), len(TEXT), CRC).extract(0, len(TEXT)) == TEXT
+        assert codec.BlockIndex(body, 0, len(body), SIZE, CRC).extract(0, SIZE) == TEXT
 
 
 def test_seeded_changes_under_good_checksums(codec):
