@@ -50,13 +50,26 @@ def shapes(text: Path, scratch: Path) -> dict[str, Case]:
     return {name: (bwzip_tool(2), file) for name, file in {text.name: text, **files}.items()}
 
 
+def spread_chunks(large: Path) -> Iterator[bytes]:
+    """A block's worth from each of six places, since the start may not be like the rest."""
+    places = 6
+    size = -(-PART_SIZE // places)
+    with large.open("rb") as file:
+        for place in range(places):
+            file.seek((large.stat().st_size - size) * (2 * place + 1) // (2 * places))
+            for done in range(0, size, CHUNK):
+                yield file.read(min(CHUNK, size - done))
+
+
 def sizes(large: Path, scratch: Path) -> dict[str, Case]:
     with large.open("rb") as file:
-        part = write(scratch / "part", repeated(lambda: file.read(CHUNK)), PART_SIZE)
+        start = write(scratch / "start", repeated(lambda: file.read(CHUNK)), PART_SIZE)
+    spread = write(scratch / "spread", spread_chunks(large), PART_SIZE)
     return {
-        f"{large.name}, two threads": (bwzip_tool(2), large),
-        f"{large.name}, one thread": (bwzip_tool(1), large),
-        "its first 100 MB, two threads": (bwzip_tool(2), part),
+        large.name: (bwzip_tool(2), large),
+        "on one thread": (bwzip_tool(1), large),
+        "its first 100 MB": (bwzip_tool(2), start),
+        "100 MB from six places in it": (bwzip_tool(2), spread),
     }
 
 

@@ -93,7 +93,7 @@ class StreamWriter:
     def flush(self) -> None:
         """Write out all the text so far."""
         # Hurrying takes one more workspace for a while, so it is for a short block only.
-        short = 0 < self._cutter.filled <= self._settings.block_size * 2 // 3
+        short = 0 < self._cutter.filled <= self._settings.block_size // 2
         self.end_block()
         if short and self._memory is None:
             self._pool.hurry_last()

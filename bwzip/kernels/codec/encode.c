@@ -239,8 +239,7 @@ Status encode_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Encod
     encoder->options = options;
     encoder->head.text_size = size;
     encoder->parts = workspace->parts;
-    for (BitWriter *part = encoder->parts; part < encoder->parts + BODY_PARTS; part++)
-        *part = (BitWriter){.bytes = part->bytes, .capacity = part->capacity};
+    workspace_drop_body(workspace);
     Status status = encode(encoder, workspace);
     free(encoder->selectors);
     free(encoder->head.starts);

@@ -182,6 +182,7 @@ static PyObject *py_encode(PyObject *Py_UNUSED(module), PyObject *arguments)
         body = status == OK               ? join_parts(object->workspace.parts)
                : status == INCOMPRESSIBLE ? Py_NewRef(Py_None)
                                           : raise_status(status);
+        workspace_drop_body(&object->workspace);
         object->in_use = false;
     }
     PyBuffer_Release(&text);

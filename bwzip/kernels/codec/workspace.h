@@ -14,7 +14,7 @@ typedef struct {
     void *memory;
     size_t capacity;
     uint32_t sorted_size, sorted_crc; /* of the text whose BWT is waiting in `memory`, if any */
-    BitWriter parts[BODY_PARTS];      /* the body that was encoded last */
+    BitWriter parts[BODY_PARTS];      /* the body just encoded, until it is dropped */
 } Workspace;
 
 static inline void *workspace_reserve(Workspace *workspace, size_t size)
@@ -30,11 +30,18 @@ static inline void *workspace_reserve(Workspace *workspace, size_t size)
     return workspace->memory;
 }
 
+static inline void workspace_drop_body(Workspace *workspace)
+{
+    for (BitWriter *part = workspace->parts; part < workspace->parts + BODY_PARTS; part++) {
+        free(part->bytes);
+        *part = (BitWriter){0};
+    }
+}
+
 static inline void workspace_free(Workspace *workspace)
 {
     pages_free(workspace->memory);
-    for (int part = 0; part < BODY_PARTS; part++)
-        free(workspace->parts[part].bytes);
+    workspace_drop_body(workspace);
 }
 
 #endif
