@@ -118,7 +118,7 @@ class Bench:
             unpack = shlex.join(["bwzip", "decompress", "-T2", "-c", str(packed)])
             commands: dict[str, timing.Command] = {
                 "bwzip grep": [*GREP, *words, packed],
-                "bwzip decompress -c | grep": f"{unpack} | grep -a {shlex.join(words)}",
+                "decompress piped to grep": f"{unpack} | grep -a {shlex.join(words)}",
                 "rg on the plain file": ["rg", "-a", *words, plain],
             }
             hits = _check_same(commands["bwzip grep"], ["grep", "-a", *words, plain])

@@ -9,7 +9,7 @@ import sys
 from bwzip.cli import messages, searching
 from bwzip.cli.grep_files import FolderLoopError, NameFilter, Walker
 from bwzip.cli.grep_options import COMMAND, make_reporter, split_operands
-from bwzip.container.pool import ordered_map
+from bwzip.container.pool import OrderedPool
 from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL, choose_threads
 from bwzip.files import sources
 from bwzip.search import report
@@ -33,6 +33,12 @@ _SMALL_FILE = 4 << 20
 # The same for a file at a URL, whose search is mostly waiting, and how many wait together.
 _SMALL_REMOTE_FILE = 32 << 20
 _WAITING_FILES = 8
+
+# The search of a file under these sizes is nearly all Python, which threads only slow down.
+_TINY_PACKED_FILE = 4 << 10
+_TINY_PLAIN_FILE = 256 << 10
+_PACKED_SUFFIXES = ("bwz", "bz2", "gz", "xz")
+_QUEUED_FILES = 256
 
 # A small file that prints more than this is searched again, when its turn comes.
 _HELD_OUTPUT = 4 << 20
@@ -83,41 +89,47 @@ class _Job:
 
     def search_all(self, targets: Iterable[Target], several: bool, waits: bool) -> None:
         """A search that `waits` for a network has more files in hand than there are cores."""
-        planner, reporter, block_size = self.planner, self._reporter, BLOCK_SIZES[DEFAULT_LEVEL]
+        planner, block_size = self.planner, BLOCK_SIZES[DEFAULT_LEVEL]
         if waits:
             targets = list(targets)  # Only now is it known whether a glob is several files.
             wanted = planner.threads or max(_WAITING_FILES, planner.threads_for(block_size))
             threads = choose_threads(wanted, block_size, planner.memory) if len(targets) > 1 else 1
         else:
             threads = planner.threads_for(block_size) if several else 1
-        ahead = ordered_map(self._search_ahead if threads > 1 else _in_turn, targets, threads)
+        pool = OrderedPool(threads)
+        queue: list[tuple[Target, bool]] = []
         try:
-            for target, fork, totals in ahead:
-                if fork is None or totals is None:
-                    self._search(target, reporter, planner)
-                else:
-                    reporter.join(fork)
-                    planner.add(totals)
-                if reporter.done:
-                    break
+            for target in targets:
+                runs_ahead = threads > 1 and _gains_from_a_thread(target)
+                if runs_ahead:
+                    pool.submit(self._search_ahead, target)
+                queue.append((target, runs_ahead))
+                while queue and (pool.full or not queue[0][1] or len(queue) > _QUEUED_FILES):
+                    if self._settle(*queue.pop(0), pool):
+                        return
+            while queue and not self._settle(*queue.pop(0), pool):
+                pass
         finally:
-            ahead.close()
+            pool.close()
             planner.close()
 
-    def _search_ahead(
-        self, target: Target
-    ) -> tuple[Target, report.Reporter | None, Planner | None]:
-        status = target.status
-        is_small = status and stat.S_ISREG(status.st_mode) and status.st_size <= _SMALL_FILE
-        if not (is_small or sources.is_url(target.name)):
-            return _in_turn(target)
+    def _settle(self, target: Target, ran_ahead: bool, pool: OrderedPool) -> bool:
+        """Print a file's results. True if no other file matters."""
+        if outcome := pool.take() if ran_ahead else None:
+            self._reporter.join(outcome[0])
+            self.planner.add(outcome[1])
+        else:
+            self._search(target, self._reporter, self.planner)
+        return self._reporter.done
+
+    def _search_ahead(self, target: Target) -> tuple[report.Reporter, Planner] | None:
         fork = self._reporter.fork(Recording(_HELD_OUTPUT))
         planner = self.planner.fork()
         try:
             self._search(target, fork, planner)
         except FullError:
-            return _in_turn(target)
-        return target, fork, planner
+            return None
+        return fork, planner
 
     def _search(self, target: Target, reporter: report.Reporter, planner: Planner) -> None:
         name = sources.shown_name(target.name)
@@ -168,8 +180,11 @@ class _Job:
             source.close()
 
 
-def _in_turn(target: Target) -> tuple[Target, report.Reporter | None, Planner | None]:
-    return target, None, None
+def _gains_from_a_thread(target: Target) -> bool:
+    if target.status is None or not stat.S_ISREG(target.status.st_mode):
+        return sources.is_url(target.name)
+    least = _TINY_PACKED_FILE if target.name.endswith(_PACKED_SUFFIXES) else _TINY_PLAIN_FILE
+    return least <= target.status.st_size <= _SMALL_FILE
 
 
 def _regular_output() -> os.stat_result | None:

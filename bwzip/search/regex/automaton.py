@@ -7,6 +7,9 @@ replaced by something that matches more, and the translation is then not `exact`
 
 from __future__ import annotations
 
+import _thread
+from itertools import islice
+
 import re2
 
 from bwzip.search import runs
@@ -34,6 +37,12 @@ _UTF8_LIMITS = (0x80, 0x800, 0x10000)
 _SWAP_NUL_AND_LF = bytes.maketrans(b"\0\n", b"\n\0")
 
 
+# Each match gives up the GIL and takes it back. Threads that both find many would spend half their
+# time handing it over, so past this many in one text they take turns.
+_MANY_MATCHES = 64
+_busy = _thread.allocate_lock()
+
+
 class TooBigError(Exception):
     """RE2 cannot compile the pattern within its memory."""
 
@@ -48,6 +57,15 @@ def compile_bytes(source: str, longest: bool) -> Any:
         return re2.compile(b"(?m)" + source.encode("ascii"), options)
     except re2.error as error:
         raise TooBigError from error
+
+
+def _all_spans(compiled: Any, text: bytes) -> list[tuple[int, int]]:
+    matches = compiled.finditer(text)
+    spans = [match.span() for match in islice(matches, _MANY_MATCHES)]
+    if len(spans) == _MANY_MATCHES:
+        with _busy:
+            spans += [match.span() for match in matches]
+    return spans
 
 
 class Translator:
@@ -191,7 +209,7 @@ class Selector:
     def select(self, text: bytes) -> bytes:
         if self._swap:
             text = text.translate(_SWAP_NUL_AND_LF)
-        return runs.pack([found.span() for found in self._lines.finditer(text)])
+        return runs.pack(_all_spans(self._lines, text))
 
 
 class Finder:
@@ -207,5 +225,4 @@ class Finder:
     def spans(self, line: bytes) -> list[tuple[int, int]]:
         if self._swap:
             line = line.translate(_SWAP_NUL_AND_LF)
-        found = [match.span() for match in self._matches.finditer(line)]
-        return [(start, stop) for start, stop in found if start < stop]
+        return [(start, stop) for start, stop in _all_spans(self._matches, line) if start < stop]
