@@ -6,11 +6,14 @@ sdsl-lite (libsdsl-dev, and a C++ compiler) and fm-index from PyPI; one that is 
 
 import argparse
 import random
+import statistics
 import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 
@@ -21,8 +24,9 @@ from bwzip.index import KINDS, DynamicFMIndex, FMIndex
 
 MB = 10**6
 PATTERN_LENGTH = 20
-PATTERN_COUNT = 200_000
-ROUNDS = 3
+PATTERN_COUNT = 50_000
+SINGLE_COUNT = 10_000  # of those, for one call each
+ROUNDS = 5
 COLLECTION_MB = 100
 
 
@@ -44,54 +48,61 @@ def generated_dna(size: int) -> bytes:
     return numbers.tobytes().translate(b"ACGT" * 64)
 
 
-def per_item(total_seconds: float, count: int) -> str:
-    return f"{total_seconds / count * 1e9:,.0f}"
+@dataclass
+class Rival:
+    """A row of the table. A trial is some work, and how many items its time is divided by."""
+
+    name: str
+    build_seconds: float
+    sizes: tuple[int, ...] = ()  # with samples, and without
+    trials: dict[str, tuple[Callable[[], int], int]] = field(default_factory=dict)
 
 
-def count_singly(count: Callable[..., int], patterns: list[bytes] | list[str]) -> str:
-    return per_item(seconds(lambda: sum(map(count, patterns)), ROUNDS), len(patterns))
-
-
-def measure_kind(text: bytes, kind: str, patterns: list[bytes]) -> tuple[list[str], int]:
+def own_kind(text: bytes, kind: str, patterns: list[bytes]) -> Rival:
     start = time.perf_counter()
     index = FMIndex(text, kind)
-    build = time.perf_counter() - start
-    counts = index.count_many(patterns)
-    located = [patterns[i] for i in np.flatnonzero(counts <= 1000)[:2000]]
-    hit_count = int(index.count_many(located).sum())
-    row = [
-        f"`{kind}`",
-        f"{index.nbytes / len(text):.3f}",
-        f"{FMIndex(text, kind, sample_rate=None).nbytes / len(text):.4f}",
-        f"{build:.2f}",
-        per_item(seconds(lambda: index.count_many(patterns), ROUNDS), len(patterns)),
-        count_singly(index.count, patterns[: PATTERN_COUNT // 4]),
-        per_item(seconds(lambda: list(map(index.locate, located)), ROUNDS), hit_count),
-        per_item(seconds(lambda: index.extract(0, MB), ROUNDS), MB),
-    ]
-    return row, int(counts.sum())
+    sizes = index.nbytes, index.nbytes - index.sizes["samples"]
+    rival = Rival(f"`{kind}`", time.perf_counter() - start, sizes)
+    located = [pattern for pattern in patterns[:500] if index.count(pattern) <= 1000]
+    rival.trials = {
+        "count_many": (lambda: int(index.count_many(patterns).sum()), len(patterns)),
+        "count": (lambda: sum(map(index.count, patterns[:SINGLE_COUNT])), SINGLE_COUNT),
+        "locate": (
+            lambda: sum(map(len, map(index.locate, located))),
+            sum(map(index.count, located)),
+        ),
+        "extract": (lambda: len(index.extract(0, MB // 4)), MB // 4),
+    }
+    return rival
 
 
-def measure_sdsl(text: bytes, patterns: list[bytes], expected_total: int) -> list[list[str]]:
+def sdsl(text: bytes, patterns: list[bytes], stack: ExitStack) -> list[Rival]:
     source = Path(__file__).with_name("sdsl_count.cpp").resolve()
-    with tempfile.TemporaryDirectory() as scratch:
-        Path(scratch, "text").write_bytes(text)
-        Path(scratch, "patterns").write_bytes(b"".join(patterns))
-        flags = "-O3 -DNDEBUG -march=native -o peer -lsdsl -ldivsufsort -ldivsufsort64".split()
-        try:
-            subprocess.run(["c++", source, *flags], cwd=scratch, check=True, capture_output=True)
-        except (OSError, subprocess.CalledProcessError):
-            print("sdsl-lite is left out: its program could not be compiled", file=sys.stderr)
-            return []
-        command = ["./peer", "text", "patterns", str(PATTERN_LENGTH), str(ROUNDS)]
-        build, size, total, best = map(float, subprocess.check_output(command, cwd=scratch).split())
-    if total != expected_total:
-        raise SystemExit(f"sdsl-lite counted {total:.0f} occurrences, not {expected_total}")
-    space, each = f"{size / len(text):.3f}", per_item(best, len(patterns))
-    return [["sdsl-lite", space, "", f"{build:.2f}", each, "", "", ""]]
+    scratch = stack.enter_context(tempfile.TemporaryDirectory())
+    Path(scratch, "text").write_bytes(text)
+    Path(scratch, "patterns").write_bytes(b"".join(patterns))
+    flags = "-O3 -DNDEBUG -march=native -o peer -lsdsl -ldivsufsort -ldivsufsort64".split()
+    try:
+        subprocess.run(["c++", source, *flags], cwd=scratch, check=True, capture_output=True)
+    except (OSError, subprocess.CalledProcessError):
+        print("sdsl-lite is left out: its program could not be compiled", file=sys.stderr)
+        return []
+    command, pipe = ["./peer", "text", "patterns", str(PATTERN_LENGTH)], subprocess.PIPE
+    peer = stack.enter_context(subprocess.Popen(command, 0, cwd=scratch, stdin=pipe, stdout=pipe))
+    orders, answers = peer.stdin, peer.stdout
+    assert orders and answers
+
+    def count_all() -> int:
+        orders.write(b"\n")
+        return int(answers.readline())
+
+    build, size = answers.readline().split()
+    rival = Rival("sdsl-lite", float(build), (int(size),))
+    rival.trials["count_many"] = count_all, len(patterns)
+    return [rival]
 
 
-def measure_pypi(text: bytes, patterns: list[bytes]) -> list[list[str]]:
+def pypi(text: bytes, patterns: list[bytes]) -> list[Rival]:
     try:
         import fm_index
     except ImportError:
@@ -99,21 +110,45 @@ def measure_pypi(text: bytes, patterns: list[bytes]) -> list[list[str]]:
         return []
     start = time.perf_counter()
     index = fm_index.FMIndex(text.decode("latin-1"))  # it takes only str
-    build = time.perf_counter() - start
-    strings = [pattern.decode("latin-1") for pattern in patterns[: PATTERN_COUNT // 4]]
-    return [["fm-index", "", "", f"{build:.2f}", "", count_singly(index.count, strings), "", ""]]
+    rival = Rival("fm-index", time.perf_counter() - start)
+    strings = [pattern.decode("latin-1") for pattern in patterns[:SINGLE_COUNT]]
+    rival.trials["count"] = lambda: sum(map(index.count, strings)), SINGLE_COUNT
+    return [rival]
 
 
-def compare_kinds(text: bytes) -> None:
-    starts = random.Random(0).choices(range(len(text) - PATTERN_LENGTH), k=PATTERN_COUNT)
-    patterns = [text[start : start + PATTERN_LENGTH] for start in starts]
-    rows, totals = zip(*(measure_kind(text, kind, patterns) for kind in KINDS), strict=True)
-    if len(set(totals)) != 1:
-        raise SystemExit(f"the kinds disagree: {totals}")
-    print_table(
-        ["", "size", "without samples", "build", "count_many", "count", "locate", "extract"],
-        [*rows, *measure_sdsl(text, patterns, totals[0]), *measure_pypi(text, patterns)],
-    )
+def race(rivals: list[Rival], trial: str) -> list[str]:
+    """Median nanoseconds an item. The rivals take turns, and must all give the same answer."""
+    times: list[list[float]] = [[] for _ in rivals]
+    answers = set()
+    for _ in range(ROUNDS):
+        for rival, own_times in zip(rivals, times, strict=True):
+            if trial in rival.trials:
+                work, items = rival.trials[trial]
+                start = time.perf_counter()
+                answers.add(work())
+                own_times.append((time.perf_counter() - start) / items)
+    if len(answers) != 1:
+        raise SystemExit(f"the answers to {trial} differ: {answers}")
+    return [f"{statistics.median(own) * 1e9:,.0f}" if own else "" for own in times]
+
+
+def draw_patterns(text: bytes, count: int) -> list[bytes]:
+    starts = random.Random(0).choices(range(len(text) - PATTERN_LENGTH), k=count)
+    return [text[start : start + PATTERN_LENGTH] for start in starts]
+
+
+def compare_kinds(text: bytes, with_peers: bool = True) -> None:
+    patterns = draw_patterns(text, PATTERN_COUNT)
+    with ExitStack() as stack:
+        rivals = [own_kind(text, kind, patterns) for kind in KINDS]
+        if with_peers:
+            rivals += sdsl(text, patterns, stack) + pypi(text, patterns)
+        columns = {trial: race(rivals, trial) for trial in rivals[0].trials}
+    rows = []
+    for rival, *figures in zip(rivals, *columns.values(), strict=True):
+        sizes = [*(f"{size / len(text):.3f}" for size in rival.sizes), "", ""][:2]
+        rows.append([rival.name, *sizes, f"{rival.build_seconds:.1f}", *figures])
+    print_table(["", "size", "without samples", "build", *columns], rows)
 
 
 def compare_dynamic(data: bytes) -> None:
@@ -130,7 +165,8 @@ def compare_dynamic(data: bytes) -> None:
         if sum(times) > rebuild * (COLLECTION_MB + len(times)) / (COLLECTION_MB + 1):
             break
     add, rebuild_per_mb = sum(times) / len(times), rebuild / (COLLECTION_MB + 1)
-    patterns = [data[start : start + PATTERN_LENGTH] for start in range(0, 20 * MB, 1000)]
+    patterns = draw_patterns(data[: COLLECTION_MB * MB], SINGLE_COUNT)
+    count = seconds(partial(index.count_many, patterns), ROUNDS) / len(patterns)
     figures = {
         "size": f"{size:.2f}",
         "bulk build, s": f"{bulk:.2f}",
@@ -139,7 +175,7 @@ def compare_dynamic(data: bytes) -> None:
         "rebuild / add": f"{rebuild / times[0]:.1f}",
         "break-even, MB": f"{COLLECTION_MB * rebuild_per_mb / (add - rebuild_per_mb):.1f}",
         "remove 1 MB, s": f"{seconds(partial(index.remove, 0)):.2f}",
-        "count, ns": count_singly(index.count, patterns),
+        "count_many, ns": f"{count * 1e9:,.0f}",
     }
     print_table(list(figures), [list(figures.values())])
 
@@ -171,7 +207,7 @@ def main() -> None:
         "direct": lambda _: compare_construction(50 * MB),
         "text": lambda folder: compare_kinds((folder / "gcide.txt").read_bytes()),
         "ecoli": lambda folder: compare_kinds(bases(folder / "dna/ecoli-k12-mg1655.fna")),
-        "sars": lambda folder: compare_kinds(bases(folder / "dna/sars-cov-2.fasta")),
+        "sars": lambda folder: compare_kinds(bases(folder / "dna/sars-cov-2.fasta"), False),
         "dynamic-dna": lambda _: compare_dynamic(generated_dna(dynamic_size)),
         "dynamic-source": lambda at: compare_dynamic(read_start(at / "linux.tar", dynamic_size)),
     }

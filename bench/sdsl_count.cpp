@@ -1,6 +1,6 @@
-// The peer in bench/index.py: sdsl_count TEXT PATTERNS LENGTH ROUNDS
-// Prints the seconds to build, the bytes, the sum of the counts and the best seconds to count.
-#include <algorithm>
+// The peer in bench/index.py: sdsl_count TEXT PATTERNS LENGTH
+// Prints the seconds to build and the bytes. Then, for each line of input, counts all the patterns
+// and prints the sum.
 #include <chrono>
 #include <fstream>
 #include <iostream>
@@ -16,7 +16,7 @@ static double now()
 
 int main(int argc, char **argv)
 {
-    if (argc != 5)
+    if (argc != 4)
         return 1;
     std::ifstream file(argv[2], std::ios::binary);
     const std::string patterns(std::istreambuf_iterator<char>(file), {});
@@ -25,15 +25,12 @@ int main(int argc, char **argv)
     sdsl::csa_wt<sdsl::wt_huff<>> index;
     double start = now();
     sdsl::construct(index, argv[1], 1);
-    double build = now() - start, best = 1e9;
+    std::cout << now() - start << ' ' << sdsl::size_in_bytes(index) << std::endl;
 
-    size_t total = 0;
-    for (int round = 0; round < std::stoi(argv[4]); round++) {
-        total = 0;
-        start = now();
+    for (std::string line; std::getline(std::cin, line);) {
+        size_t total = 0;
         for (auto pattern = patterns.begin(); pattern != patterns.end(); pattern += length)
             total += sdsl::count(index, pattern, pattern + length);
-        best = std::min(best, now() - start);
+        std::cout << total << std::endl;
     }
-    std::cout << build << ' ' << sdsl::size_in_bytes(index) << ' ' << total << ' ' << best << '\n';
 }

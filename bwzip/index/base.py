@@ -28,7 +28,7 @@ class BaseIndex:
 
     @property
     def sizes(self) -> dict[str, int]:
-        """`nbytes` by part: the Occ structure, the position samples, and the table C."""
+        """`nbytes` by part: the Occ structure, the samples, and the counts that start a search."""
         _, occ, samples, counts = _index.index_size(self._handle)
         return {"occ": occ, "samples": samples, "counts": counts}
 

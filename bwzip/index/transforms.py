@@ -22,7 +22,7 @@ def bwt(text: Text, *, direct: bool = False) -> tuple[bytes, int]:
     """
     if direct:
         index = _index.dynamic_index(b"", b"", UNSAMPLED, b"")
-        _index.add_text(index, 0, as_bytes(text))
+        _index.add_text(index, 0, as_bytes(text), True)
         column, rows = _index.column(index), _index.sample_rows(index, 0)
     else:
         column, rows = _index.transform((as_bytes(text),), UNSAMPLED)

@@ -40,12 +40,14 @@ def dynamic_index(column: bytes, rows: bytes, rate: int, lengths: bytes, /) -> I
 def is_sound(column: bytes, rows: bytes, rate: int, lengths: bytes, /) -> bool:
     """Whether these are the column and rows of some texts. Only their sizes are trusted."""
 
-def add_text(dynamic: Index, number: int, text: bytes, /) -> None: ...
+def add_text(dynamic: Index, number: int, text: bytes, direct: bool = False, /) -> None:
+    """With `direct` it never sorts the suffixes of the text."""
+
 def remove_text(dynamic: Index, number: int, /) -> None:
     """Does nothing if there is no such text."""
 
 def index_size(index: Index, /) -> tuple[int, int, int, int]:
-    """Its rows, and the bytes of its Occ structure, its samples and its table C."""
+    """Its rows, and the bytes of its Occ structure, its samples, and C with the shortcuts."""
 
 def find(index: Index, pattern: bytes, /) -> tuple[int, int]:
     """The half-open range of rows that start with the pattern. ValueError if that is empty."""

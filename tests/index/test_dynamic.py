@@ -78,6 +78,16 @@ def test_bulk_build_with_every_byte(rare):
     assert index.locate(bytes([rare])) == [(key, text.index(rare)) for key, text in texts.items()]
 
 
+def test_long_texts_that_repeat_the_index():
+    """Guessed rows never come right within a copy, so they all have to be repaired."""
+    rng = random.Random(0)
+    original = bytes(rng.choices(b"ACGT", k=4096))
+    index, texts = DynamicFMIndex(), {}
+    for text in (original, original, original[7:], original * 2 + b"!", bytes(3000), bytes(2999)):
+        texts[index.add(text)] = text
+        check(rng, copy.copy(index), texts)  # loading proves every row
+
+
 def test_removal_gives_the_space_back():
     rng = random.Random(1)
     texts = {key: bytes(rng.choices(b"ACGT", k=5000)) for key in range(40)}
@@ -145,12 +155,15 @@ def test_interrupted_add_is_undone(monkeypatch):
 
 
 OUT_OF_MEMORY = """
-import random, resource
+import random, resource, sys
 from bwzip.index import DynamicFMIndex
+from bwzip.kernels import _index
 
 index, text = DynamicFMIndex([b"banana"], sample_rate=1), random.Random(0).randbytes(500_000)
+add_text = _index.add_text
+_index.add_text = lambda *arguments: add_text(*arguments, sys.argv[1] == "direct")
 with open("/proc/self/statm") as sizes:
-    limit = int(sizes.read().split()[0]) * resource.getpagesize() + 10_000_000
+    limit = int(sizes.read().split()[0]) * resource.getpagesize() + 16_000_000
 resource.setrlimit(resource.RLIMIT_AS, (limit, limit))
 try:
     index.add(text)
@@ -164,8 +177,11 @@ except MemoryError:
     sys.platform != "linux" or "asan" in os.environ.get("LD_PRELOAD", ""),
     reason="needs a limit on the address space",
 )
-def test_add_that_runs_out_of_memory_is_undone():
-    result = subprocess.run([sys.executable, "-c", OUT_OF_MEMORY], capture_output=True, text=True)
+@pytest.mark.parametrize("way", ["direct", "sorted"])
+def test_add_that_runs_out_of_memory_is_undone(way):
+    result = subprocess.run(
+        [sys.executable, "-c", OUT_OF_MEMORY, way], capture_output=True, text=True
+    )
     assert (result.stdout, result.stderr) == ("2 0 b'banana' 2\n", "")
 
 

@@ -2,6 +2,7 @@
 
 import mmap
 import random
+from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
@@ -58,6 +59,18 @@ def test_bucket_and_superblock_boundaries(kind, length):
     rng = random.Random(length)
     text = random_text(rng, length // 2) + random_text(rng, length - length // 2)
     check(rng, FMIndex(text, kind), text)
+
+
+@every_kind
+def test_patterns_around_the_length_of_the_shortcuts(kind):
+    text = bytes(random.Random(0).choices(b"ac", k=20_000))
+    index = FMIndex(text, kind)
+    assert index.sizes["counts"] > FMIndex(b"ac", kind).sizes["counts"]
+    patterns = list(short_strings(b"abc", 7))[1:]
+    counts = Counter(
+        text[at:stop] for stop in range(20_001) for at in range(max(stop - 7, 0), stop)
+    )
+    assert index.count_many(patterns).tolist() == [counts[pattern] for pattern in patterns]
 
 
 @every_kind

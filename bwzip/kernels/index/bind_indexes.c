@@ -78,10 +78,11 @@ BINDING(add_text)
     FmIndex *index;
     unsigned number;
     Text text;
+    int direct = false;
     bool added;
-    if (!PyArg_ParseTuple(args, "O&IO&", to_index, &index, &number, to_text, &text))
+    if (!PyArg_ParseTuple(args, "O&IO&|p", to_index, &index, &number, to_text, &text, &direct))
         return NULL;
-    WITHOUT_GIL(added = dynamic_index_add(index, number, text));
+    WITHOUT_GIL(added = dynamic_index_add(index, number, text, direct));
     return unless_out_of_memory(added, Py_NewRef(Py_None));
 }
 
@@ -102,7 +103,8 @@ BINDING(index_size)
     if (!PyArg_ParseTuple(args, "O&", to_index, &index))
         return NULL;
     return Py_BuildValue("Innn", index->first_rows[BYTE_VALUES], (Py_ssize_t)index->column->nbytes,
-                         (Py_ssize_t)index->sample_bytes, (Py_ssize_t)sizeof *index);
+                         (Py_ssize_t)index->sample_bytes,
+                         (Py_ssize_t)(sizeof *index + index->shortcuts.nbytes));
 }
 
 static bool are_patterns(const Text *patterns, size_t count)
@@ -198,8 +200,17 @@ BINDING(sample_rows)
 }
 
 PyMethodDef INDEX_METHODS[] = {
-    METHOD(static_index), METHOD(dynamic_index), METHOD(add_text),  METHOD(remove_text),
-    METHOD(index_size),   METHOD(find),          METHOD(find_many), METHOD(locate),
-    METHOD(extract),      METHOD(column),        METHOD(sample_rows), METHOD(is_sound),
+    METHOD(static_index),
+    METHOD(dynamic_index),
+    METHOD(add_text),
+    METHOD(remove_text),
+    METHOD(index_size),
+    METHOD(find),
+    METHOD(find_many),
+    METHOD(locate),
+    METHOD(extract),
+    METHOD(column),
+    METHOD(sample_rows),
+    METHOD(is_sound),
     {0},
 };

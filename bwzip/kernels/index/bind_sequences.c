@@ -35,7 +35,7 @@ static bool is_below(Py_ssize_t position, uint64_t limit)
 {
     if (position >= 0 && (uint64_t)position < limit)
         return true;
-    PyErr_Format(PyExc_IndexError, "%zd is not in range(%llu)", position, (unsigned long long)limit);
+    PyErr_Format(PyExc_IndexError, "%zd is not in range(%zd)", position, (Py_ssize_t)limit);
     return false;
 }
 
@@ -153,8 +153,14 @@ BINDING(delete_bit)
 }
 
 PyMethodDef SEQUENCE_METHODS[] = {
-    METHOD(bit_vector),    METHOD(sparse_bit_vector), METHOD(wavelet_tree),
-    METHOD(sequence_size), METHOD(sequence_get),      METHOD(sequence_rank),
-    METHOD(sequence_select), METHOD(insert_bit),      METHOD(delete_bit),
+    METHOD(bit_vector),
+    METHOD(sparse_bit_vector),
+    METHOD(wavelet_tree),
+    METHOD(sequence_size),
+    METHOD(sequence_get),
+    METHOD(sequence_rank),
+    METHOD(sequence_select),
+    METHOD(insert_bit),
+    METHOD(delete_bit),
     {0},
 };

@@ -45,7 +45,7 @@ static void fill_blocks(Bits *bits, const uint64_t *words)
             *superblock_ones = ones;
         copy_bits(to, words, start, MIN(BLOCK_BITS, length - start));
         to[3] |= (ones - *superblock_ones) << BLOCK_BITS % 64;
-        ones += ones_in_four_words(to, BLOCK_BITS);
+        ones += ones_in_block(&bits->blocks[block], BLOCK_BITS);
     }
 }
 

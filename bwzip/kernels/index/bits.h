@@ -30,6 +30,15 @@ Bits *bits_new(const uint64_t *words, uint64_t length, bool with_hints);
 Bits *bits_with_ones(const uint32_t *positions, size_t count, uint64_t length);
 void bits_free(Bits *bits);
 
+/* The ones before `stop`, without a branch to mispredict. */
+ALWAYS_INLINE unsigned ones_in_block(const BitBlock *block, unsigned stop)
+{
+    unsigned ones = popcount(block->words[stop / 64] & low_mask(stop % 64));
+    for (unsigned i = 0; i < 3; i++)
+        ones += popcount(block->words[i]) & -(unsigned)(i < stop / 64);
+    return ones;
+}
+
 ALWAYS_INLINE uint64_t ones_before_block(const Bits *bits, uint64_t block)
 {
     return bits->superblock_ones[block / SUPERBLOCK_BLOCKS] +
@@ -45,8 +54,7 @@ ALWAYS_INLINE unsigned bits_get(const Bits *bits, uint64_t at)
 ALWAYS_INLINE uint64_t bits_rank(const Bits *bits, uint64_t stop)
 {
     uint64_t block = stop / BLOCK_BITS;
-    return ones_before_block(bits, block) +
-           ones_in_four_words(bits->blocks[block].words, stop % BLOCK_BITS);
+    return ones_before_block(bits, block) + ones_in_block(&bits->blocks[block], stop % BLOCK_BITS);
 }
 
 ALWAYS_INLINE void bits_prefetch(const Bits *bits, uint64_t at)

@@ -87,7 +87,8 @@ static void recount_above(Node *node)
         recount(branch);
 }
 
-void tree_link(Tree *tree, Pool *pool, Node *left, Node *right)
+/* A branch that becomes full keeps `kept` children, and hands the rest to a new sibling. */
+static void link_node(Tree *tree, Pool *pool, Node *left, Node *right, int kept)
 {
     if (!left->parent) {
         left->parent = pool_take(pool);
@@ -105,17 +106,23 @@ void tree_link(Tree *tree, Pool *pool, Node *left, Node *right)
         return;
     }
     Branch *sibling = pool_take(pool);
-    branch->child_count = sibling->child_count = FANOUT / 2;
-    memcpy(sibling->children, &branch->children[FANOUT / 2], FANOUT / 2 * sizeof(Node *));
+    branch->child_count = kept;
+    sibling->child_count = FANOUT - kept;
+    memcpy(sibling->children, &branch->children[kept], sibling->child_count * sizeof(Node *));
     recount(branch);
     recount(sibling);
-    tree_link(tree, pool, &branch->node, &sibling->node);
+    link_node(tree, pool, &branch->node, &sibling->node, kept);
+}
+
+void tree_link(Tree *tree, Pool *pool, Node *left, Node *right)
+{
+    link_node(tree, pool, left, right, FANOUT / 2);
 }
 
 void tree_append(Tree *tree, Pool *pool, Node *last, Node *leaf)
 {
     if (last)
-        tree_link(tree, pool, last, leaf);
+        link_node(tree, pool, last, leaf, FANOUT - 3); /* nearly full branches make a low tree */
     else
         *tree = (Tree){leaf, 0};
 }

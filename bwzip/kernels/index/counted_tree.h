@@ -12,6 +12,7 @@
 #define CACHE_LINE 64
 #define CELL_BYTES (7 * CACHE_LINE)
 #define FANOUT 24     /* three AVX2 vectors of counts */
+#define GROUP 5       /* the square root of FANOUT + 1 */
 #define MAX_HEIGHT 16 /* each level takes FANOUT / 2 times the splits of the one below */
 #define CELLS_PER_INSERT (MAX_HEIGHT + 2)
 
@@ -51,37 +52,49 @@ typedef struct {
     int height; /* 0 when the root is a leaf */
 } Tree;
 
-/* A position within a leaf, and the way there. */
+/* A position on its way down a tree. */
 typedef struct {
-    Node *leaf;
-    int32_t offset, ones_before;
+    Node *node;
+    int32_t offset; /* within the node */
+    int32_t ones_before;
+} Spot;
+
+/* Moves from a branch to the child that has the item at the offset, or with `between` the gap
+ * before it, which may be the very end. Returns the child's slot. */
+ALWAYS_INLINE int32_t spot_descend(Spot *spot, bool between)
+{
+    const Branch *branch = (const Branch *)spot->node;
+    int32_t wanted = spot->offset + !between, first = 0;
+    /* First one of five groups, then one of its five slots, with no branch to mispredict. */
+    for (int i = GROUP; i <= FANOUT; i += GROUP)
+        first += branch->sizes[i] < wanted;
+    first *= GROUP;
+    int32_t slot = first;
+    for (int i = 1; i < GROUP; i++)
+        slot += branch->sizes[first + i] < wanted;
+    *spot = (Spot){branch->children[slot], spot->offset - branch->sizes[slot],
+                   spot->ones_before + branch->ones[slot]};
+    for (int line = 0; line < CELL_BYTES; line += CACHE_LINE)
+        __builtin_prefetch((char *)spot->node + line);
+    return slot;
+}
+
+/* A spot in a leaf, and the way there. */
+typedef struct {
+    Spot spot;
     int height;
     Branch *branches[MAX_HEIGHT];
     int32_t slots[MAX_HEIGHT];
 } Cursor;
 
-/* Finds the item at `position`, or with `between` the gap before it, which may be the very end. */
 ALWAYS_INLINE void tree_seek(const Tree *tree, int32_t position, bool between, Cursor *cursor)
 {
-    Node *node = tree->root;
-    int32_t ones = 0;
+    Spot spot = {tree->root, position, 0};
     for (int level = 0; level < tree->height; level++) {
-        Branch *branch = (Branch *)node;
-        int32_t slot = 0;
-#pragma GCC unroll 1 /* unrolled, the loop would not become vector code */
-        for (int i = 1; i <= FANOUT; i++)
-            slot += branch->sizes[i] < position + !between;
-        position -= branch->sizes[slot];
-        ones += branch->ones[slot];
-        node = branch->children[slot];
-        for (int line = 0; line < CELL_BYTES; line += CACHE_LINE)
-            __builtin_prefetch((char *)node + line);
-        cursor->branches[level] = branch;
-        cursor->slots[level] = slot;
+        cursor->branches[level] = (Branch *)spot.node;
+        cursor->slots[level] = spot_descend(&spot, between);
     }
-    cursor->leaf = node;
-    cursor->offset = position;
-    cursor->ones_before = ones;
+    cursor->spot = spot;
     cursor->height = tree->height;
 }
 
@@ -93,14 +106,14 @@ ALWAYS_INLINE void tree_adjust(const Cursor *cursor, int32_t size, int32_t ones)
         int32_t slot = cursor->slots[level];
         branch->node.size += size;
         branch->node.ones += ones;
-#pragma GCC unroll 1
+#pragma GCC unroll 1 /* unrolled, the loop would not become vector code */
         for (int32_t i = 1; i <= FANOUT; i++) {
             branch->sizes[i] += size & -(i > slot);
             branch->ones[i] += ones & -(i > slot);
         }
     }
-    cursor->leaf->size += size;
-    cursor->leaf->ones += ones;
+    cursor->spot.node->size += size;
+    cursor->spot.node->ones += ones;
 }
 
 /* Links `right` in after `left`. Both have their sizes; those above them are brought up to date. */

@@ -52,20 +52,17 @@ typedef struct {
     Pool pool;
 } DynamicBits;
 
-static void rank(const Sequence *self, Probe *probes, size_t count)
+static void probe(const Sequence *self, Probe *probes, size_t count, bool reads)
 {
-    const Tree *tree = &((const DynamicBits *)self)->tree;
-    for (Probe *probe = probes; probe < probes + count; probe++)
-        probe->position = bit_tree_rank(tree, probe->position, probe->symbol);
+    for (Probe *probe = probes; probe < probes + count; probe++) {
+        Cursor cursor;
+        tree_seek(&((const DynamicBits *)self)->tree, probe->position, !reads, &cursor);
+        if (reads)
+            probe->symbol = bit_at(cursor.spot);
+        probe->position = count_of(probe->symbol, probe->position, ones_before(cursor.spot));
+    }
 }
-
-static void access(const Sequence *self, Probe *probes, size_t count)
-{
-    const Tree *tree = &((const DynamicBits *)self)->tree;
-    Cursor cursor;
-    for (Probe *probe = probes; probe < probes + count; probe++)
-        probe->position = bit_tree_read(tree, probe->position, &probe->symbol, &cursor);
-}
+RANK_AND_ACCESS(probe)
 
 static uint64_t find(const Sequence *self, unsigned bit, uint64_t skip)
 {

@@ -6,7 +6,7 @@
 #include "counted_tree.h"
 
 #define LEAF_WORDS ((int)((CELL_BYTES - sizeof(Node)) / sizeof(uint64_t)))
-#define LEAF_BITS (64 * (LEAF_WORDS - 1)) /* the last word is the spare one that read_bits needs */
+#define LEAF_BITS (64 * (LEAF_WORDS - 4)) /* an insertion shifts four words at a time */
 
 /* Never full between operations. The bits past its size are zero. */
 typedef struct {
@@ -19,45 +19,42 @@ bool bit_tree_init(Tree *tree, Pool *pool, const uint64_t *words, uint64_t start
 void bit_tree_split(Tree *tree, Pool *pool, BitLeaf *leaf);
 bool bit_leaves_join(Node *left, Node *right);
 
-ALWAYS_INLINE int32_t ones_before_cursor(const Cursor *cursor)
+ALWAYS_INLINE unsigned bit_at(Spot spot)
 {
-    const uint64_t *words = ((const BitLeaf *)cursor->leaf)->words;
-    unsigned word = cursor->offset / 64;
-    int32_t ones = cursor->ones_before + popcount(words[word] & low_mask(cursor->offset % 64));
-    for (unsigned i = 0; i < word; i++)
-        ones += popcount(words[i]);
+    return get_bit(((const BitLeaf *)spot.node)->words, spot.offset);
+}
+
+ALWAYS_INLINE int32_t ones_before(Spot spot)
+{
+    const uint64_t *words = ((const BitLeaf *)spot.node)->words;
+    unsigned word = spot.offset / 64;
+    int32_t ones = spot.ones_before + popcount(words[word] & low_mask(spot.offset % 64));
+    for (unsigned i = 0; i < 3; i++)
+        ones += popcount(words[i]) & -(unsigned)(i < word % 4);
+    for (const uint64_t *four = words + word % 4; four < words + word; four += 4)
+        ones += popcount(four[0]) + popcount(four[1]) + popcount(four[2]) + popcount(four[3]);
     return ones;
 }
 
-/* These all return how often the bit occurs before the position. */
-
-ALWAYS_INLINE uint64_t bit_tree_rank(const Tree *tree, uint64_t position, unsigned bit)
-{
-    Cursor cursor;
-    tree_seek(tree, position, true, &cursor);
-    return count_of(bit, position, ones_before_cursor(&cursor));
-}
-
-ALWAYS_INLINE uint64_t bit_tree_read(const Tree *tree, uint64_t position, unsigned *bit,
-                                     Cursor *cursor)
-{
-    tree_seek(tree, position, false, cursor);
-    *bit = get_bit(((const BitLeaf *)cursor->leaf)->words, cursor->offset);
-    return count_of(*bit, position, ones_before_cursor(cursor));
-}
+/* These two return how often the bit occurs before the position. */
 
 ALWAYS_INLINE uint64_t bit_tree_insert(Tree *tree, Pool *pool, uint64_t position, unsigned bit)
 {
     Cursor cursor;
     tree_seek(tree, position, true, &cursor);
     tree_adjust(&cursor, 1, bit);
-    uint64_t rank = count_of(bit, position, ones_before_cursor(&cursor));
+    uint64_t rank = count_of(bit, position, ones_before(cursor.spot));
 
-    BitLeaf *leaf = (BitLeaf *)cursor.leaf;
-    uint64_t *words = leaf->words, below = low_mask(cursor.offset % 64);
-    int word = cursor.offset / 64;
-    for (int i = leaf->node.size / 64; i > word; i--)
-        words[i] = words[i] << 1 | words[i - 1] >> 63;
+    BitLeaf *leaf = (BitLeaf *)cursor.spot.node;
+    uint64_t *words = leaf->words, below = low_mask(cursor.spot.offset % 64);
+    int word = cursor.spot.offset / 64;
+    for (int left = (leaf->node.size / 64 - word + 3) / 4; left--;) {
+        FourWords these, lower;
+        memcpy(&lower, &words[word + 4 * left], sizeof lower);
+        memcpy(&these, &words[word + 4 * left + 1], sizeof these);
+        these = these << 1 | lower >> 63;
+        memcpy(&words[word + 4 * left + 1], &these, sizeof these);
+    }
     words[word] = (words[word] & below) | (words[word] & ~below) << 1 | bit * (below + 1);
     if (UNLIKELY(leaf->node.size == LEAF_BITS))
         bit_tree_split(tree, pool, leaf);
@@ -67,12 +64,14 @@ ALWAYS_INLINE uint64_t bit_tree_insert(Tree *tree, Pool *pool, uint64_t position
 ALWAYS_INLINE uint64_t bit_tree_delete(Tree *tree, Pool *pool, uint64_t position, unsigned *bit)
 {
     Cursor cursor;
-    uint64_t rank = bit_tree_read(tree, position, bit, &cursor);
+    tree_seek(tree, position, false, &cursor);
+    *bit = bit_at(cursor.spot);
+    uint64_t rank = count_of(*bit, position, ones_before(cursor.spot));
     tree_adjust(&cursor, -1, -(int32_t)*bit);
 
-    BitLeaf *leaf = (BitLeaf *)cursor.leaf;
-    uint64_t *words = leaf->words, below = low_mask(cursor.offset % 64);
-    int word = cursor.offset / 64;
+    BitLeaf *leaf = (BitLeaf *)cursor.spot.node;
+    uint64_t *words = leaf->words, below = low_mask(cursor.spot.offset % 64);
+    int word = cursor.spot.offset / 64;
     uint64_t kept = words[word] & below;
     for (int i = word; i <= leaf->node.size / 64; i++)
         words[i] = words[i] >> 1 | words[i + 1] << 63;

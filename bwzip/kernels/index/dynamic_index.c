@@ -5,11 +5,16 @@
 #include "bits.h"
 #include "dynamic_samples.h"
 #include "dynamic_wavelet.h"
+#include "sais.h"
 
 /* The wavelet tree's shape is reviewed once the rows added since the last review come to this share
  * of all rows, and to this many. That spreads the cost of a new shape thinly over them. */
 #define REVIEW_SHARE 8
 #define REVIEW_ROWS 4096
+
+/* Sorting a text's suffixes pays if it is this long, and has a row for this many of the index's. */
+#define SORTED_LENGTH 2048
+#define SORTED_SPACING 2048
 
 typedef struct {
     FmIndex base;
@@ -169,6 +174,54 @@ static bool insert_rows(DynamicIndex *index, SampledText *text, const uint8_t *b
     }
 }
 
+/* Inserts the same rows in ascending order, so that each finds its leaves still in the cache. The
+ * n-th new suffix goes after the old rows that sort before it, and the n new ones. */
+static bool merge_rows(DynamicIndex *index, SampledText *text, const uint8_t *bytes,
+                       const int32_t *suffixes, const uint32_t *rows_before)
+{
+    DynamicWavelet *column = column_of(&index->base);
+    uint32_t rate = index->base.rate;
+    for (size_t n = 0; n <= text->length; n++) {
+        if (!reserve_rows(index)) {
+            while (n--) {
+                samples_delete_row(&index->samples, rows_before[suffixes[n]] + n);
+                dynamic_wavelet_delete(column, rows_before[suffixes[n]] + n);
+            }
+            return false;
+        }
+        uint32_t offset = suffixes[n], row = rows_before[offset] + n;
+        uint32_t ahead = suffixes[MIN(n + PREFETCH_DISTANCE, text->length)];
+        __builtin_prefetch(&rows_before[ahead]);
+        __builtin_prefetch(&bytes[ahead]);
+        bool is_sampled = offset % rate == 0 || offset == text->length;
+        Sample sample = {is_sampled ? text : NULL, (offset + rate - 1) / rate};
+        samples_insert_row(&index->samples, row, sample);
+        dynamic_wavelet_insert(column, row, offset ? bytes[offset - 1] : END_SYMBOL);
+    }
+    uint32_t *first_rows = index->base.first_rows;
+    first_rows[0]++;
+    for (unsigned byte = 0; byte < BYTE_VALUES; byte++)
+        first_rows[byte + 1] = first_rows[byte] + column->counts[byte];
+    return true;
+}
+
+static bool sort_and_merge_rows(DynamicIndex *index, SampledText *text, const uint8_t *bytes)
+{
+    size_t size = (text->length + (size_t)1) * sizeof(uint32_t);
+    int32_t *suffixes = pages_alloc(size);
+    uint32_t *rows_before = pages_alloc(size);
+    bool done = suffixes && rows_before && !sais_suffix_array(bytes, text->length, suffixes);
+    if (done) {
+        memmove(suffixes + 1, suffixes, text->length * sizeof *suffixes);
+        suffixes[0] = text->length; /* the empty suffix, which the sorter leaves out */
+        fm_rank_suffixes(&index->base, (Text){bytes, text->length}, rows_before);
+        done = merge_rows(index, text, bytes, suffixes, rows_before);
+    }
+    pages_free(suffixes);
+    pages_free(rows_before);
+    return done;
+}
+
 /* Gives the wavelet tree a new shape if the frequencies have drifted far. The rows stay as they
  * are. Without the memory for it, the old shape serves. */
 static void review_shape(DynamicIndex *index, Text text)
@@ -197,14 +250,16 @@ static void review_shape(DynamicIndex *index, Text text)
     }
 }
 
-bool dynamic_index_add(FmIndex *self, uint32_t number, Text text)
+bool dynamic_index_add(FmIndex *self, uint32_t number, Text text, bool direct)
 {
     DynamicIndex *index = (DynamicIndex *)self;
     SampledText *sampled = register_text(index, number, text.length);
     if (!sampled)
         return false;
     review_shape(index, text);
-    bool added = insert_rows(index, sampled, text.bytes);
+    size_t long_enough = MAX(SORTED_LENGTH, self->column->length / SORTED_SPACING);
+    bool sorts = !direct && text.length >= long_enough;
+    bool added = (sorts ? sort_and_merge_rows : insert_rows)(index, sampled, text.bytes);
     if (!added)
         forget_text(index, sampled);
     measure(index);

@@ -94,13 +94,13 @@ ALWAYS_INLINE void insert_inline(DynamicSamples *samples, uint64_t row, Sample s
 {
     Cursor cursor;
     tree_seek(&samples->tree, row, true, &cursor);
-    SampleLeaf *leaf = (SampleLeaf *)cursor.leaf;
-    shift_offsets(leaf, cursor.offset, 1);
+    SampleLeaf *leaf = (SampleLeaf *)cursor.spot.node;
+    shift_offsets(leaf, cursor.spot.offset, 1);
     if (sample.text) {
-        int slot = slot_from(leaf, cursor.offset);
+        int slot = slot_from(leaf, cursor.spot.offset);
         for (int i = leaf->node.ones; i > slot; i--)
             put(leaf, i, leaf->offsets[i - 1], sample_in(leaf, i - 1));
-        adopt(leaf, slot, cursor.offset, sample);
+        adopt(leaf, slot, cursor.spot.offset, sample);
     }
     tree_adjust(&cursor, 1, sample.text != NULL);
     if (sample.text && leaf->node.ones == LEAF_SAMPLES)
@@ -118,20 +118,20 @@ void samples_insert_row(DynamicSamples *samples, uint64_t row, Sample sample)
 ALWAYS_INLINE int seek(const DynamicSamples *samples, uint64_t row, Cursor *cursor)
 {
     tree_seek(&samples->tree, row, false, cursor);
-    const SampleLeaf *leaf = (const SampleLeaf *)cursor->leaf;
-    int slot = slot_from(leaf, cursor->offset);
-    return slot < leaf->node.ones && leaf->offsets[slot] == cursor->offset ? slot : -1;
+    const SampleLeaf *leaf = (const SampleLeaf *)cursor->spot.node;
+    int slot = slot_from(leaf, cursor->spot.offset);
+    return slot < leaf->node.ones && leaf->offsets[slot] == cursor->spot.offset ? slot : -1;
 }
 
 void samples_delete_row(DynamicSamples *samples, uint64_t row)
 {
     Cursor cursor;
     int slot = seek(samples, row, &cursor);
-    SampleLeaf *leaf = (SampleLeaf *)cursor.leaf;
+    SampleLeaf *leaf = (SampleLeaf *)cursor.spot.node;
     tree_adjust(&cursor, -1, -(slot >= 0));
     for (int i = slot; slot >= 0 && i < leaf->node.ones; i++)
         put(leaf, i, leaf->offsets[i + 1], sample_in(leaf, i + 1));
-    shift_offsets(leaf, cursor.offset + 1, -1);
+    shift_offsets(leaf, cursor.spot.offset + 1, -1);
     if (leaf->node.ones < LEAF_SAMPLES / 3)
         tree_shrink(&samples->tree, &samples->pool, &leaf->node, join);
 }
@@ -140,7 +140,7 @@ Sample samples_at(const DynamicSamples *samples, uint64_t row)
 {
     Cursor cursor;
     int slot = seek(samples, row, &cursor);
-    return slot < 0 ? (Sample){0} : sample_in((const SampleLeaf *)cursor.leaf, slot);
+    return slot < 0 ? (Sample){0} : sample_in((const SampleLeaf *)cursor.spot.node, slot);
 }
 
 uint64_t samples_row_of(Sample sample)

@@ -8,31 +8,51 @@ static void measure(DynamicWavelet *tree)
     tree->base.nbytes = sizeof *tree + tree->pool.used * CELL_BYTES;
 }
 
-ALWAYS_INLINE void rank_inline(const Sequence *self, Probe *probes, size_t count)
+/* A probe on its way down the wavelet tree, and down the B-tree of its present node. */
+typedef struct {
+    Probe *probe;
+    uint32_t node, path;
+    Spot spot;
+    int height;
+} Descent;
+
+ALWAYS_INLINE Descent enter(const DynamicWavelet *tree, Probe *probe, uint32_t node, uint32_t path)
+{
+    const Tree *bits = &tree->nodes[node];
+    return (Descent){probe, node, path, {bits->root, probe->position, 0}, bits->height};
+}
+
+/* The descents take turns, a cell at a time, so each cell is on its way while the others move. They
+ * follow their symbols' paths, or if `reads` the bits that they meet. */
+ALWAYS_INLINE void probe_inline(const Sequence *self, Probe *probes, size_t count, bool reads)
 {
     const DynamicWavelet *tree = (const DynamicWavelet *)self;
-    for (Probe *probe = probes; probe < probes + count; probe++) {
-        uint32_t node = tree->shape.root;
-        for (uint32_t path = tree->shape.paths[probe->symbol]; path > 1; path >>= 1) {
-            probe->position = bit_tree_rank(&tree->nodes[node], probe->position, path & 1);
-            node = tree->shape.children[node][path & 1];
+    const Shape *shape = &tree->shape;
+    Descent descents[BATCH];
+    for (size_t i = 0; i < count; i++)
+        descents[i] = enter(tree, &probes[i], shape->root, shape->paths[probes[i].symbol]);
+    while (count) {
+        for (Descent *descent = descents; descent < descents + count; descent++) {
+            if (descent->height--) {
+                spot_descend(&descent->spot, !reads);
+                continue;
+            }
+            Probe *probe = descent->probe;
+            unsigned side = reads ? bit_at(descent->spot) : descent->path & 1;
+            uint32_t child = shape->children[descent->node][side];
+            probe->position = count_of(side, probe->position, ones_before(descent->spot));
+            if (child & LEAF) {
+                probe->symbol = child - LEAF;
+                *descent = descents[--count];
+            } else {
+                *descent = enter(tree, probe, child, descent->path >> 1);
+            }
         }
     }
 }
-DISPATCHED(void, rank, (const Sequence *self, Probe *probes, size_t count), (self, probes, count))
-
-ALWAYS_INLINE void access_inline(const Sequence *self, Probe *probes, size_t count)
-{
-    const DynamicWavelet *tree = (const DynamicWavelet *)self;
-    Cursor cursor;
-    for (Probe *probe = probes; probe < probes + count; probe++) {
-        uint32_t node = tree->shape.root;
-        for (unsigned side; !(node & LEAF); node = tree->shape.children[node][side])
-            probe->position = bit_tree_read(&tree->nodes[node], probe->position, &side, &cursor);
-        probe->symbol = node - LEAF;
-    }
-}
-DISPATCHED(void, access, (const Sequence *self, Probe *probes, size_t count), (self, probes, count))
+DISPATCHED(void, probe, (const Sequence *self, Probe *probes, size_t count, bool reads),
+           (self, probes, count, reads))
+RANK_AND_ACCESS(probe)
 
 ALWAYS_INLINE uint64_t insert_inline(DynamicWavelet *tree, uint64_t position, unsigned symbol)
 {
@@ -83,7 +103,8 @@ static inline unsigned next_bit(const Tree *node, Reader *reader)
         Cursor cursor;
         int32_t start = reader->leaf_start + reader->leaf_size;
         tree_seek(node, start, false, &cursor);
-        *reader = (Reader){((BitLeaf *)cursor.leaf)->words, start, cursor.leaf->size, 0};
+        const BitLeaf *leaf = (const BitLeaf *)cursor.spot.node;
+        *reader = (Reader){leaf->words, start, leaf->node.size, 0};
     }
     return get_bit(reader->words, reader->offset++);
 }

@@ -21,35 +21,60 @@ typedef struct {
     Rows rows, *result;
 } Search;
 
+/* Matches the end of the pattern without the Occ structure. */
+static inline Search begin(const FmIndex *index, Text pattern, Rows *result)
+{
+    const Shortcuts *shortcuts = &index->shortcuts;
+    const uint8_t *end = pattern.bytes + pattern.length;
+    if (shortcuts->length && pattern.length >= shortcuts->length) {
+        size_t string = 0;
+        bool all_occur = true;
+        for (const uint8_t *byte = end - shortcuts->length; byte < end; byte++) {
+            string = string * shortcuts->alphabet.size + shortcuts->alphabet.number_of[*byte];
+            all_occur &= shortcuts->alphabet.number_of[*byte] < shortcuts->alphabet.size;
+        }
+        if (all_occur) {
+            Rows rows = {shortcuts->rows[string][0], shortcuts->rows[string][1]};
+            return (Search){pattern.bytes, end - shortcuts->length, rows, result};
+        }
+    }
+    Rows rows = {index->first_rows[end[-1]], index->first_rows[end[-1] + 1]};
+    return (Search){pattern.bytes, end - 1, rows, result};
+}
+
+/* A step of each search: first and stop both become C + Occ. */
+static void narrow(const FmIndex *index, Search *searches, size_t count)
+{
+    Probe probes[BATCH];
+    for (size_t i = 0; i < count; i++) {
+        unsigned symbol = *--searches[i].matched;
+        probes[2 * i] = (Probe){position_in_column(index, searches[i].rows.first), symbol};
+        probes[2 * i + 1] = (Probe){position_in_column(index, searches[i].rows.stop), symbol};
+    }
+    index->column->type->rank(index->column, probes, 2 * count);
+    for (size_t i = 0; i < count; i++) {
+        uint64_t base = index->first_rows[probes[2 * i].symbol];
+        searches[i].rows.first = base + probes[2 * i].position;
+        searches[i].rows.stop = base + probes[2 * i + 1].position;
+    }
+}
+
 void fm_find(const FmIndex *index, const Text *patterns, size_t count, Rows *found)
 {
-    const uint32_t *first_rows = index->first_rows;
     Search searches[BATCH / 2];
-    Probe probes[BATCH];
     for (size_t next = 0, active = 0; next < count || active;) {
-        for (; next < count && active < BATCH / 2; next++) {
-            const uint8_t *last = patterns[next].bytes + patterns[next].length - 1;
-            Rows rows = {first_rows[*last], first_rows[*last + 1]};
-            searches[active++] = (Search){patterns[next].bytes, last, rows, &found[next]};
-        }
-        for (size_t i = 0; i < active;) {
-            Search *search = &searches[i];
+        for (; next < count && active < BATCH / 2; next++)
+            searches[active++] = begin(index, patterns[next], &found[next]);
+        for (Search *search = searches; search < searches + active;) {
             if (search->matched == search->start || search->rows.first == search->rows.stop) {
                 *search->result = search->rows;
                 *search = searches[--active];
-                continue;
+            } else {
+                search++;
             }
-            unsigned symbol = *--search->matched;
-            probes[2 * i] = (Probe){position_in_column(index, search->rows.first), symbol};
-            probes[2 * i + 1] = (Probe){position_in_column(index, search->rows.stop), symbol};
-            i++;
         }
-        index->column->type->rank(index->column, probes, 2 * active);
-        for (size_t i = 0; i < active; i++) {
-            uint64_t base = first_rows[probes[2 * i].symbol];
-            searches[i].rows.first = base + probes[2 * i].position;
-            searches[i].rows.stop = base + probes[2 * i + 1].position;
-        }
+        if (active)
+            narrow(index, searches, active);
     }
 }
 
@@ -119,5 +144,38 @@ void fm_extract(const FmIndex *index, uint32_t text, uint64_t start, uint64_t st
             kept += offset > goals[i];
         }
         active = kept;
+    }
+}
+
+/* This is a backward search with one bound, and so a single chain of steps. To make it many,
+ * the text is cut into pieces, and each starts from a guess. A wrong guess is forgotten once the
+ * piece has spelled something that the index lacks. Then each piece, from the last to the first, is
+ * walked again from its true start until the two walks agree. */
+void fm_rank_suffixes(const FmIndex *index, Text text, uint32_t *rows_before)
+{
+    const Sequence *column = index->column;
+    size_t piece = text.length / BATCH;
+    Probe probes[BATCH] = {0};
+    memset(rows_before, 0xff, text.length * sizeof *rows_before); /* no walk agrees with this */
+    for (size_t left = piece; left--;) {
+        for (size_t i = 0; i < BATCH; i++)
+            probes[i] = (Probe){position_in_column(index, probes[i].position),
+                                text.bytes[i * piece + left]};
+        column->type->rank(column, probes, BATCH);
+        for (size_t i = 0; i < BATCH; i++) {
+            probes[i].position += index->first_rows[probes[i].symbol];
+            rows_before[i * piece + left] = probes[i].position;
+        }
+    }
+
+    rows_before[text.length] = index->first_rows[0];
+    for (size_t offset = text.length; offset--;) {
+        Probe probe = {position_in_column(index, rows_before[offset + 1]), text.bytes[offset]};
+        column->type->rank(column, &probe, 1);
+        uint32_t rows = index->first_rows[probe.symbol] + probe.position;
+        if (rows == rows_before[offset])
+            offset -= offset % piece;
+        else
+            rows_before[offset] = rows;
     }
 }

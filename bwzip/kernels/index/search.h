@@ -39,6 +39,14 @@ typedef struct {
     uint32_t rate;
 } Transform;
 
+/* The rows of every string of some short length, which spares a search its first steps. */
+typedef struct {
+    unsigned length; /* 0 where there is no table */
+    Alphabet alphabet;
+    uint32_t (*rows)[2]; /* by the string, read as a number in that alphabet */
+    size_t nbytes;
+} Shortcuts;
+
 typedef struct FmIndex FmIndex;
 
 typedef struct {
@@ -58,6 +66,7 @@ struct FmIndex {
     uint64_t missing_row; /* whose end symbol is left out of the column, or NO_ROW */
     /* C: the rows before those that start with each byte. The last entry counts all rows. */
     uint32_t first_rows[BYTE_VALUES + 1];
+    Shortcuts shortcuts;
     uint32_t rate;
     size_t sample_bytes;
 };
@@ -72,6 +81,10 @@ void fm_find(const FmIndex *index, const Text *patterns, size_t count, Rows *fou
 void fm_locate(const FmIndex *index, Rows rows, Place *places);
 
 void fm_extract(const FmIndex *index, uint32_t text, uint64_t start, uint64_t stop, uint8_t *out);
+
+/* For each suffix of a text that is not in the index, the empty one too, the number of rows that
+ * sort before it. The text's end symbol counts as larger than those in the index. */
+void fm_rank_suffixes(const FmIndex *index, Text text, uint32_t *rows_before);
 
 /* static_index.c. With no sample rows, the column is that of cyclic rotations, and only fm_find
  * applies. NULL when memory runs out. */

@@ -28,6 +28,17 @@ typedef struct {
     void (*free)(Sequence *);
 } SequenceType;
 
+/* Defines both from one function, whose last parameter says whether it `reads` the symbols. */
+#define RANK_AND_ACCESS(probe)                                                                     \
+    static void rank(const Sequence *self, Probe *probes, size_t count)                            \
+    {                                                                                              \
+        probe(self, probes, count, false);                                                         \
+    }                                                                                              \
+    static void access(const Sequence *self, Probe *probes, size_t count)                          \
+    {                                                                                              \
+        probe(self, probes, count, true);                                                          \
+    }
+
 /* The first member of every structure. */
 struct Sequence {
     const SequenceType *type;

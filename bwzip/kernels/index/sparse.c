@@ -13,16 +13,7 @@ ALWAYS_INLINE void probe_inline(const Sequence *self, Probe *probes, size_t coun
 }
 DISPATCHED(void, probe, (const Sequence *self, Probe *probes, size_t count, bool reads),
            (self, probes, count, reads))
-
-static void rank(const Sequence *self, Probe *probes, size_t count)
-{
-    probe(self, probes, count, false);
-}
-
-static void access(const Sequence *self, Probe *probes, size_t count)
-{
-    probe(self, probes, count, true);
-}
+RANK_AND_ACCESS(probe)
 
 ALWAYS_INLINE uint64_t find_inline(const Sequence *self, unsigned bit, uint64_t skip)
 {

@@ -6,6 +6,12 @@
 #include "search.h"
 #include "sparse.h"
 
+/* The table of shortcuts has at most one entry for this many rows, and for this many bytes of the
+ * Occ structure. For a bacterial genome that is enough to skip 6 steps. */
+#define ROWS_PER_SHORTCUT 256
+#define BYTES_PER_SHORTCUT 64
+#define LONGEST_SHORTCUT 16
+
 typedef struct {
     FmIndex base;
     Sparse *marks;
@@ -58,6 +64,7 @@ static void release(FmIndex *self)
 {
     StaticIndex *index = (StaticIndex *)self;
     sequence_free(self->column);
+    pages_free(self->shortcuts.rows);
     sequence_free((Sequence *)index->marks);
     pages_free(index->sample_of_mark.words);
     pages_free(index->mark_of_sample.words);
@@ -93,6 +100,32 @@ static bool add_samples(StaticIndex *index, const Transform *transform)
     return true;
 }
 
+static bool add_shortcuts(FmIndex *index, const Transform *transform)
+{
+    Shortcuts made = {0};
+    alphabet_init(&made.alphabet, transform->column, transform->length);
+    size_t count = 1, letters = made.alphabet.size;
+    size_t room = MIN(transform->length / ROWS_PER_SHORTCUT,
+                      index->column->nbytes / BYTES_PER_SHORTCUT);
+    for (; letters && count * letters <= room && made.length < LONGEST_SHORTCUT; made.length++)
+        count *= letters;
+    if (made.length < 2)
+        return true;
+    if (!(made.rows = allocate(count, sizeof *made.rows, &made.nbytes)))
+        return false;
+    for (size_t string = 0; string < count; string++) {
+        uint8_t bytes[LONGEST_SHORTCUT];
+        for (size_t i = made.length, rest = string; i--; rest /= letters)
+            bytes[i] = made.alphabet.byte_of[rest % letters];
+        Rows rows;
+        fm_find(index, &(Text){bytes, made.length}, 1, &rows);
+        made.rows[string][0] = rows.first;
+        made.rows[string][1] = rows.stop;
+    }
+    index->shortcuts = made;
+    return true;
+}
+
 FmIndex *static_index_new(OccBuilder *build, const Transform *transform)
 {
     StaticIndex *index = allocate(1, sizeof *index, NULL);
@@ -106,7 +139,8 @@ FmIndex *static_index_new(OccBuilder *build, const Transform *transform)
         .rate = transform->rate,
     };
     fm_count_rows(&index->base, transform->column, transform->length, has_end);
-    if (index->base.column && (!has_end || add_samples(index, transform)))
+    if (index->base.column && add_shortcuts(&index->base, transform) &&
+        (!has_end || add_samples(index, transform)))
         return &index->base;
     release(&index->base);
     return NULL;

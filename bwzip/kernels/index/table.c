@@ -8,10 +8,9 @@
 
 #define BLOCK_SYMBOLS 256
 #define SUPERBLOCK_SYMBOLS 65536 /* counts within it fit in 16 bits */
+#define DNA_PLANES 2
 
-typedef struct {
-    uint64_t words[BLOCK_SYMBOLS / 64];
-} Plane;
+typedef FourWords Plane;
 
 typedef struct {
     Sequence base;
@@ -23,9 +22,9 @@ typedef struct {
     uint16_t *block_counts;
 } Table;
 
-ALWAYS_INLINE Plane *planes_at(const Table *table, uint64_t position)
+ALWAYS_INLINE Plane *planes_at(const Table *table, uint64_t position, unsigned plane_count)
 {
-    return &table->planes[position / BLOCK_SYMBOLS * table->plane_count];
+    return &table->planes[position / BLOCK_SYMBOLS * plane_count];
 }
 
 ALWAYS_INLINE uint32_t *superblock_counts_at(const Table *table, uint64_t position)
@@ -38,40 +37,51 @@ ALWAYS_INLINE uint16_t *block_counts_at(const Table *table, uint64_t position)
     return &table->block_counts[position / BLOCK_SYMBOLS * table->alphabet.size];
 }
 
-ALWAYS_INLINE void prefetch_planes(const Table *table, uint64_t position)
+ALWAYS_INLINE void prefetch_planes(const Table *table, uint64_t position, unsigned plane_count)
 {
-    for (unsigned plane = 0; plane < table->plane_count; plane += 2) /* two to a cache line */
-        __builtin_prefetch(planes_at(table, position) + plane);
+    for (unsigned plane = 0; plane < plane_count; plane += 2) /* two to a cache line */
+        __builtin_prefetch(planes_at(table, position, plane_count) + plane);
 }
 
-ALWAYS_INLINE uint64_t rank_of_number(const Table *table, unsigned number, uint64_t stop)
+ALWAYS_INLINE unsigned rank_in_block(const Plane *planes, unsigned plane_count, unsigned number,
+                                     unsigned stop)
 {
-    typedef uint64_t Vector __attribute__((vector_size(sizeof(Plane))));
-    const Plane *planes = planes_at(table, stop);
-    Vector matches = ~(Vector){0}, bits;
-    for (unsigned plane = 0; plane < table->plane_count; plane++) {
-        memcpy(&bits, &planes[plane], sizeof bits);
-        matches &= bits ^ ((uint64_t)(number >> plane & 1) - 1);
+    static const Plane WHOLE_WORDS[] = {{0}, {-1}, {-1, -1}, {-1, -1, -1}, {-1, -1, -1, -1}};
+    static const Plane FLIPS[] = {{-1, -1, -1, -1}, {0}};
+    Plane matches = WHOLE_WORDS[stop / 64] | (WHOLE_WORDS[stop / 64 + 1] & low_mask(stop % 64));
+    for (unsigned plane = 0; plane < plane_count; plane++)
+        matches &= planes[plane] ^ FLIPS[number >> plane & 1];
+    return popcount(matches[0]) + popcount(matches[1]) + popcount(matches[2]) +
+           popcount(matches[3]);
+}
+
+ALWAYS_INLINE void rank_all(const Table *table, Probe *restrict probes, size_t count,
+                            unsigned plane_count)
+{
+    for (Probe *probe = probes; probe < probes + count; probe++) {
+        unsigned number = table->alphabet.number_of[probe->symbol];
+        prefetch_planes(table, probe->position, plane_count);
+        __builtin_prefetch(block_counts_at(table, probe->position) + number);
     }
-    Plane marks;
-    memcpy(&marks, &matches, sizeof marks);
-    return superblock_counts_at(table, stop)[number] + block_counts_at(table, stop)[number] +
-           ones_in_four_words(marks.words, stop % BLOCK_SYMBOLS);
+    for (Probe *probe = probes; probe < probes + count; probe++) {
+        unsigned number = table->alphabet.number_of[probe->symbol];
+        uint64_t stop = probe->position;
+        probe->position = 0;
+        if (number < table->alphabet.size)
+            probe->position = superblock_counts_at(table, stop)[number] +
+                              block_counts_at(table, stop)[number] +
+                              rank_in_block(planes_at(table, stop, plane_count), plane_count,
+                                            number, stop % BLOCK_SYMBOLS);
+    }
 }
 
 ALWAYS_INLINE void rank_inline(const Sequence *self, Probe *probes, size_t count)
 {
     const Table *table = (const Table *)self;
-    for (Probe *probe = probes; probe < probes + count; probe++) {
-        unsigned number = table->alphabet.number_of[probe->symbol];
-        prefetch_planes(table, probe->position);
-        __builtin_prefetch(block_counts_at(table, probe->position) + number);
-    }
-    for (Probe *probe = probes; probe < probes + count; probe++) {
-        unsigned number = table->alphabet.number_of[probe->symbol];
-        bool occurs = number < table->alphabet.size;
-        probe->position = occurs ? rank_of_number(table, number, probe->position) : 0;
-    }
+    if (table->plane_count == DNA_PLANES) /* as a constant, it unrolls the loops */
+        rank_all(table, probes, count, DNA_PLANES);
+    else
+        rank_all(table, probes, count, table->plane_count);
 }
 DISPATCHED(void, rank, (const Sequence *self, Probe *probes, size_t count), (self, probes, count))
 
@@ -79,12 +89,12 @@ static void access(const Sequence *self, Probe *probes, size_t count)
 {
     const Table *table = (const Table *)self;
     for (size_t i = 0; i < count; i++)
-        prefetch_planes(table, probes[i].position);
+        prefetch_planes(table, probes[i].position, table->plane_count);
     for (Probe *probe = probes; probe < probes + count; probe++) {
-        const Plane *planes = planes_at(table, probe->position);
-        unsigned number = 0;
+        const Plane *planes = planes_at(table, probe->position, table->plane_count);
+        unsigned number = 0, at = probe->position % BLOCK_SYMBOLS;
         for (unsigned plane = 0; plane < table->plane_count; plane++)
-            number |= get_bit(planes[plane].words, probe->position % BLOCK_SYMBOLS) << plane;
+            number |= (planes[plane][at / 64] >> at % 64 & 1) << plane;
         probe->symbol = table->alphabet.byte_of[number];
     }
     rank(self, probes, count);
@@ -129,9 +139,9 @@ static void fill(Table *table, const uint8_t *symbols)
             counts[number]++;
             eight |= number << 8 * i;
         }
+        Plane *planes = planes_at(table, at, table->plane_count);
         for (unsigned plane = 0; plane < table->plane_count; plane++)
-            planes_at(table, at)[plane].words[at % BLOCK_SYMBOLS / 64] |=
-                gather_low_bits(eight >> plane) << at % 64;
+            planes[plane][at % BLOCK_SYMBOLS / 64] |= gather_low_bits(eight >> plane) << at % 64;
     }
 }
 

@@ -5,8 +5,6 @@
 #include "sais.h"
 #include "shape.h"
 
-#define PREFETCH_DISTANCE 32
-
 /* A single end symbol need not be written: the sorter puts a suffix before those that extend it. */
 static bool transform_one(Text text, Transform *transform)
 {

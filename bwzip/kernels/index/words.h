@@ -1,4 +1,4 @@
-/* Bits in arrays of 64-bit words, lowest bit first, and the choice of instructions to count them. */
+/* Bits in arrays of 64-bit words, lowest bit first, and the instructions that count them. */
 #ifndef BWZIP_INDEX_WORDS_H
 #define BWZIP_INDEX_WORDS_H
 
@@ -18,6 +18,11 @@
     {                                                                                              \
         return (cpu_has_avx2() ? name##_avx2 : name##_portable) arguments;                         \
     }
+
+/* One vector, on a CPU that has them. */
+typedef uint64_t FourWords __attribute__((vector_size(32)));
+
+#define PREFETCH_DISTANCE 32 /* in entries of a suffix array */
 
 #define MIN(a, b) ((a) < (b) ? (a) : (b))
 #define MAX(a, b) ((a) > (b) ? (a) : (b))
@@ -84,15 +89,6 @@ static inline void copy_bits(uint64_t *to, const uint64_t *from, uint64_t at, ui
         *to++ = read_bits(from, at);
     if (count)
         *to = read_bits(from, at) & low_mask(count);
-}
-
-/* The ones among the first `stop` bits of four words, stop < 256. It has no branch to mispredict. */
-ALWAYS_INLINE unsigned ones_in_four_words(const uint64_t *words, unsigned stop)
-{
-    unsigned ones = popcount(words[stop / 64] & low_mask(stop % 64));
-    for (unsigned i = 0; i < 3; i++)
-        ones += popcount(words[i]) & -(unsigned)(i < stop / 64);
-    return ones;
 }
 
 /* Where `bit` occurs with `skip` others like it before. It must occur that often. */
