@@ -19,13 +19,6 @@ def short_strings(letters, longest):
         yield from map(bytes, itertools.product(letters, repeat=length))
 
 
-def fibonacci_word(length):
-    shorter, word = b"a", b"ab"
-    while len(word) < length:
-        shorter, word = word, word + shorter
-    return word[:length]
-
-
 def random_text(rng, length):
     """One of: a few letters, all bytes, very skewed bytes, long runs, or edited copies."""
     style = rng.randrange(5)

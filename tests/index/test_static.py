@@ -10,13 +10,13 @@ import pytest
 
 from bwzip.index import KINDS, MAX_LENGTH, DynamicFMIndex, FMIndex, bwt, suffix_array
 from tests.index.oracle import (
-    fibonacci_word,
     occurrences,
     patterns_for,
     random_text,
     seeded,
     short_strings,
 )
+from tests.texts import fibonacci_word
 
 every_kind = pytest.mark.parametrize("kind", KINDS)
 

@@ -4,7 +4,8 @@ import pytest
 
 from bwzip.errors import BWZError
 from bwzip.index import bwt, inverse_bwt, raw, suffix_array
-from tests.index.oracle import fibonacci_word, random_text, seeded, short_strings
+from tests.index.oracle import random_text, seeded, short_strings
+from tests.texts import fibonacci_word
 
 
 def texts():

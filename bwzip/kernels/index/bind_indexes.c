@@ -45,31 +45,41 @@ BINDING(static_index)
     return wrap(index);
 }
 
-BINDING(dynamic_index)
+typedef struct {
+    Transform transform;
+    const uint32_t *lengths;
+    size_t count;
+} Collection;
+
+static bool parse_collection(PyObject *args, Collection *collection)
 {
     Text column, rows, lengths;
     unsigned rate;
     if (!PyArg_ParseTuple(args, "O&O&IO&", to_text, &column, to_text, &rows, &rate, to_text,
                           &lengths))
-        return NULL;
-    Transform transform = as_transform(column, rows, rate);
-    size_t count = lengths.length / sizeof(uint32_t);
+        return false;
+    *collection = (Collection){as_transform(column, rows, rate), (const uint32_t *)lengths.bytes,
+                               lengths.length / sizeof(uint32_t)};
+    return true;
+}
+
+BINDING(dynamic_index)
+{
+    Collection texts;
     FmIndex *index;
-    WITHOUT_GIL(index = dynamic_index_new(&transform, (const uint32_t *)lengths.bytes, count));
+    if (!parse_collection(args, &texts))
+        return NULL;
+    WITHOUT_GIL(index = dynamic_index_new(&texts.transform, texts.lengths, texts.count));
     return wrap(index);
 }
 
 BINDING(is_sound)
 {
-    Text column, rows, lengths;
-    unsigned rate;
-    if (!PyArg_ParseTuple(args, "O&O&IO&", to_text, &column, to_text, &rows, &rate, to_text,
-                          &lengths))
-        return NULL;
-    Transform transform = as_transform(column, rows, rate);
-    size_t count = lengths.length / sizeof(uint32_t);
+    Collection texts;
     bool done, sound;
-    WITHOUT_GIL(done = check_transform(&transform, (const uint32_t *)lengths.bytes, count, &sound));
+    if (!parse_collection(args, &texts))
+        return NULL;
+    WITHOUT_GIL(done = check_transform(&texts.transform, texts.lengths, texts.count, &sound));
     return done ? PyBool_FromLong(sound) : PyErr_NoMemory();
 }
 
