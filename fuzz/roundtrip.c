@@ -4,6 +4,7 @@
  */
 #include "encode.h"
 #include "harness.h"
+#include "survey.h"
 
 static uint8_t *join_parts(const Workspace *workspace, uint32_t *size)
 {
@@ -25,7 +26,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         return 0;
     EncodeOptions options = {.indexed = data[0] & 1, .bucket_runs = data[1], .sample_interval = data[2]};
     const uint8_t *text = data + 3;
-    Body body = {.text_size = (uint32_t)size - 3, .text_crc = crc32c(0, text, size - 3)};
+    Body body = {.text_size = (uint32_t)size - 3, .text_crc = survey_text(text, size - 3).crc};
     Workspace workspace = {0};
     Status status = encode_block(text, body.text_size, body.text_crc, options, &workspace);
     REQUIRE(status == OK || (status == INCOMPRESSIBLE && !data[1] && !data[2]));

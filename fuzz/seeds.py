@@ -28,6 +28,7 @@ def texts() -> Iterator[bytes]:
     yield from (b"some line\n" * 8 + b"another\n" * 3, b"one two three\n" * 30 + b"two one\n")
     for name in SAMPLES:
         yield from (b"".join(sample_parts(name, size)) for size in (400, 2500))
+    yield b"".join(b"".join(sample_parts(name, 1150)) for name in SAMPLES)  # for several tables
 
 
 def bodies() -> Iterator[tuple[bytes, bytes]]:
