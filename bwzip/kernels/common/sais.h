@@ -5,11 +5,11 @@
 #include <stdint.h>
 
 /* Sorts the suffixes of text[0..length), where length < 2**30. Returns nonzero if memory ran out.
- */
+ * `suffixes` must be aligned to 8 bytes, since it serves as work space first. */
 int sais_suffix_array(const uint8_t *text, int32_t length, int32_t *suffixes);
 
 /* The same, and before[i] becomes the byte before suffixes[i]: the BWT. It is arbitrary for
- * suffix 0. `before` must be aligned to 8 bytes, since it serves as work space first. */
+ * suffix 0. `before` must be aligned likewise. */
 int sais_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *before);
 
 #endif
