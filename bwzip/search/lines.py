@@ -121,9 +121,7 @@ class LineSearch:
             looked = ordered_map(self._use_index, asked, threads)
         else:
             window = lookahead * threads + 1
-            looked = ordered_map(
-                lambda block: self._use_index(self._ask(block)), blocks, threads, window
-            )
+            looked = ordered_map(self._look, blocks, threads, window)
         try:
             for found in looked:
                 if found.pending:
@@ -187,6 +185,11 @@ class LineSearch:
                 self._peek_at_ends(found)
         except BWZError as error:
             found.error = error
+        return found
+
+    def _look(self, block: TextBlock) -> _Found:
+        found = self._use_index(self._ask(block))
+        block.release()  # It may wait long to be decoded, and its index may have grown large.
         return found
 
     def _use_index(self, found: _Found) -> _Found:

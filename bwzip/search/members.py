@@ -15,11 +15,11 @@ from bwzip.search.runs import LF
 from bwzip.search.subjects import (
     BINARY_WINDOW,
     Subject,
-    Window,
     find_lines,
     is_binary,
     may_have_mark,
 )
+from bwzip.search.window import Window
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

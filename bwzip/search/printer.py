@@ -43,6 +43,10 @@ class Style:
         self.off = b"\x1b[m" + self._erase
 
     @property
+    def has_groups(self) -> bool:
+        return self.group_separator is not None
+
+    @property
     def needs_matches(self) -> bool:
         return self.only_matches or self.json or bool(self.colours)
 

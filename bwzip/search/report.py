@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
 
     from bwzip.search.chunks import Chunk
+    from bwzip.search.context import Context
     from bwzip.search.encodings import Decoding
     from bwzip.search.output import Output
     from bwzip.search.printer import Style
@@ -61,7 +62,7 @@ class Reporter:
         self.silent = silent
         if mode == LINES:
             self.needs = Needs(style.numbers or style.offsets or style.json, before, after)
-            self.needs.places |= style.group_separator is not None
+            self.needs.places |= style.has_groups
         else:
             self.needs = Needs(places=False, any_line=mode != COUNT)
         self.found = self.failed = False
@@ -165,12 +166,12 @@ class _Tally:
         if reporter.mode == LINES and is_binary:
             self._needs = Needs(places=False, any_line=True)
         self._limit = 1 if self._needs.any_line else reporter.max_count
+        self._context: Context | None = None
+        needs = self._needs
+        if self._prints and (needs.before or needs.after or reporter.style.has_groups):
+            from bwzip.search import context
 
-        self._held: list[tuple[Chunk, int, int]] = []  # unprinted ends of chunks: start, lines
-        self._held_lines = 0
-        self._owed = 0  # lines of trailing context
-        self._next_line = -2  # the line that would follow the last chunk
-        self._unbroken = False  # whether the line before the held ones was printed
+            self._context = context.Context(needs, self._eol, printer.begin_group, self._print)
 
     def take_all(self, subject: Subject) -> None:
         reporter = self._reporter
@@ -180,7 +181,7 @@ class _Tally:
         try:
             for chunk in chunks:
                 self._take(chunk)
-                if self.count == self._limit and not self._owed:
+                if self.count == self._limit and not (self._context and self._context.owed):
                     break
         finally:
             chunks.close()
@@ -194,65 +195,10 @@ class _Tally:
             count = self._limit - self.count
             chunk.runs = runs.first_lines(chunk.text, chunk.runs, count, self._eol)
         self.count += count
-        if not self._prints:
-            return
-        if (
-            self._needs.before
-            or self._needs.after
-            or self._reporter.style.group_separator is not None
-        ):
-            self._print_with_context(chunk)
-        elif count:
+        if self._context:
+            self._context.take(chunk)
+        elif count and self._prints:
             self._print(chunk, chunk.runs)
-
-    def _print_with_context(self, chunk: Chunk) -> None:
-        text, eol, needs = chunk.text, self._eol, self._needs
-        if chunk.line != self._next_line:
-            self._held, self._held_lines, self._owed, self._unbroken = [], 0, 0, False
-        self._next_line = chunk.line + kernel.count_lines(text, None, eol)
-
-        shown = kernel.widen(text, chunk.runs, needs.before, needs.after, self._owed, eol)
-        if shown:
-            if next(runs.unpack(shown))[0] > 0:
-                self._printer.begin_group()
-            elif not self._owed:
-                self._print_held(
-                    needs.before - text.count(eol, 0, next(runs.unpack(chunk.runs))[0])
-                )
-            self._print(chunk, shown)
-            self._held, self._held_lines, self._unbroken = [], 0, True
-
-        if chunk.runs:
-            self._owed = needs.after - text.count(eol, runs.last_stop(chunk.runs))
-        else:
-            self._owed -= self._next_line - chunk.line
-        self._owed = max(self._owed, 0)
-        self._hold(chunk, runs.last_stop(shown) if shown else 0)
-
-    def _hold(self, chunk: Chunk, start: int) -> None:
-        """Keep the unprinted end of a chunk for as long as it may be wanted as context."""
-        if start < len(chunk.text):
-            lines = kernel.count_lines(chunk.text, runs.span(start, len(chunk.text)), self._eol)
-            self._held.append((chunk, start, lines))
-            self._held_lines += lines
-        self._forget_all_but(self._needs.before)
-
-    def _forget_all_but(self, wanted: int) -> None:
-        while self._held_lines > wanted:
-            chunk, start, lines = self._held.pop(0)
-            self._unbroken = False
-            kept = max(lines - (self._held_lines - wanted), 0)
-            self._held_lines -= lines - kept
-            if kept:
-                start = kernel.skip_lines(chunk.text, len(chunk.text), -kept, self._eol)
-                self._held.insert(0, (chunk, start, kept))
-
-    def _print_held(self, wanted: int) -> None:
-        self._forget_all_but(wanted)
-        if not self._unbroken:
-            self._printer.begin_group()
-        for chunk, start, _ in self._held:
-            self._print(chunk, runs.span(start, len(chunk.text)))
 
     def _print(self, chunk: Chunk, shown: bytes) -> None:
         reporter = self._reporter

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import codecs
+
 from bwzip.container import frames
 from bwzip.container.pool import ordered_map
 from bwzip.errors import BWZError
 from bwzip.search import encodings
-from bwzip.search.chunks import Chunk, ended, whole_lines
+from bwzip.search.chunks import Chunk, whole_lines
 from bwzip.search.lines import LineSearch
 from bwzip.search.planner import INDEX
-from bwzip.search.runs import LF, kernel
+from bwzip.search.runs import LF
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,6 +31,7 @@ if TYPE_CHECKING:
 # A file is binary if this much of its start holds a NUL.
 BINARY_WINDOW = 32 << 10
 
+# Blocks for each thread: a long walk takes as long as asking about this many indexes.
 _LOOKAHEAD = 32
 
 _MARK_FLAGS = frames.UTF8_BOM | frames.UTF16LE_BOM | frames.UTF16BE_BOM
@@ -138,20 +141,12 @@ class StoredSubject(Subject):
         text = self.text
         if self.encoding or query.rules.eol != LF:
             return self._scan(text.pieces(self.skip), query, needs, text.threads)
-        found = self.find(query, needs, complain)
-        window = Window(text, 0, text.size, 0, self.skip)
-        return window.surround(found, needs, complain) if needs.before or needs.after else found
+        found = find_lines(text, LineSearch(query, needs, complain, self.skip))
+        if not needs.before and not needs.after:
+            return found
+        from bwzip.search.window import Window
 
-    def find(
-        self,
-        query: Query,
-        needs: Needs,
-        complain: Complain,
-        first: int = 0,
-        stop: int | None = None,
-    ) -> Chunks:
-        """The selected lines that start in blocks `first` to `stop`, without their context."""
-        return find_lines(self.text, LineSearch(query, needs, complain, self.skip), first, stop)
+        return Window(text, 0, text.size, 0, self.skip).surround(found, needs, complain)
 
     def sample(self) -> bytes:
         return _utf16_sample(self._first)
@@ -192,55 +187,6 @@ def find_lines(
         chunks.close()
 
 
-class Window:
-    """Bytes `start` to `stop` of a stored text, which follow `line` LFs, as a file of their own.
-
-    Its first `skip` bytes are a mark: they count in offsets, and are no part of a line.
-    """
-
-    def __init__(self, text: StoredText, start: int, stop: int, line: int, skip: int) -> None:
-        self.text = text
-        self.start, self.stop, self.line, self.skip = start, stop, line, skip
-
-    def surround(self, found: Chunks, needs: Needs, complain: Complain) -> Chunks:
-        """Add the lines of context that a search through the index has passed over."""
-        seen = wanted = 0  # lines: how many have gone by, and how far context must still reach
-        try:
-            for chunk in found:
-                if not chunk.runs and chunk.line > max(seen, wanted):
-                    continue
-                near = chunk.line - needs.before if chunk.runs else chunk.line
-                if wanted < near:
-                    yield from self._lines(seen, wanted, complain)
-                    seen = max(seen, near)
-                yield from self._lines(seen, chunk.line, complain)
-                yield chunk
-                seen = chunk.line + kernel.count_lines(chunk.text, None, LF)
-                wanted = seen + needs.after if chunk.runs else wanted
-            yield from self._lines(seen, wanted, complain)
-        finally:
-            found.close()
-
-    def _lines(self, first: int, stop: int, complain: Complain) -> Iterator[Chunk]:
-        if first >= stop:
-            return
-        try:
-            start = self.text.line_start(self.line + first) if first else self.start + self.skip
-            end = min(self.text.line_start(self.line + stop), self.stop)
-            for at, until, line in self.text.between_gaps(start, end, self.line + first):
-                pieces = self.text.pieces(at, until)
-                yield from whole_lines(pieces, LF, at - self.start, line - self.line)
-        except BWZError as error:
-            complain(error)
-
-    def clip(self, chunk: Chunk) -> Chunk:
-        """The part of a chunk of the whole text that lies in the window."""
-        start = max(chunk.offset, self.start + self.skip)
-        text = chunk.text[start - chunk.offset : self.stop - chunk.offset]
-        line = 0 if start > chunk.offset else chunk.line - self.line
-        return Chunk(ended(text, LF), start - self.start, line)
-
-
 def decode_once(block: TextBlock) -> bytes:
     try:
         return block.decode()
@@ -253,7 +199,9 @@ def decode_once(block: TextBlock) -> bytes:
 def _judge_start(first: list[TextBlock], decoding: Decoding) -> tuple[str | None, int, bool]:
     """The encoding, the size of the mark and whether the text is binary, mostly from headers."""
     head = b""
-    if first and may_have_mark(
+    if first and first[0].facts.flags & frames.UTF8_BOM:
+        head = codecs.BOM_UTF8
+    elif first and may_have_mark(
         first[0].facts.flags, first[0].facts.first_nul, first[0].facts.text_size
     ):
         head = _read_start(first, encodings.MARK_SIZE)

@@ -77,11 +77,15 @@ class StoredText:
                 block.release()
                 return piece
 
-            # The next read is likely to be near, so the blocks at the ends are held.
-            yield read(self._hold(first))
-            if last > first + 1:
-                yield from ordered_map(read_once, self.blocks(first + 1, last), self.threads)
-            if last > first:
+            # The next read is likely to be near, so a block that is read in part is held.
+            holds_first = first == last or start > self.layout.blocks[first].text_offset
+            holds_last = first < last and end < self.size
+            if holds_first:
+                yield read(self._hold(first))
+            whole = (first + holds_first, last + 1 - holds_last)
+            if whole[0] < whole[1]:
+                yield from ordered_map(read_once, self.blocks(*whole), self.threads)
+            if holds_last:
                 yield read(self._hold(last))
         if self.damage and (stop is None or stop > max(start, self.size)):
             raise self.damage

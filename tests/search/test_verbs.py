@@ -6,6 +6,8 @@ from pathlib import Path
 
 import pytest
 
+import bwzip
+from bwzip.kernels import NATIVE
 from tests.search.helpers import STRATEGIES, pack_at_random, save
 from tests.texts import prose
 
@@ -53,3 +55,17 @@ def test_ranges(cli, pipe, seed):
 def test_bad_ranges(cli, options):
     status, out, err = cli("cat", options, save("a.bwz", b"text\n"))
     assert (status, out, err.count("\n")) == (1, b"", 1)
+
+
+@pytest.mark.skipif(not NATIVE, reason="the text is too much for the reference")
+def test_places_past_four_gib(cli):
+    size, copies = 1 << 23, 520
+    blank = bwzip.compress(b"\n" * size)
+    Path("a.bwz").write_bytes(blank * copies + bwzip.compress(b"the end"))
+    place = size * copies
+    assert place > 1 << 32
+    assert cli("grep", "-nb", "end", "a.bwz").out == b"%d:%d:the end\n" % (place + 1, place)
+    assert cli("locate", "end", "a.bwz").out == b"%d\n" % (place + 4)
+    assert cli("count", "\n", "a.bwz").out == b"%d\n" % place
+    assert cli("cat", f"--lines={place + 1}:", "a.bwz").out == b"the end"
+    assert cli("cat", f"--bytes={place - 1}:{place + 3}", "a.bwz").out == b"\nthe"

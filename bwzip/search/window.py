@@ -1,0 +1,64 @@
+"""A stretch of a stored text that is searched as a file, and the lines round its hits."""
+
+from __future__ import annotations
+
+from bwzip.errors import BWZError
+from bwzip.search.chunks import Chunk, ended, whole_lines
+from bwzip.search.runs import LF, kernel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from bwzip.search.lines import Needs
+    from bwzip.search.subjects import Chunks, Complain
+    from bwzip.search.text import StoredText
+
+
+class Window:
+    """Bytes `start` to `stop` of a stored text, which follow `line` LFs, as a file of their own.
+
+    Its first `skip` bytes are a mark: they count in offsets, and are no part of a line.
+    """
+
+    def __init__(self, text: StoredText, start: int, stop: int, line: int, skip: int) -> None:
+        self.text = text
+        self.start, self.stop, self.line, self.skip = start, stop, line, skip
+
+    def surround(self, found: Chunks, needs: Needs, complain: Complain) -> Chunks:
+        """Add the lines of context that a search through the index has passed over."""
+        seen = wanted = 0  # lines: how many have gone by, and how far context must still reach
+        try:
+            for chunk in found:
+                if not chunk.runs and chunk.line > max(seen, wanted):
+                    continue
+                near = chunk.line - needs.before if chunk.runs else chunk.line
+                if wanted < near:
+                    yield from self._lines(seen, wanted, complain)
+                    seen = max(seen, near)
+                yield from self._lines(seen, chunk.line, complain)
+                yield chunk
+                seen = chunk.line + kernel.count_lines(chunk.text, None, LF)
+                wanted = seen + needs.after if chunk.runs else wanted
+            yield from self._lines(seen, wanted, complain)
+        finally:
+            found.close()
+
+    def _lines(self, first: int, stop: int, complain: Complain) -> Iterator[Chunk]:
+        if first >= stop:
+            return
+        try:
+            start = self.text.line_start(self.line + first) if first else self.start + self.skip
+            end = min(self.text.line_start(self.line + stop), self.stop)
+            for at, until, line in self.text.between_gaps(start, end, self.line + first):
+                pieces = self.text.pieces(at, until)
+                yield from whole_lines(pieces, LF, at - self.start, line - self.line)
+        except BWZError as error:
+            complain(error)
+
+    def clip(self, chunk: Chunk) -> Chunk:
+        """The part of a chunk of the whole text that lies in the window."""
+        start = max(chunk.offset, self.start + self.skip)
+        text = chunk.text[start - chunk.offset : self.stop - chunk.offset]
+        line = 0 if start > chunk.offset else chunk.line - self.line
+        return Chunk(ended(text, LF), start - self.start, line)
