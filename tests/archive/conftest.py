@@ -39,6 +39,6 @@ def coded(monkeypatch):
         method = getattr(BlockCoder, name)
         monkeypatch.setattr(BlockCoder, name, lambda *given: calls.append(name) or method(*given))
 
-    spy_on("encode")
+    spy_on("sort")  # the first step of coding a block, by whichever route
     spy_on("decode")
     return calls

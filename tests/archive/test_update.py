@@ -123,7 +123,7 @@ def test_untouched_blocks_are_neither_decoded_nor_coded(logs, coded):
     for change in (lambda: logs.remove("logs/20"), lambda: logs.add("new")):
         coded.clear()
         change()
-        assert 1 <= coded.count("encode") <= 2
+        assert 1 <= coded.count("sort") <= 2
         assert coded.count("decode") <= 3
 
 
@@ -134,7 +134,7 @@ def test_the_data_of_a_large_hard_link_is_handed_on_without_recoding(coded):
     archive.add("a", "b", directory="in")
     coded.clear()
     archive.remove("a")
-    assert coded.count("encode") <= 3
+    assert coded.count("sort") <= 3
     assert extracted(archive) == {"b": prose(1, 4000)}
 
 
