@@ -7,10 +7,12 @@ so the client only puts them in envelopes.
 from __future__ import annotations
 
 import os
+import threading
 from collections.abc import Callable
 from contextlib import closing
 from itertools import pairwise
 from typing import TYPE_CHECKING
+from weakref import WeakValueDictionary
 
 from bwzip.cluster.location import Location, version_of
 from bwzip.cluster.tasks import Cluster
@@ -26,6 +28,11 @@ if TYPE_CHECKING:
 
 # Small blocks are grouped into tasks of this much text, beside which Dask's overhead is slight.
 TASK_SIZE = 8 * MIB
+
+# A worker keeps the sort's memory this long after a task, for the next one: touching fresh memory
+# would add a tenth to each.
+_WARM_SECONDS = 2
+_warm: WeakValueDictionary[str, BlockCoder] = WeakValueDictionary()
 
 
 def compress(
@@ -102,5 +109,9 @@ def _compress(
         return at - cuts.carried_size(text[at - window : at]) if 0 < multiple < source.size else at
 
     multiples = [*range(start, stop, cuts.stride_size(settings.block_size)), stop]
-    coder = BlockCoder()
-    return [coder.encode(text[low:high], settings) for low, high in pairwise(map(cut, multiples))]
+    coder = _warm.setdefault("coder", BlockCoder())
+    blocks = [coder.encode(text[low:high], settings) for low, high in pairwise(map(cut, multiples))]
+    keeper = threading.Timer(_WARM_SECONDS, lambda: coder)
+    keeper.daemon = True
+    keeper.start()
+    return blocks

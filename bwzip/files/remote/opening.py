@@ -105,9 +105,10 @@ def _open_exactly(url: str, options: Mapping[str, Any] | None) -> ByteSource | B
 def _file_system(url: str, options: Mapping[str, Any] | None) -> tuple[Any, str]:
     import fsspec
 
-    scheme = urls.scheme_of(url)
-    # fsspec would let our options replace the user's configured ones, rather than add to them.
-    given = {**fsspec.config.conf.get(scheme, {}), **(options or {})}
+    scheme, given = urls.scheme_of(url), dict(options or {})
+    if urls.is_http(url) or scheme in _S3_SCHEMES:
+        # fsspec would let our options replace the user's configured ones, rather than add to them.
+        given = fsspec.config.apply_config(fsspec.get_filesystem_class(scheme), given)
     if urls.is_http(url):
         from bwzip.files.remote.http import http_options
 

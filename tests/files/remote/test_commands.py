@@ -89,3 +89,11 @@ def test_a_miss_reads_a_part_of_the_file(cli, web, text):
     packed = bwzip.compress(text * 2 + text.upper())
     assert cli("grep", "no such words", web.put("a.bwz", packed)).status == 1
     assert sum(web.sent) < len(packed) / 2
+
+
+def test_configured_headers_are_kept(cli, web, packed, monkeypatch):
+    import fsspec
+
+    monkeypatch.setitem(fsspec.config.conf, "https", {"headers": {"X-Key": "open"}})
+    web.fault = lambda handler: handler.headers["X-Key"] != "open" and handler.answer(403)
+    assert cli("count", "needle", web.put("a.bwz", packed)) == (0, b"1\n", "")

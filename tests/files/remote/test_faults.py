@@ -156,9 +156,9 @@ def test_a_change_that_the_server_hides_fails_a_checksum(web, packed, monkeypatc
             opened.find(b"needle")
 
 
-@pytest.mark.parametrize("module", ["fsspec", "aiohttp"])
-def test_a_missing_extra_is_named(web, module):
-    url = web.put("a.bwz", b"")
+@pytest.mark.parametrize("module", ["fsspec", "aiohttp", "s3fs"])
+def test_a_missing_extra_is_named(web, s3, module):
+    url = (s3 if module == "s3fs" else web).put("a.bwz", b"")
     program = f"import sys; sys.modules[{module!r}] = None\n"
     program += "from bwzip.cli.main import main; sys.exit(main())"
     result = subprocess.run([sys.executable, "-c", program, "info", url], capture_output=True)
