@@ -23,6 +23,14 @@ _PACKET_TRAIN = 32 << 10
 # A link may catch up on this much idle time, or the lateness of timers would slow it.
 _SLACK_SECONDS = 0.002
 
+# moto copies all of an object for every range of it, unless it is made to keep the copy.
+_MOTO = """
+import functools, moto.server
+from moto.s3.models import FakeKey
+FakeKey.value = FakeKey.value.getter(functools.cache(FakeKey.value.fget))
+moto.server.main()
+"""
+
 _loop = asyncio.new_event_loop()
 threading.Thread(target=_loop.run_forever, daemon=True).start()
 
@@ -109,11 +117,9 @@ def moto(path: Path) -> Iterator[int]:
 
     with socket.create_server((HOST, 0)) as probe:
         port = probe.getsockname()[1]
-    # An object beyond this size is kept in a file, all of which moto reads for every range.
-    environment = {**os.environ, "MOTO_S3_DEFAULT_KEY_BUFFER_SIZE": str(2 * path.stat().st_size)}
-    command = [sys.executable, "-m", "moto.server", "-H", HOST, "-p", str(port)]
+    command = [sys.executable, "-c", _MOTO, "-H", HOST, "-p", str(port)]
     quiet = subprocess.DEVNULL
-    with subprocess.Popen(command, env=environment, stdout=quiet, stderr=quiet) as server:
+    with subprocess.Popen(command, stdout=quiet, stderr=quiet) as server:
         try:
             while server.poll() is None and not _listens(port):
                 time.sleep(0.1)

@@ -22,8 +22,8 @@ REQUEST_COST = 16 << 10
 # The requests that a backward search takes even in a block without a match.
 _LEAST_REQUESTS = 8
 
-# Head and snapshots come first, and fill about this share of a body. Fetching them at once halves
-# the requests. Snapshots that lie beyond it are fetched singly.
+# Head and snapshots come first, and fill about this share of a body. Fetching them at once saves
+# a third of the requests, for three times the bytes. Snapshots beyond it are fetched singly.
 _FRONT_SHARE = 25
 _HEAD_SIZE = 4 << 10
 
