@@ -51,6 +51,7 @@ def test_needles(pattern, clauses):
         (PERL, r"(?<q>['\"]).*?\k<q>", "say 'a\"b' 'c'", ["'a\"b'", "'c'"]),
         (PERL, r"(?x) a \ b # comment", "a b", ["a b"]),
         (PERL, r"\D\S\W", "éé→", ["éé→"]),
+        (PERL, "(?<=a)b*?", "abb", []),
         (PERL, r"\p{Han}+", "a日本b", ["日本"]),
         (EXTENDED, r"\<.", "да, é_x", ["д", "é"]),
         (EXTENDED, "a{1500}", "a" * 3100, ["a" * 1500] * 2),

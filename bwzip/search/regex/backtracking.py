@@ -53,7 +53,10 @@ class BacktrackingEngine:
     def spans(self, line: bytes) -> list[tuple[int, int]]:
         text = line.decode(self._encoding, "surrogateescape")
         if len(text) == len(line) and not self._longer and not self._match_starts:
-            return [match.span() for match in self._first.finditer(text) if match.group()]
+            spans = [match.span() for match in self._first.finditer(text)]
+            # After an empty match `re` tries the same place again, where grep moves on.
+            if all(start < stop for start, stop in spans):
+                return spans
         spans = []
         at = seen = place = 0
         while at <= len(text) and (match := self._first.search(text, at)):
