@@ -6,7 +6,8 @@
 
 #define MIN_BUCKET_RUNS 1024
 #define MAX_BUCKET_RUNS 32768
-#define PROBES 32
+#define PROBED_TOKENS 8192
+#define PROBED_BUCKETS 32
 
 /* Roughly what the index stores for each byte that a bucket uses, for the bucket itself, and for
  * a sample. */
@@ -29,31 +30,36 @@ static uint32_t sample_share(uint32_t text_size)
     return snapshot_share(text_size) / 2;
 }
 
-/* Tries buckets of this size at places spread over the block. */
-static bool snapshots_fit(const Runs *runs, uint32_t bucket_runs, uint32_t share)
+/* Close to what the tables will achieve, from tokens spread over the block. */
+static uint64_t estimate_code_bits(const Runs *runs)
 {
-    uint64_t index_bits = 0, code_bits = 0;
-    uint32_t step = larger(bucket_runs, runs->count / PROBES);
-    for (uint32_t first = 0; first + bucket_runs <= runs->count; first += step) {
+    uint64_t bits = 0, counted = 0;
+    for (uint32_t i = 0, step = divide_up(runs->count, PROBED_TOKENS); i < runs->count; i += step, counted++)
+        bits += 2 + (bit_length(runs->tokens[i].rank) + bit_length(runs->tokens[i].zeros)) * 5 / 4;
+    return bits * runs->count / counted;
+}
+
+/* Tries buckets of this size at places spread over the block, but no more than one in four. */
+static uint64_t estimate_snapshot_bits(const Runs *runs, uint32_t bucket_runs)
+{
+    uint64_t bits = 0, counted = 0;
+    uint32_t step = larger(4 * bucket_runs, runs->count / PROBED_BUCKETS);
+    for (uint32_t first = 0; first + bucket_runs <= runs->count; first += step, counted += bucket_runs) {
         bool used[256] = {false};
-        for (uint32_t i = first; i < first + bucket_runs; i++) {
-            used[runs->bytes[i]] = true;
-            /* Close to what the tables achieve. */
-            code_bits +=
-                2 + (bit_length(runs->tokens[i].rank) + bit_length(runs->tokens[i].zeros)) * 5 / 4;
-        }
-        index_bits += BITS_PER_BUCKET;
+        for (const uint8_t *byte = runs->bytes + first, *end = byte + bucket_runs; byte < end; byte++)
+            used[*byte] = true;
+        bits += BITS_PER_BUCKET;
         for (int byte = 0; byte < 256; byte++)
-            index_bits += used[byte] * BITS_PER_STATE_BYTE;
+            bits += used[byte] * BITS_PER_STATE_BYTE;
     }
-    return index_bits * 1000 <= code_bits * share;
+    return counted ? bits * runs->count / counted : 0;
 }
 
 uint32_t choose_bucket_runs(const Runs *runs, uint32_t text_size)
 {
+    uint64_t budget = estimate_code_bits(runs) * snapshot_share(text_size) / 1000;
     uint32_t bucket_runs = MIN_BUCKET_RUNS;
-    while (bucket_runs < MAX_BUCKET_RUNS &&
-           !snapshots_fit(runs, bucket_runs, snapshot_share(text_size)))
+    while (bucket_runs < MAX_BUCKET_RUNS && estimate_snapshot_bits(runs, bucket_runs) > budget)
         bucket_runs += 1u << (bit_length(bucket_runs) - 2); /* 2, 3, 4, 6, 8, 12, ... */
     return bucket_runs;
 }

@@ -13,7 +13,8 @@
 
 /* The sample is stretches of groups, since a selector is priced by the one before it. */
 #define STRETCH_TOKENS (8 * GROUP_TOKENS)
-#define SAMPLE_STRETCHES 1024
+#define MIN_STRETCHES 128
+#define MAX_STRETCHES 1024
 
 /* The cost under every table at once, in 1/16 of a bit. */
 typedef uint16_t Costs __attribute__((vector_size(2 * MAX_TABLES), aligned(2)));
@@ -137,7 +138,9 @@ static void seed_tables(Trainer *trainer, const Runs *runs, uint32_t stride)
 
 static void train(Trainer *trainer, const Runs *runs)
 {
-    uint32_t stride = STRETCH_TOKENS * divide_up(runs->count, STRETCH_TOKENS * SAMPLE_STRETCHES);
+    uint32_t stretches = divide_up(runs->count, STRETCH_TOKENS);
+    uint32_t sampled = smaller(larger(stretches / 8, MIN_STRETCHES), MAX_STRETCHES);
+    uint32_t stride = STRETCH_TOKENS * divide_up(stretches, sampled);
     uint8_t ignored[STRETCH_TOKENS / GROUP_TOKENS];
     seed_tables(trainer, runs, stride);
     for (int round = 0; round < ROUNDS; round++) {

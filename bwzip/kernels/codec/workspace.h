@@ -23,7 +23,7 @@ static inline void *workspace_reserve(Workspace *workspace, size_t size)
     if (size > workspace->capacity) {
         /* Blocks vary a little in size, so leave room for the next. */
         size += size / 64;
-        pages_free(workspace->memory);
+        pages_release(workspace->memory, workspace->capacity);
         workspace->memory = pages_alloc(size);
         workspace->capacity = workspace->memory ? size : 0;
     }
@@ -40,7 +40,7 @@ static inline void workspace_drop_body(Workspace *workspace)
 
 static inline void workspace_free(Workspace *workspace)
 {
-    pages_free(workspace->memory);
+    pages_release(workspace->memory, workspace->capacity);
     workspace_drop_body(workspace);
 }
 

@@ -21,6 +21,13 @@ void pages_free(void *memory)
     free(memory);
 }
 
+void pages_release(void *memory, size_t size)
+{
+    if (size >= HUGE_PAGE)
+        madvise(memory, size & ~(HUGE_PAGE - 1), MADV_DONTNEED);
+    free(memory);
+}
+
 void pages_advise(void *memory, size_t size)
 {
     uintptr_t first = ((uintptr_t)memory + HUGE_PAGE - 1) & ~(HUGE_PAGE - 1);

@@ -8,6 +8,9 @@
 void *pages_alloc(size_t size);
 void pages_free(void *memory);
 
+/* Frees memory of this size, and gives its pages back at once: malloc may sit on many megabytes. */
+void pages_release(void *memory, size_t size);
+
 /* Ask for huge pages under memory that came from elsewhere and has not been touched yet. */
 void pages_advise(void *memory, size_t size);
 
