@@ -12,6 +12,7 @@ from bwzip.cli.options import Arguments
 from bwzip.cli.progress import Progress
 from bwzip.files import sources
 from bwzip.files.unpack import Unpacker
+from bwzip.kernels import codec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -68,6 +69,7 @@ class Batch:
 
     def run(self, work: Callable[[str], object]) -> int:
         """Call ``work`` with each name, and return the worst status."""
+        codec.unmap_freed_blocks()
         with self._progress:
             for name, size in zip(self.names, self._input_sizes, strict=True):
                 self._name = sources.shown_name(name)

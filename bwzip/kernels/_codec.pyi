@@ -24,6 +24,9 @@ def survey(text: _Bytes, /) -> tuple[int, int, int, int]:
 def mask(data: _Bytes, key: int, /) -> bytes:
     """`data` XORed with the four little-endian bytes of `key`, repeated."""
 
+def unmap_freed_blocks() -> None:
+    """Stop glibc from keeping several freed blocks for each thread, for the whole process."""
+
 @final
 class Workspace:
     """Memory that is kept from one block to the next. One call uses it at a time."""

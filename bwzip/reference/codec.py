@@ -17,7 +17,17 @@ from bwzip.reference.samples import LF
 from bwzip.reference.search import Rows, Search
 from bwzip.reference.snapshots import state_bits
 
-__all__ = ["BlockIndex", "Workspace", "crc32c", "decode", "encode", "mask", "sort", "survey"]
+__all__ = [
+    "BlockIndex",
+    "Workspace",
+    "crc32c",
+    "decode",
+    "encode",
+    "mask",
+    "sort",
+    "survey",
+    "unmap_freed_blocks",
+]
 
 # A block takes several times the memory that it does in C, and threads gain little under the GIL.
 _ONE_BLOCK_AT_A_TIME = threading.Lock()
@@ -25,6 +35,10 @@ _ONE_BLOCK_AT_A_TIME = threading.Lock()
 
 class Workspace:
     """The reference keeps nothing from one block to the next."""
+
+
+def unmap_freed_blocks() -> None:
+    """The reference leaves the allocator as it is."""
 
 
 def sort(text: Bytes, text_crc: int, workspace: Workspace, /) -> bool:

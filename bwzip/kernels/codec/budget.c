@@ -34,7 +34,8 @@ static uint32_t sample_share(uint32_t text_size)
 static uint64_t estimate_code_bits(const Runs *runs)
 {
     uint64_t bits = 0, counted = 0;
-    for (uint32_t i = 0, step = divide_up(runs->count, PROBED_TOKENS); i < runs->count; i += step, counted++)
+    for (uint32_t i = 0, step = divide_up(runs->count, PROBED_TOKENS); i < runs->count;
+         i += step, counted++)
         bits += 2 + (bit_length(runs->tokens[i].rank) + bit_length(runs->tokens[i].zeros)) * 5 / 4;
     return bits * runs->count / counted;
 }
@@ -44,9 +45,11 @@ static uint64_t estimate_snapshot_bits(const Runs *runs, uint32_t bucket_runs)
 {
     uint64_t bits = 0, counted = 0;
     uint32_t step = larger(4 * bucket_runs, runs->count / PROBED_BUCKETS);
-    for (uint32_t first = 0; first + bucket_runs <= runs->count; first += step, counted += bucket_runs) {
+    for (uint32_t first = 0; first + bucket_runs <= runs->count;
+         first += step, counted += bucket_runs) {
         bool used[256] = {false};
-        for (const uint8_t *byte = runs->bytes + first, *end = byte + bucket_runs; byte < end; byte++)
+        for (const uint8_t *byte = runs->bytes + first, *end = byte + bucket_runs; byte < end;
+             byte++)
             used[*byte] = true;
         bits += BITS_PER_BUCKET;
         for (int byte = 0; byte < 256; byte++)

@@ -1,6 +1,10 @@
 /* The module, and its functions on whole blocks. */
 #include "module.h"
 
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
+
 #include "crc32c.h"
 #include "decode.h"
 #include "encode.h"
@@ -230,7 +234,17 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
     return text;
 }
 
+static PyObject *py_unmap_freed_blocks(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(none))
+{
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, 8 << 20);
+    mallopt(M_TRIM_THRESHOLD, 16 << 20); /* or it would stay at 128 KiB, and slow small blocks */
+#endif
+    Py_RETURN_NONE;
+}
+
 static PyMethodDef functions[] = {
+    {"unmap_freed_blocks", py_unmap_freed_blocks, METH_NOARGS, NULL},
     {"crc32c", py_crc32c, METH_VARARGS, NULL},
     {"survey", py_survey, METH_VARARGS, NULL},
     {"mask", py_mask, METH_VARARGS, NULL},

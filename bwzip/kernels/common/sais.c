@@ -19,6 +19,8 @@
 #include "pages.h"
 #include "sais_level.h"
 
+#define MIN_SPARE ((size_t)4 << 20)
+
 static int sort_level(Level *level);
 
 void *sais_borrow(const Level *level, size_t size)
@@ -102,7 +104,14 @@ int sais_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *be
         .before = before,
         .spare = {before, (size_t)length},
     };
-    return length ? sort_level(&top) : 0;
+    /* A short text has more distinct substrings for its size, so its hash table needs more room. */
+    void *roomier = NULL;
+    size_t wanted = (size_t)length * 4 < MIN_SPARE ? (size_t)length * 4 : MIN_SPARE;
+    if (wanted > top.spare.size && (roomier = pages_alloc(wanted)))
+        top.spare = (Space){roomier, wanted};
+    int status = length ? sort_level(&top) : 0;
+    pages_free(roomier);
+    return status;
 }
 
 int sais_suffix_array(const uint8_t *text, int32_t length, int32_t *suffixes)
