@@ -57,7 +57,8 @@ static void require_true_lines(Index *index, const uint8_t *text, const Spot *hi
     for (const Line *line = list.lines; status == OK && line < list.lines + list.count; line++) {
         size_t start = line->start.offset, stop = start + line->size;
         REQUIRE(stop <= size && !memcmp(text + start, list.text.bytes + line->at, line->size));
-        REQUIRE((start == 0 || text[start - 1] == '\n') && (stop == size || text[stop - 1] == '\n'));
+        REQUIRE((start == 0 || text[start - 1] == '\n') &&
+                (stop == size || text[stop - 1] == '\n'));
         REQUIRE(line->start.line == newlines_before(text, (uint32_t)stop - 1));
         for (uint32_t i = 0; i < count; i++)
             hits_covered += start <= hits[i].offset && hits[i].offset < stop;
@@ -80,7 +81,8 @@ static void require_true_matches(Index *index, const uint8_t *text, const Altern
     Spot *hits = spots_of((Rows){found[0].first, found[0].first + count});
     REQUIRE(locate_spots(index, hits, count) == OK);
     for (const Spot *hit = hits; hit < hits + count; hit++)
-        REQUIRE(hit->offset + needle->size <= size && !memcmp(text + hit->offset, needle->bytes, needle->size));
+        REQUIRE(hit->offset + needle->size <= size &&
+                !memcmp(text + hit->offset, needle->bytes, needle->size));
     require_true_lines(index, text, hits, count);
     free(hits);
 }
@@ -98,7 +100,8 @@ void require_true_index(const Body *body, const uint8_t *text)
     REQUIRE(extract_range(index, start, start + length, extracted) == OK);
     REQUIRE(!memcmp(extracted, text + start, length));
 
-    require_true_matches(index, text, &(Alternative){text + start, smaller(length, 1 + length % 4), 0});
+    require_true_matches(index, text,
+                         &(Alternative){text + start, smaller(length, 1 + length % 4), 0});
 
     uint32_t line = newlines_before(text, start + length);
     REQUIRE(find_line_start(index, line, &offset) == OK);

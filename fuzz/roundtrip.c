@@ -24,7 +24,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size < 4)
         return 0;
-    EncodeOptions options = {.indexed = data[0] & 1, .bucket_runs = data[1], .sample_interval = data[2]};
+    EncodeOptions options = {
+        .indexed = data[0] & 1, .bucket_runs = data[1], .sample_interval = data[2]};
     const uint8_t *text = data + 3;
     Body body = {.text_size = (uint32_t)size - 3, .text_crc = survey_text(text, size - 3).crc};
     Workspace workspace = {0};

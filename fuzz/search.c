@@ -46,10 +46,12 @@ static Rows find(Index *index, const Query *query)
         needle[i] = (Alternative){query->needle + i, 1, place += query->new_places >> i & 1};
     uint32_t max_branches = 1 + query->amount % 8, count;
     Rows *found = malloc(2 * max_branches * sizeof *found), first = {1, 1};
-    if (find_needle(index, needle, 1 + query->where % NEEDLE_SIZE, max_branches, found, &count) == OK) {
+    if (find_needle(index, needle, 1 + query->where % NEEDLE_SIZE, max_branches, found, &count) ==
+        OK) {
         REQUIRE(count <= max_branches);
         for (uint32_t i = 0; i < count; i++) {
-            REQUIRE(found[i].first >= (i ? found[i - 1].stop : 1) && found[i].first < found[i].stop);
+            REQUIRE(found[i].first >= (i ? found[i - 1].stop : 1) &&
+                    found[i].first < found[i].stop);
             REQUIRE(found[i].stop <= index->head.text_size + 1);
         }
         first = count ? found[0] : first;

@@ -153,14 +153,9 @@ BINDING(delete_bit)
 }
 
 PyMethodDef SEQUENCE_METHODS[] = {
-    METHOD(bit_vector),
-    METHOD(sparse_bit_vector),
-    METHOD(wavelet_tree),
-    METHOD(sequence_size),
-    METHOD(sequence_get),
-    METHOD(sequence_rank),
-    METHOD(sequence_select),
-    METHOD(insert_bit),
-    METHOD(delete_bit),
-    {0},
+    METHOD(bit_vector),      METHOD(sparse_bit_vector),
+    METHOD(wavelet_tree),    METHOD(sequence_size),
+    METHOD(sequence_get),    METHOD(sequence_rank),
+    METHOD(sequence_select), METHOD(insert_bit),
+    METHOD(delete_bit),      {0},
 };

@@ -78,10 +78,6 @@ BINDING(follow_cycle)
 }
 
 PyMethodDef TRANSFORM_METHODS[] = {
-    METHOD(suffix_array),
-    METHOD(transform),
-    METHOD(smallest_rotation),
-    METHOD(last_to_first),
-    METHOD(follow_cycle),
-    {0},
+    METHOD(suffix_array),  METHOD(transform),    METHOD(smallest_rotation),
+    METHOD(last_to_first), METHOD(follow_cycle), {0},
 };

@@ -113,7 +113,7 @@ ALWAYS_INLINE void move_rows_inline(FmIndex *index, unsigned byte, int32_t chang
     for (size_t i = byte; i <= BYTE_VALUES; i++)
         index->first_rows[i] += change;
 }
-DISPATCHED(void, move_rows, (FmIndex *index, unsigned byte, int32_t change), (index, byte, change))
+DISPATCHED(void, move_rows, (FmIndex * index, unsigned byte, int32_t change), (index, byte, change))
 
 /* Deletes the rows of a text from its end to its start. Each deletion gives the next row by LF. */
 static void delete_rows(DynamicIndex *index, uint64_t row)

@@ -106,7 +106,7 @@ ALWAYS_INLINE void insert_inline(DynamicSamples *samples, uint64_t row, Sample s
     if (sample.text && leaf->node.ones == LEAF_SAMPLES)
         split(samples, leaf);
 }
-DISPATCHED(void, insert, (DynamicSamples *samples, uint64_t row, Sample sample),
+DISPATCHED(void, insert, (DynamicSamples * samples, uint64_t row, Sample sample),
            (samples, row, sample))
 
 void samples_insert_row(DynamicSamples *samples, uint64_t row, Sample sample)

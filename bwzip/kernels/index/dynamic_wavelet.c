@@ -63,7 +63,7 @@ ALWAYS_INLINE uint64_t insert_inline(DynamicWavelet *tree, uint64_t position, un
     }
     return position;
 }
-DISPATCHED(uint64_t, insert, (DynamicWavelet *tree, uint64_t position, unsigned symbol),
+DISPATCHED(uint64_t, insert, (DynamicWavelet * tree, uint64_t position, unsigned symbol),
            (tree, position, symbol))
 
 Probe dynamic_wavelet_insert(DynamicWavelet *tree, uint64_t position, unsigned symbol)
@@ -81,7 +81,7 @@ ALWAYS_INLINE Probe delete_inline(DynamicWavelet *tree, uint64_t position)
         position = bit_tree_delete(&tree->nodes[node], &tree->pool, position, &side);
     return (Probe){position, node - LEAF};
 }
-DISPATCHED(Probe, delete, (DynamicWavelet *tree, uint64_t position), (tree, position))
+DISPATCHED(Probe, delete, (DynamicWavelet * tree, uint64_t position), (tree, position))
 
 Probe dynamic_wavelet_delete(DynamicWavelet *tree, uint64_t position)
 {

@@ -8,7 +8,7 @@
 
 #include "words.h"
 
-#define BATCH 64       /* the most probes in one call */
+#define BATCH 64 /* the most probes in one call */
 #define BYTE_VALUES 256
 
 typedef struct {

@@ -105,8 +105,8 @@ static bool add_shortcuts(FmIndex *index, const Transform *transform)
     Shortcuts made = {0};
     alphabet_init(&made.alphabet, transform->column, transform->length);
     size_t count = 1, letters = made.alphabet.size;
-    size_t room = MIN(transform->length / ROWS_PER_SHORTCUT,
-                      index->column->nbytes / BYTES_PER_SHORTCUT);
+    size_t room =
+        MIN(transform->length / ROWS_PER_SHORTCUT, index->column->nbytes / BYTES_PER_SHORTCUT);
     for (; letters && count * letters <= room && made.length < LONGEST_SHORTCUT; made.length++)
         count *= letters;
     if (made.length < 2)

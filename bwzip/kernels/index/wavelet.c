@@ -82,8 +82,8 @@ ALWAYS_INLINE void rank_inline(const Sequence *self, Probe *probes, size_t count
         uint64_t bucket = probes[i].position >> tree->bucket_shift;
         uint64_t offset = probes[i].position & low_mask(tree->bucket_shift);
         Entry entry = *entry_of(tree, bucket, probes[i].symbol);
-        descents[i] = entry.path ? (Descent){offset, tree->roots[bucket], entry.path}
-                                 : (Descent){0, LEAF, 0};
+        descents[i] =
+            entry.path ? (Descent){offset, tree->roots[bucket], entry.path} : (Descent){0, LEAF, 0};
         probes[i].position = entry.count_before;
     }
     descend(tree, descents, count, false);

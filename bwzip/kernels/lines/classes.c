@@ -58,7 +58,8 @@ static int wide_word_length(Text text, int64_t at)
 
 bool word_starts_at(Text text, int64_t at, bool utf8)
 {
-    return at < text.size && (is_ascii_word(text.bytes[at]) || (utf8 && wide_word_length(text, at)));
+    return at < text.size &&
+           (is_ascii_word(text.bytes[at]) || (utf8 && wide_word_length(text, at)));
 }
 
 bool word_stops_at(Text text, int64_t at, bool utf8)
