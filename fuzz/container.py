@@ -7,6 +7,7 @@ If the forward reader finds the file sound, the others must give the same text; 
 import io
 import sys
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 
 import atheris
@@ -84,12 +85,13 @@ def check_searches(data: bytes, text: bytes | None) -> None:
     whole = text is not None and all(entry.facts.kind != frames.GAP for entry in layout.blocks)
     plain = text or b""
     offsets = [at for at in range(len(plain)) if plain.startswith(b"ne\no", at)] if whole else []
-    for ask, right in [
+    questions: list[tuple[Callable[[], object], object]] = [
         (lambda: searcher.count(b"ne"), plain.count(b"ne")),
         (lambda: searcher.locate(b"ne\no"), offsets),
         (lambda: searcher.extract(3, 110), plain[3:110]),
         (lambda: list(searcher.grep(b"line", fixed=True)), None),
-    ]:
+    ]
+    for ask, right in questions:
         try:
             answer = ask()
             assert not whole or right in (answer, None)

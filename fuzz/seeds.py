@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from bwzip.container import frames
-from bwzip.container.blocks import gap_block, skippable_block
+from bwzip.container.blocks import Block, gap_block, skippable_block
 from bwzip.container.settings import Settings
 from bwzip.container.writer import StreamWriter
 from bwzip.kernels import codec
@@ -40,12 +40,15 @@ def bodies() -> Iterator[tuple[bytes, bytes]]:
 
 
 def files() -> Iterator[bytes]:
-    def stream(*parts: object, index: bool = True, archive: bool = False) -> bytes:
+    def stream(*parts: bytes | Block, index: bool = True, archive: bool = False) -> bytes:
         output = io.BytesIO()
         settings = Settings(block_size=100, index=index)
         with StreamWriter(output.write, settings, 1, archive=archive) as writer:
             for part in parts:
-                (writer.write if isinstance(part, bytes) else writer.add_block)(part)
+                if isinstance(part, bytes):
+                    writer.write(part)
+                else:
+                    writer.add_block(part)
         return output.getvalue()
 
     lines = b"one line\n" * 9
