@@ -32,6 +32,14 @@ def test_crc32c_check_values():
     assert codec.crc32c(b"") == 0
 
 
+@pytest.mark.parametrize("size", [24_575, 24_576, 24_577, 100_003])
+def test_crc32c_of_long_data_equals_that_of_its_short_pieces(size):
+    data, crc = random.Random(size).randbytes(size), 7
+    for start in range(0, size, 1000):
+        crc = codec.crc32c(data[start : start + 1000], crc)
+    assert codec.crc32c(data, 7) == crc
+
+
 @pytest.mark.parametrize("size", [0, 1, 3, 4, 5, 1001])
 def test_mask(size):
     data, key = random.Random(size).randbytes(size), (0x01020304).to_bytes(4, "little")

@@ -11,6 +11,7 @@
 #define REFILL_SLICES 32
 #define QUEUE_SIZE ((REFILL_SLICES + 3) * SLICE)
 #define GUIDE_BITS 15
+#define ENTRIES_AHEAD 512
 
 typedef uint32_t SliceRows __attribute__((vector_size(4 * SLICE), aligned(4), may_alias));
 
@@ -140,6 +141,9 @@ ALWAYS_INLINE uint32_t *enqueue(const PairTable *table, Queue *queue, uint32_t *
         tail += size;
     }
     queue->next_slice = stop;
+    /* There are too many queues for the processor to see that each reads in order. */
+    __builtin_prefetch(bytes + stop + REFILL_SLICES);
+    __builtin_prefetch(sizes + stop + REFILL_SLICES);
     return tail;
 }
 
@@ -176,6 +180,7 @@ ALWAYS_INLINE void fill(PairTable *table)
         fronts[byte] = front + size;
         *(SliceRows *)entry = *(const SliceRows *)front;
         entry += size;
+        __builtin_prefetch(entry + ENTRIES_AHEAD, 1);
     }
     *entry = trap_row(table->head); /* its own entry */
 }
