@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from _typeshed import ReadableBuffer
 
 _OWNER_ONLY = 0o600
+_EAGER_SIZE = 1 << 20
 _OWN_DESCRIPTORS = "/proc/self/fd"
 
 # How a request is declined. Anything else is a failure.
@@ -52,6 +53,18 @@ class NamedWriter(io.FileIO):
         return size
 
 
+class _EagerWriter(NamedWriter):
+    """Sends large writes on their way to the disk, so that the final sync has little to wait for."""
+
+    def write(self, data: ReadableBuffer, /) -> int:
+        size = super().write(data)
+        if size >= _EAGER_SIZE and hasattr(os, "posix_fadvise"):
+            # Linux starts writing the range, and keeps it cached as it is not yet written.
+            with contextlib.suppress(OSError):
+                os.posix_fadvise(self.fileno(), self.tell() - size, size, os.POSIX_FADV_DONTNEED)
+        return size
+
+
 @contextlib.contextmanager
 def publish(
     path: str | os.PathLike[str],
@@ -77,7 +90,7 @@ def publish(
     try:
         with _blame(name):
             descriptor = draft.create()
-        with _closing(io.BufferedRandom(NamedWriter(descriptor, name, "r+"))) as file:
+        with _closing(io.BufferedRandom(_EagerWriter(descriptor, name, "r+"))) as file:
             yield file
         with _blame(name):
             _set_attributes(descriptor, like, copy_times)
