@@ -54,7 +54,7 @@ class NamedWriter(io.FileIO):
 
 
 class _EagerWriter(NamedWriter):
-    """Sends large writes on their way to the disk, so that the final sync has little to wait for."""
+    """Sends large writes on their way to the disk, so the final sync has little to wait for."""
 
     def write(self, data: ReadableBuffer, /) -> int:
         size = super().write(data)
