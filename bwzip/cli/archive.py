@@ -16,6 +16,7 @@ from bwzip.cli.messages import UsageError, quote
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.cli.progress import Progress
 from bwzip.files import sources
+from bwzip.kernels import codec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -79,6 +80,7 @@ _ONLY_FOR = {
 def run(arguments: Arguments) -> int:
     action, name = _check_usage(arguments)
     act = {"add": _add, "list": _list, "extract": _extract, "remove": _remove}[action]
+    codec.unmap_freed_blocks()
     status = messages.DONE
     for each in sources.expand(name) if action in ("list", "extract") else [name]:
         with contextlib.ExitStack() as stack:
