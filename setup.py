@@ -22,6 +22,7 @@ def extension(folder: str) -> Extension:
         include_dirs=[(KERNELS / "common").as_posix()],
         define_macros=[("Py_LIMITED_API", LIMITED_API)],
         extra_compile_args=["-std=gnu11", "-O3", "-Wall", "-Wextra", "-fvisibility=hidden"],
+        extra_link_args=["-pthread"],
         py_limited_api=True,
         optional=True,
     )

@@ -26,7 +26,7 @@ Status decode_body(const Body *body, bool audit, uint8_t *text)
 {
     BodySource source = source_of(body);
     Workspace workspace = {0};
-    Status status = decode_block(&source, &workspace, audit, text);
+    Status status = decode_block(&source, &workspace, audit, audit ? 1 : 2, text);
     workspace_free(&workspace);
     free(source.buffer);
     return status;

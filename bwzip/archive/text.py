@@ -39,7 +39,7 @@ class TarText:
         self._largest = max((block.facts.text_size for block in layout.blocks), default=1)
         self._threads = threads
         self._memory = memory
-        self._coder = BlockCoder()
+        self._coder = BlockCoder(choose_threads(self._threads, 1))
         self._kept: dict[int, bytes | BWZError] = {}
         self._turn = _thread.allocate_lock()
         self._pool = OrderedPool(1)
@@ -86,7 +86,7 @@ class TarText:
         """Stop the threads and free the memory. The text can still be read."""
         self.expect(())
         self._kept = {}
-        self._coder = BlockCoder()
+        self._coder = BlockCoder(choose_threads(self._threads, 1))
 
     def _text_of(self, number: int) -> bytes | BWZError:
         with self._turn:

@@ -14,6 +14,8 @@ if TYPE_CHECKING:
     from bwzip.container.settings import Settings
     from bwzip.container.source import Bytes
 
+_MAX_THREADS = (1 << 31) - 1  # what a C int holds
+
 
 class Block:
     """A frame without its envelope: it can be written into any stream as it is."""
@@ -31,9 +33,13 @@ class Block:
 
 
 class BlockCoder:
-    """Codes and decodes blocks on any number of threads, and reuses the kernels' memory."""
+    """Codes and decodes blocks on any number of threads, and reuses the kernels' memory.
 
-    def __init__(self) -> None:
+    When fewer than `threads` blocks are being decoded, the spare threads help with them.
+    """
+
+    def __init__(self, threads: int = 1) -> None:
+        self._threads = min(threads, _MAX_THREADS)
         self._idle: list[codec.Workspace] = []
 
     def encode(self, text: Bytes, settings: Settings) -> Block:
@@ -69,7 +75,9 @@ class BlockCoder:
                 raise BWZError("damaged block: the checksum of its text is wrong")
         else:
             workspace = self._borrow()
-            text = codec.decode(block.body, facts.text_size, facts.text_crc, workspace, audit)
+            text = codec.decode(
+                block.body, facts.text_size, facts.text_crc, workspace, audit, self._threads
+            )
             self._idle.append(workspace)
         if audit and codec.survey(text)[1:] != (facts.flags, facts.newlines, facts.first_nul):
             raise BWZError("damaged block: its header does not describe its text")

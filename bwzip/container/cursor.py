@@ -35,7 +35,7 @@ class TextCursor(io.RawIOBase):
         can_seek = getattr(file, "seekable", None)
         self._origin = file.tell() if can_seek and can_seek() else None
         self._map: tuple[FileObjectSource, Layout] | None = None
-        self._coder = BlockCoder()
+        self._coder = BlockCoder(choose_threads(threads, 1))
         self._guard = Guard()
         self._position = 0
         # The block in hand, and those that follow it. A seek elsewhere drops the latter.

@@ -93,10 +93,9 @@ class BWZDecompressor:
     """Reads one stream. For the next, give `unused_data` to a new decompressor."""
 
     def __init__(self, *, threads: int | None = None) -> None:
-        choose_threads(threads, 1)  # Refuses a bad value now.
+        self._coder = BlockCoder(choose_threads(threads, 1))
         self._threads = threads
         self._parser = StreamParser()
-        self._coder = BlockCoder()
         self._input = bytearray()
         self._blocks: deque[Block] = deque()
         self._text = memoryview(b"")

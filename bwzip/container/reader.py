@@ -45,14 +45,13 @@ class FrameReader:
         self, threads: int | None = None, audit: bool = False
     ) -> Generator[tuple[frames.Facts, bytes], None, None]:
         """Each frame's facts and text, decoded on threads. A skippable frame has no text."""
-        coder = BlockCoder()
+        threads = choose_threads(threads, self.header.block_size, self._memory)
+        coder = BlockCoder(threads)
 
         def decode(block: Block) -> tuple[frames.Facts, bytes]:
             return block.facts, coder.decode(block, audit)
 
-        return ordered_map(
-            decode, self, choose_threads(threads, self.header.block_size, self._memory)
-        )
+        return ordered_map(decode, self, threads)
 
     def _begin_stream(self, header: bytes) -> None:
         self._parser = StreamParser(self._memory)

@@ -50,11 +50,18 @@ def encode(
     """
 
 def decode(
-    body: _Bytes, text_size: int, text_crc: int, workspace: Workspace, audit: bool = False, /
+    body: _Bytes,
+    text_size: int,
+    text_crc: int,
+    workspace: Workspace,
+    audit: bool = False,
+    threads: int = 1,
+    /,
 ) -> bytes:
     """The text of a body, checked against `text_crc`.
 
-    `audit` also recomputes everything that only a search reads.
+    `audit` also recomputes everything that only a search reads. While fewer than `threads` threads
+    of the process are decoding, the spare ones share this block's inverse BWT.
     """
 
 @final

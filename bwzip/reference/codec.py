@@ -63,7 +63,13 @@ def encode(
 
 
 def decode(
-    body: Bytes, text_size: int, text_crc: int, workspace: Workspace, audit: bool = False, /
+    body: Bytes,
+    text_size: int,
+    text_crc: int,
+    workspace: Workspace,
+    audit: bool = False,
+    threads: int = 1,
+    /,
 ) -> bytes:
     body = bytes(memoryview(body))
     _check_sizes(len(body), text_size)

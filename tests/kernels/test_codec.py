@@ -112,6 +112,16 @@ def test_short_runs_in_a_large_block(size):
     assert round_trip(random.Random(size).randbytes(size).translate(bytes(range(64)) * 4))
 
 
+@pytest.mark.parametrize("run_length", [1, 11, 20], ids=["short", "medium", "long"])
+def test_spare_threads_share_a_block(run_length):
+    letters = random.Random(run_length).choices(range(64), k=1_500_001 // run_length | 1)
+    text = b"".join(bytes([letter]) * run_length for letter in letters)
+    crc = codec.crc32c(text)
+    body = codec.encode(text, crc, True, WORKSPACE, 0, 256)
+    for threads in 2, 3, 100:
+        assert codec.decode(body, len(text), crc, WORKSPACE, True, threads) == text
+
+
 def test_block_past_sixteen_mebibytes():
     assert round_trip(prose(5000) * 20 + bytes(1 << 24) + b"end")
 

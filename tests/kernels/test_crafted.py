@@ -212,6 +212,18 @@ def test_the_audit_refuses(codec, fault):
     search_every_way(codec, body)
 
 
+@pytest.mark.parametrize("sample", [0, -1])
+def test_a_fault_counts_whichever_thread_meets_it(sample):
+    """The owner of a block starts at its front, and helpers at its back."""
+    text = prose(400_000)
+    crc = chosen.crc32c(text)
+    draft = Draft(text, 30_000, 256)
+    draft.change_sample(sample, rows=1)
+    with pytest.raises(BWZError) as caught:
+        chosen.decode(draft.seal(crc), len(text), crc, chosen.Workspace(), False, 4)
+    assert "a checksum" not in str(caught.value)
+
+
 def test_a_piece_from_another_place_is_refused(codec):
     body = Draft().seal()
     first, second = parse(body).bucket_offsets[0], parse(body).snapshot(0).buckets[0].size

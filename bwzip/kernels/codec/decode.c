@@ -3,6 +3,7 @@
 #include "decode.h"
 
 #include "crc32c.h"
+#include "crew.h"
 #include "inverse.h"
 #include "survey.h"
 
@@ -10,15 +11,19 @@
 
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 #define MIN_RUNS_FOR_PAIRS 256 /* within a fuzzer's reach */
+#define MIN_BYTES_TO_SHARE 1024
 #else
 #define MIN_RUNS_FOR_PAIRS (1 << 17)
+#define MIN_BYTES_TO_SHARE (1 << 18)
 #endif
 
 typedef struct {
     BodySource *source;
     bool audit;
+    int threads;
+    uint8_t *text;
     const Inverse *inverse;
-    uint32_t stride;
+    uint32_t stride, batch_walks;
     void *table;
     Sample *samples;
     Head head;
@@ -111,9 +116,10 @@ static void advance(const Decoder *decoder, Walks *walks, uint32_t distance)
 
 /* Restores the text from sample `first` to sample `stop`. Each walk must end on the sample before
  * its own. Walk 0 is the highest, which is shorter than the rest if it starts from the end. */
-static Status walk_stretches(const Decoder *decoder, uint32_t first, uint32_t stop, uint8_t *text)
+static Status walk_stretches(const Decoder *decoder, uint32_t first, uint32_t stop)
 {
     const Head *head = &decoder->head;
+    uint8_t *text = decoder->text;
     Walks walks = {.count = stop - first};
     for (uint32_t i = 0; i < walks.count; i++) {
         walks.rows[i] = decoder->samples[stop - i].row;
@@ -135,32 +141,53 @@ static Status walk_stretches(const Decoder *decoder, uint32_t first, uint32_t st
     return sound ? OK : MALFORMED;
 }
 
-static Status restore_text(const Decoder *decoder, uint8_t *text)
+static uint32_t first_sample_of(const Decoder *decoder, uint32_t batch)
+{
+    return smaller(batch * decoder->batch_walks, decoder->head.sample_count + 1);
+}
+
+static Status walk_batch(const void *task, uint32_t batch)
+{
+    return walk_stretches(task, first_sample_of(task, batch), first_sample_of(task, batch + 1));
+}
+
+static Status restore_text(Decoder *decoder)
 {
     const Head *head = &decoder->head;
-    uint32_t stretches = head->sample_count + 1, crc = 0;
-    uint32_t batch = divide_up(stretches, divide_up(stretches, MAX_WALKS));
-    for (uint32_t first = 0; first < stretches; first += batch) {
-        uint32_t stop = smaller(first + batch, stretches), offset = sample_offset(head, first);
-        TRY(walk_stretches(decoder, first, stop, text));
-        crc =
-            crc32c(crc, text + offset, sample_offset(head, stop) - offset); /* while it is cached */
+    uint32_t stretches = head->sample_count + 1, crc = 0, checked = 0;
+    decoder->batch_walks = divide_up(stretches, divide_up(stretches, MAX_WALKS));
+    uint32_t batches = divide_up(stretches, decoder->batch_walks);
+    Crew crew = {.do_part = walk_batch,
+                 .task = decoder,
+                 .threads = decoder->threads,
+                 .least_to_share = 2 + MIN_BYTES_TO_SHARE / divide_up(head->text_size, batches),
+                 .left = (int)batches,
+                 .back = (int)batches};
+    Status status = OK;
+    for (uint32_t batch = 0; status == OK && crew_claim(&crew); batch++) {
+        status = walk_batch(decoder, batch);
+        uint32_t stop = sample_offset(head, first_sample_of(decoder, batch + 1));
+        crc = crc32c(crc, decoder->text + checked, stop - checked); /* while it is cached */
+        checked = stop;
     }
+    TRY(crew_dismiss(&crew));
+    TRY(status);
+    crc = crc32c(crc, decoder->text + checked, head->text_size - checked);
     return crc == decoder->source->text_crc ? OK : BAD_CHECKSUM;
 }
 
-static Status audit_lines(const Decoder *decoder, const uint8_t *text)
+static Status audit_lines(const Decoder *decoder)
 {
     uint32_t interval = decoder->head.sample_interval;
     for (uint32_t k = 0; k < decoder->head.sample_count; k++) {
-        if (count_newlines(text + k * interval, interval) !=
+        if (count_newlines(decoder->text + k * interval, interval) !=
             decoder->samples[k + 1].line - decoder->samples[k].line)
             return MALFORMED;
     }
     return OK;
 }
 
-static Status decode(Decoder *decoder, Workspace *workspace, uint8_t *text)
+static Status decode(Decoder *decoder, Workspace *workspace)
 {
     TRY(head_read(&decoder->head, decoder->source));
     TRY(samples_read(&decoder->head, decoder->source, &decoder->samples));
@@ -169,21 +196,26 @@ static Status decode(Decoder *decoder, Workspace *workspace, uint8_t *text)
         workspace, decoder->inverse->memory_size(&decoder->head, decoder->stride));
     if (!decoder->table)
         return NO_MEMORY;
-    decoder->inverse->begin(decoder->table, &decoder->head, decoder->stride, text);
+    decoder->inverse->begin(decoder->table, &decoder->head, decoder->stride, decoder->text);
     TRY(decode_buckets(decoder));
     decoder->samples[decoder->head.sample_count + 1].row = decoder->inverse->finish(decoder->table);
-    TRY(restore_text(decoder, text));
-    return decoder->audit ? audit_lines(decoder, text) : OK;
+    TRY(restore_text(decoder));
+    return decoder->audit ? audit_lines(decoder) : OK;
 }
 
-Status decode_block(BodySource *source, Workspace *workspace, bool audit, uint8_t *text)
+Status decode_block(BodySource *source, Workspace *workspace, bool audit, int threads,
+                    uint8_t *text)
 {
     Decoder *decoder = calloc(1, sizeof *decoder);
     if (!decoder)
         return NO_MEMORY;
     decoder->source = source;
     decoder->audit = audit;
-    Status status = decode(decoder, workspace, text);
+    decoder->threads = threads;
+    decoder->text = text;
+    crew_clock_in();
+    Status status = decode(decoder, workspace);
+    crew_clock_out();
     free(decoder->samples);
     free(decoder->head.starts);
     free(decoder);

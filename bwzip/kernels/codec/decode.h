@@ -5,6 +5,7 @@
 #include "workspace.h"
 
 /* Fills text[0..source->text_size). `audit` also recomputes what only a search reads. */
-Status decode_block(BodySource *source, Workspace *workspace, bool audit, uint8_t *text);
+Status decode_block(BodySource *source, Workspace *workspace, bool audit, int threads,
+                    uint8_t *text);
 
 #endif

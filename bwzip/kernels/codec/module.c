@@ -205,9 +205,9 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
     Py_ssize_t size;
     WorkspaceObject *object;
     unsigned int crc;
-    int audit = 0;
-    if (!PyArg_ParseTuple(arguments, "y*nIO!|p", &body, &size, &crc, workspace_type, &object,
-                          &audit))
+    int audit = 0, threads = 1;
+    if (!PyArg_ParseTuple(arguments, "y*nIO!|pi", &body, &size, &crc, workspace_type, &object,
+                          &audit, &threads))
         return NULL;
     PyObject *text = NULL;
     if (check_body_sizes(body.len, size) && claim(object)) {
@@ -220,7 +220,7 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
         Status status = NO_MEMORY;
         if ((text = new_bytes((size_t)size, &data))) {
             Py_BEGIN_ALLOW_THREADS
-            status = decode_block(&source, &object->workspace, audit, data);
+            status = decode_block(&source, &object->workspace, audit, threads, data);
             Py_END_ALLOW_THREADS
         }
         if (status != OK) {
