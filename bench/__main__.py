@@ -67,7 +67,7 @@ def plot(results: dict[str, tuple[int, dict[str, Outcome]]], path: Path) -> None
                 panel.annotate(label, point, xytext=(5, 3), textcoords="offset points", size=9)
             panel.set(xscale="log", xlabel="MB/s", ylabel="compressed MB")
             panel.set_title(f"{name}: {direction} (lower right is better)", size=10)
-            panel.margins(0.12)
+            panel.margins(0.16)
             panel.grid(alpha=0.3, which="both")
     figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
 
