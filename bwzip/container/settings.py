@@ -11,11 +11,12 @@ KIB = 1 << 10
 MIB = 1 << 20
 
 DEFAULT_LEVEL = 6
+# Blocks under 1 MiB make larger files and are no faster.
 BLOCK_SIZES = {
-    1: 512 * KIB,
-    2: 1 * MIB,
-    3: 2 * MIB,
-    4: 4 * MIB,
+    1: 1 * MIB,
+    2: 2 * MIB,
+    3: 4 * MIB,
+    4: 6 * MIB,
     5: 8 * MIB,
     6: 16 * MIB,
     7: 32 * MIB,
