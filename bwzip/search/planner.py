@@ -33,14 +33,15 @@ if TYPE_CHECKING:
 
 AUTO, INDEX, SCAN = "auto", "index", "scan"
 
-_DECODE_TEXT_BYTE = 3
-_DECODE_BODY_BYTE = 40
+_DECODE_TEXT_BYTE = 2
+_DECODE_BODY_BYTE = 30
 
-# A step of a walk counts through the runs of a bucket. The first few visits also decode them.
+# A step of a walk counts through the runs of a bucket. Until the bucket is kept, a visit also
+# decodes them, and getting there costs about as much as _COLD_VISITS whole decodes.
 _STEP = 100
 _COUNT_RUN = 0.3
 _DECODE_RUN = 4.5
-_COLD_VISITS = 3
+_COLD_VISITS = 4
 
 # Most needles are known to be absent after about this many ranks.
 _RANKS_PER_NEEDLE = 8

@@ -68,7 +68,10 @@ def test_stopping_early(cli, packed, flag, blocks):
     assert effort(cli("grep", "--stats", "--threads=1", flag, "e", packed))[:3] == blocks
 
 
-def test_counting_and_short_ranges_decode_nothing(cli, packed):
+def test_counting_and_short_ranges_decode_nothing(cli, tmp_path):
+    # In a block of 1 MB, the three walks of a range of lines cost as much as decoding.
+    packed = tmp_path / "a.bwz"
+    packed.write_bytes(bwzip.compress(prose(4 << 20)))
     assert effort(cli("count", "--stats", "e", packed))[2] == 0
     assert effort(cli("cat", "--stats", "--lines", "50000:50002", packed))[2] == 0
     assert effort(cli("cat", "--stats", "--bytes", "3M:3145800", packed))[2] == 0
