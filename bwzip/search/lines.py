@@ -9,7 +9,7 @@ from __future__ import annotations
 from itertools import chain
 
 from bwzip.container import frames
-from bwzip.container.pool import ordered_map
+from bwzip.container.pool import SLACK, ordered_map
 from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError
 from bwzip.search.block import count_rows
 from bwzip.search.chunks import Chunk, ended
@@ -120,8 +120,10 @@ class LineSearch:
             asked = ordered_map(self._ask, blocks, breadth, 2 * breadth)
             looked = ordered_map(self._use_index, asked, threads)
         else:
+            # The first blocks fit the narrow window below, so they need not wait behind a walk.
+            turns = ((block, number < threads + SLACK) for number, block in enumerate(blocks))
             window = lookahead * threads + 1
-            looked = ordered_map(self._look, blocks, threads, window)
+            looked = ordered_map(lambda turn: self._look(*turn), turns, threads, window)
         try:
             for found in looked:
                 if found.pending:
@@ -187,10 +189,10 @@ class LineSearch:
             found.error = error
         return found
 
-    def _look(self, block: TextBlock) -> _Found:
+    def _look(self, block: TextBlock, may_decode: bool) -> _Found:
         found = self._use_index(self._ask(block))
         block.release()  # It may wait long to be decoded, and its index may have grown large.
-        return found
+        return self._finish(found) if may_decode else found
 
     def _use_index(self, found: _Found) -> _Found:
         """Skip or walk the block. If that will not do, leave it `pending`."""
@@ -216,6 +218,7 @@ class LineSearch:
                 raise
             except BWZError as error:
                 found.error = error
+            found.pending = False
             found.block.release()
         return found
 

@@ -4,12 +4,15 @@ import os
 import re
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 
 import bwzip
 from bwzip.kernels import NATIVE
+from bwzip.search.block import TextBlock
+from bwzip.search.lines import LineSearch
 from tests.texts import prose
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the text is too much for the reference")
@@ -66,6 +69,27 @@ def test_other_patterns_decode(cli, packed, words):
 )
 def test_stopping_early(cli, packed, flag, blocks):
     assert effort(cli("grep", "--stats", "--threads=1", flag, "e", packed))[:3] == blocks
+
+
+def test_a_block_is_decoded_while_the_one_before_is_walked(cli, tmp_path, monkeypatch):
+    packed = tmp_path / "a.bwz"
+    one_hit, many_hits = RARE + prose(2 << 20) + b"\n", RARE * 5000
+    packed.write_bytes(bwzip.compress(one_hit) + bwzip.compress(many_hits))
+    decoding, overlapped = threading.Event(), []
+    decode, read_lines = TextBlock.decode, LineSearch._read_lines
+
+    def announce(block):
+        decoding.set()
+        return decode(block)
+
+    def wait_for_it(*arguments):
+        overlapped.append(decoding.wait(timeout=20))
+        return read_lines(*arguments)
+
+    monkeypatch.setattr(TextBlock, "decode", announce)
+    monkeypatch.setattr(LineSearch, "_read_lines", wait_for_it)
+    assert cli("grep", "--threads=2", "-c", "Quiz_", packed).out == b"5001\n"
+    assert overlapped == [True]
 
 
 def test_counting_and_short_ranges_decode_nothing(cli, tmp_path):
