@@ -29,8 +29,8 @@ class RemoteSource(ByteSource):
         self.size = file.size
         self.version = file.version
         self.breadth = file.connections
-        if len(file.first_bytes) == min(PAGE_SIZE, self.size):
-            self._cache.put(0, file.first_bytes)
+        is_complete = len(file.first_bytes) == min(PAGE_SIZE, self.size)
+        self._first_page = file.first_bytes if is_complete else b""
 
     def read(self, offset: int, size: int) -> bytes:
         stop = min(offset + size, self.size)
@@ -59,7 +59,10 @@ class RemoteSource(ByteSource):
         self._cache.put(start, data)
 
     def fetch(self, start: int, stop: int) -> bytes:
-        """Exactly this range, from the store. A server may send less, and is asked for the rest."""
+        """Exactly this range. A server may send less, and is asked for the rest."""
+        if stop <= len(self._first_page):
+            # If that page is the whole file, its server may be one that ignores ranges.
+            return self._first_page[start:stop]
         parts: list[bytes] = []
         with explained(self._url):
             while start < stop:

@@ -15,6 +15,7 @@ import bwzip
 from bwzip.container.layout import read_layout
 from bwzip.files import sources
 from bwzip.files.remote import index
+from tests.texts import prose
 
 
 def test_a_missing_file(cli, store):
@@ -118,6 +119,28 @@ def test_a_server_that_ignores_ranges(cli, web, text, packed):
     web.fault = FAULTS["cut short"]
     status, _, err = cli("compress", "-o", "copy.bwz", url)
     assert status == 1 and "connection was lost" in err and not Path("copy.bwz").exists()
+
+
+@pytest.mark.parametrize("ranges", [True, False], ids=["ranges", "no ranges"])
+@pytest.mark.parametrize("size", [100, 20_000, 150_000])
+@pytest.mark.parametrize(
+    "command",
+    ["grep -n needle", "count needle", "locate needle", "cat --lines 2:3", "decompress -c"],
+)
+def test_files_within_and_past_the_first_page(cli, web, command, size, ranges):
+    packed = bwzip.compress(prose(size) + b"\na needle\n", block_size=100_000)
+    Path("a.bwz").write_bytes(packed)
+    url, web.ranges = web.put("a.bwz", packed), ranges
+    expected = cli(*command.split(), "a.bwz")
+    assert expected.status == 0 and expected.out
+    assert cli(*command.split(), url) == expected
+
+
+def test_a_file_within_the_first_page_takes_one_request(web):
+    packed = bwzip.compress(prose(20_000) + b"needle")
+    with bwzip.Searcher(web.put("a.bwz", packed)) as searcher:
+        assert searcher.count(b"needle") == 1
+    assert web.sent == [len(packed)]
 
 
 @pytest.mark.parametrize("new_size", [10, 200_000], ids=["shorter", "same size"])
