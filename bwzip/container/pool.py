@@ -33,10 +33,11 @@ class Then:
 class Job:
     """One call, and its result or exception once it has run."""
 
-    __slots__ = ("_call", "_error", "_result", "_running", "gives_way")
+    __slots__ = ("_call", "_error", "_result", "_running", "_whole_call", "gives_way")
 
     def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
         self._call: tuple[Callable[..., Any], tuple[Any, ...]] | None = (function, arguments)
+        self._whole_call: tuple[Callable[..., Any], tuple[Any, ...]] | None = self._call
         self._result: Any = None
         self._error: BaseException | None = None
         self._running = _thread.allocate_lock()
@@ -54,7 +55,7 @@ class Job:
         if isinstance(self._result, Then):
             self._call, self._result = (self._result.rest, ()), None
             return True
-        self._call = call = None
+        self._whole_call = self._call = call = None
         self._running.release()
         return False
 
@@ -63,15 +64,17 @@ class Job:
             pass
 
     def cancel(self) -> None:
-        self._call = None
+        self._whole_call = self._call = None
 
     def done(self) -> bool:
         return not self._running.locked()
 
     def wait(self) -> None:
         # Once the interpreter is shutting down no worker runs again, yet a file that was left
-        # open must still be written out.
+        # open must still be written out. The job starts afresh, since a worker that was stopped
+        # halfway keeps its workspace.
         if sys.is_finalizing() and not self.done():
+            self._call = self._whole_call
             self.run()
         with self._running:
             pass

@@ -177,7 +177,8 @@ def test_files_left_open_at_exit(tmp_path):
         "writer = bwzip.open('out', 'wt', block_size=20_000, threads=2)\n"
         "writer.write(text.decode()); writer.write('end')"
     )
-    subprocess.run([sys.executable, "-c", script], cwd=tmp_path, env=ENVIRONMENT, timeout=60)
+    command = [sys.executable, "-c", script]
+    subprocess.run(command, cwd=tmp_path, env=ENVIRONMENT, timeout=60, check=True)
     assert bwzip.decompress((tmp_path / "out").read_bytes()) == (TEXT * 50)[:200_000] + b"end"
 
 

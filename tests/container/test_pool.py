@@ -1,8 +1,9 @@
+import sys
 import threading
 
 import pytest
 
-from bwzip.container.pool import SLACK, OrderedPool, Then, ordered_map
+from bwzip.container.pool import SLACK, Job, OrderedPool, Then, ordered_map
 
 
 def test_results_keep_their_order_when_jobs_do_not():
@@ -67,3 +68,18 @@ def test_a_hurried_job_starts_before_the_others_end():
     hurried.set()
     assert [pool.take(), pool.take(), pool.take()] == [1, 2, 3]
     pool.close()
+
+
+@pytest.mark.parametrize(("parts_done", "attempt"), [(0, 0), (1, 1), (2, 0)])
+def test_at_shutdown_a_job_left_halfway_starts_afresh(monkeypatch, parts_done, attempt):
+    attempts = iter(range(2))
+
+    def first_part():
+        number = next(attempts)
+        return Then(lambda: number)
+
+    job = Job(first_part, ())
+    for _ in range(parts_done):
+        job.step()
+    monkeypatch.setattr(sys, "is_finalizing", lambda: True)
+    assert job.take() == attempt
