@@ -6,7 +6,10 @@ It is built on `_thread` because importing `concurrent.futures` takes longer tha
 from __future__ import annotations
 
 import _thread
+import atexit
+import os
 import sys
+import time
 from _queue import SimpleQueue
 
 TYPE_CHECKING = False
@@ -19,6 +22,9 @@ if TYPE_CHECKING:
 
 # Jobs in flight beyond one a thread, so that one slow block does not leave the others idle.
 SLACK = 2
+
+# How long the program's exit waits for workers. One may be waiting for a silent server.
+_EXIT_SECONDS = 2
 
 
 class Then:
@@ -116,14 +122,15 @@ class OrderedPool:
     def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
         job = Job(function, arguments)
         self._jobs.append(job)
-        wanted = 0 if self._threads == 1 or sys.is_finalizing() else self._threads
+        is_ending = _workers.stopped or sys.is_finalizing()
+        wanted = 0 if self._threads == 1 or is_ending else self._threads
         if self._started < min(wanted, len(self._jobs)):
             try:
-                _thread.start_new_thread(_work, (self._queue,))
+                _workers.start(self._queue)
                 self._started += 1
             except RuntimeError:  # The system allows no more threads: go on with fewer.
                 self._threads = self._started
-        if self._started:
+        if self._started and not is_ending:
             self._queue.put(job)
         else:
             job.run()
@@ -158,6 +165,48 @@ class OrderedPool:
         self._started = 0
 
     __del__ = _dismiss
+
+
+class _Workers:
+    """The threads of all pools. They are stopped before the interpreter shuts down.
+
+    CPython can crash if a thread starts, or takes the GIL back, just as shutdown frees its state.
+    """
+
+    def __init__(self) -> None:
+        self.stopped = False
+        self._queues: dict[_thread.LockType, SimpleQueue[Job | None]] = {}
+        atexit.register(self._stop)
+        os.register_at_fork(after_in_child=self._queues.clear)
+
+    def start(self, queue: SimpleQueue[Job | None]) -> None:
+        alive = _thread.allocate_lock()
+        alive.acquire()
+        self._queues[alive] = queue
+        try:
+            _thread.start_new_thread(self._live, (alive, queue))
+        except RuntimeError:
+            del self._queues[alive]
+            raise
+
+    def _live(self, alive: _thread.LockType, queue: SimpleQueue[Job | None]) -> None:
+        try:
+            _work(queue)
+        finally:
+            self._queues.pop(alive, None)
+            alive.release()
+
+    def _stop(self) -> None:
+        self.stopped = True
+        queues = self._queues.copy()
+        for queue in queues.values():
+            queue.put(None)
+        deadline = time.monotonic() + _EXIT_SECONDS
+        for alive in queues:
+            alive.acquire(timeout=max(deadline - time.monotonic(), 0))
+
+
+_workers = _Workers()
 
 
 def _work(queue: SimpleQueue[Job | None]) -> None:

@@ -1,9 +1,11 @@
+import subprocess
 import sys
 import threading
 
 import pytest
 
 from bwzip.container.pool import SLACK, Job, OrderedPool, Then, ordered_map
+from tests.cli.support import ENVIRONMENT
 
 
 def test_results_keep_their_order_when_jobs_do_not():
@@ -83,3 +85,24 @@ def test_at_shutdown_a_job_left_halfway_starts_afresh(monkeypatch, parts_done, a
         job.step()
     monkeypatch.setattr(sys, "is_finalizing", lambda: True)
     assert job.take() == attempt
+
+
+def test_workers_finish_before_shutdown_and_later_jobs_need_none():
+    script = """
+import _thread, atexit, time
+
+def after_the_pools_own_hook():
+    print(done)
+    pool.submit(_thread.get_ident)
+    print([pool.take() for _ in range(4)][-1] == _thread.get_ident())
+
+atexit.register(after_the_pools_own_hook)
+from bwzip.container.pool import OrderedPool
+
+pool, done = OrderedPool(2), []
+for _ in range(3):
+    pool.submit(lambda: time.sleep(0.02) or done.append(1))
+"""
+    command = [sys.executable, "-c", script]
+    result = subprocess.run(command, env=ENVIRONMENT, capture_output=True, timeout=60, check=True)
+    assert (result.stdout, result.stderr) == (b"[1, 1, 1]\nTrue\n", b"")
