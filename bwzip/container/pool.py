@@ -122,15 +122,17 @@ class OrderedPool:
     def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
         job = Job(function, arguments)
         self._jobs.append(job)
-        is_ending = _workers.stopped or sys.is_finalizing()
-        wanted = 0 if self._threads == 1 or is_ending else self._threads
+        if _workers.stopped or sys.is_finalizing():
+            job.run()
+            return
+        wanted = 0 if self._threads == 1 else self._threads
         if self._started < min(wanted, len(self._jobs)):
             try:
                 _workers.start(self._queue)
                 self._started += 1
             except RuntimeError:  # The system allows no more threads: go on with fewer.
                 self._threads = self._started
-        if self._started and not is_ending:
+        if self._started:
             self._queue.put(job)
         else:
             job.run()
