@@ -12,6 +12,9 @@
  *   4. Turn that order back into LMS positions.
  *   5. Induce the L suffixes, then the S suffixes (sais_induce.c).
  *
+ * A collection of strings differs only at the top level. Pass 2 gives each substring that starts
+ * with an end mark a name of its own, and pass 5 puts the marks in place instead of inducing them.
+ *
  * Both shortcuts give up after a fixed amount of work per symbol, so no input makes them slow.
  */
 #include "sais.h"
@@ -34,12 +37,32 @@ void sais_give_back(const Level *level, void *memory)
         pages_free(memory);
 }
 
+/* Replaces the lowest `zero_names` names with one for each place where they occur, falling as the
+ * marks do, and returns how much the alphabet grows. A substring that only ends in a mark keeps
+ * its name, since the next name starts with that mark. */
+static int32_t tell_marks_apart(const Level *level, int32_t zero_names)
+{
+    int32_t *names = reduced_text(level), count = level->lms_count, marks = 0;
+    for (int32_t i = 0; i < count; i++)
+        marks += names[i] < zero_names;
+    int32_t growth = marks - zero_names;
+    for (int32_t i = 0; i < count; i++) {
+        int32_t is_mark = names[i] < zero_names, other_name = names[i] + growth;
+        marks -= is_mark;
+        names[i] = other_name ^ ((other_name ^ marks) & -is_mark);
+    }
+    return growth;
+}
+
 static int32_t name_lms_substrings(const Level *level)
 {
-    int32_t alphabet = sais_name_by_hashing(level);
-    if (alphabet != SAIS_DECLINED)
-        return alphabet;
-    return sais_induce(level, false) ? SAIS_NO_MEMORY : sais_name_by_comparing(level);
+    int32_t zero_names = 0, alphabet = sais_name_by_hashing(level, &zero_names);
+    if (alphabet == SAIS_DECLINED) {
+        if (sais_induce(level, false))
+            return SAIS_NO_MEMORY;
+        alphabet = sais_name_by_comparing(level, &zero_names);
+    }
+    return level->has_marks ? alphabet + tell_marks_apart(level, zero_names) : alphabet;
 }
 
 /* The larger of the level's own spare memory and the gap between the next level's arrays. */
@@ -94,7 +117,8 @@ static int sort_level(Level *level)
     return failed ? SAIS_NO_MEMORY : 0;
 }
 
-int sais_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *before)
+static int sort_bytes(const uint8_t *text, int32_t length, bool has_marks, int32_t *suffixes,
+                      uint8_t *before)
 {
     Level top = {
         .bytes = text,
@@ -102,6 +126,7 @@ int sais_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *be
         .alphabet = 256,
         .suffixes = suffixes,
         .before = before,
+        .has_marks = has_marks,
         .spare = {before, (size_t)length},
     };
     /* A short text has more distinct substrings for its size, so its hash table needs more room. */
@@ -112,6 +137,16 @@ int sais_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *be
     int status = length ? sort_level(&top) : 0;
     pages_free(roomier);
     return status;
+}
+
+int sais_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *before)
+{
+    return sort_bytes(text, length, false, suffixes, before);
+}
+
+int sais_collection_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *before)
+{
+    return sort_bytes(text, length, true, suffixes, before);
 }
 
 int sais_suffix_array(const uint8_t *text, int32_t length, int32_t *suffixes)

@@ -12,4 +12,9 @@ int sais_suffix_array(const uint8_t *text, int32_t length, int32_t *suffixes);
  * suffix 0. `before` must be aligned likewise. */
 int sais_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *before);
 
+/* The BWT of a collection of strings. Each ends in a zero byte, and so the text does. These end
+ * marks all differ: a later one is smaller. The byte before suffix 0 is given as a zero, and
+ * `suffixes` is only work space. */
+int sais_collection_bwt(const uint8_t *text, int32_t length, int32_t *suffixes, uint8_t *before);
+
 #endif

@@ -39,7 +39,7 @@ static void gather_names(const Level *level, const int32_t *slots)
     }
 }
 
-int32_t sais_name_by_comparing(const Level *level)
+int32_t sais_name_by_comparing(const Level *level, int32_t *zero_names)
 {
     keep_only_lms(level);
     const int32_t *sorted = level->suffixes, count = level->lms_count;
@@ -48,6 +48,7 @@ int32_t sais_name_by_comparing(const Level *level)
     int32_t *slots = level->suffixes + count, alphabet = 0;
     const uint8_t *previous = text;
     size_t previous_size = 0;
+    *zero_names = 0;
     for (int32_t i = 0; i < count; i++) {
         if (i + AHEAD < count) {
             uint32_t coming = (uint32_t)sorted[i + AHEAD];
@@ -61,6 +62,7 @@ int32_t sais_name_by_comparing(const Level *level)
         size_t size = substring_length(level, position) * width;
         alphabet += !size || size != previous_size || memcmp(substring, previous, size);
         slots[position / 2] = alphabet - 1;
+        *zero_names = substring[0] ? *zero_names : alphabet;
         previous = substring;
         previous_size = size;
     }

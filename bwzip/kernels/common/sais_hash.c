@@ -240,7 +240,7 @@ static bool open_table(Table *table, const Level *level)
     return true;
 }
 
-int32_t sais_name_by_hashing(const Level *level)
+int32_t sais_name_by_hashing(const Level *level, int32_t *zero_names)
 {
     Table table;
     if (!open_table(&table, level))
@@ -257,6 +257,8 @@ int32_t sais_name_by_hashing(const Level *level)
     set_keys(table.distinct, table.count, level->alphabet, width);
     sort_by_key(table.distinct, level->spare.start, table.count);
     sort_ties(table.distinct, table.count, width);
+    for (*zero_names = 0; *zero_names < table.count && !table.distinct[*zero_names].start[0];)
+        ++*zero_names;
     rename_by_rank(level, table.distinct, table.count, level->spare.start);
     return table.count;
 }

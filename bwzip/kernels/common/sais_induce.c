@@ -1,6 +1,7 @@
 /* The induction scans: from the LMS suffixes to all L suffixes, and from those to all S suffixes.
  * If the LMS suffixes are not yet in order, the same scans sort the LMS substrings.
  */
+#include <stdlib.h>
 #include <string.h>
 
 #include "sais_pick.h"
@@ -83,28 +84,71 @@ static void scan_down(const Level *level, Picks *picks, int32_t row, const int32
     }
 }
 
-static void induce_bytes(const Level *level, bool sorted)
+/* Fills the bucket of the zero byte with the end marks, the latest first. */
+static void place_marks(const Level *level, int32_t count)
+{
+    const uint8_t *text = level->bytes, *end = text + level->length;
+    for (const uint8_t *mark = text; count-- > 0; mark++) {
+        mark = *mark ? memchr(mark, 0, (size_t)(end - mark)) : mark;
+        level->suffixes[count] = (int32_t)(mark - text);
+        level->before[count] = mark > text ? mark[-1] : 0;
+    }
+}
+
+static void induce_l_bytes(const Level *level, bool by_marks, const int32_t starts[257],
+                           int32_t heads[256], const int32_t lms_starts[256])
 {
     Picks picks = {.positions = {0}};
+    if (by_marks) {
+        scan_up(level, &picks, 0, &starts[1], 1, heads);
+    } else {
+        int32_t last = level->length - 1, row = heads[level->bytes[last]]++;
+        level->suffixes[row] = last; /* induced by the end symbol */
+        level->before[row] = level->bytes[last - (last > 0)];
+    }
+    for (int c = by_marks; c < 256; c++) {
+        scan_up(level, &picks, starts[c], &heads[c], c, heads);
+        scan_up(level, &picks, lms_starts[c], &starts[c + 1], c, heads);
+    }
+}
+
+static void induce_s_bytes(const Level *level, bool by_marks, const int32_t starts[257],
+                           const int32_t l_stops[256])
+{
+    Picks picks = {.positions = {0}};
+    int32_t tails[256];
+    memcpy(tails, starts + 1, sizeof tails);
+    for (int c = 255; c >= by_marks; c--) {
+        scan_down(level, &picks, starts[c + 1], &tails[c], c, tails);
+        if (c > 0)
+            scan_down(level, &picks, l_stops[c], &starts[c], c - 1, tails);
+    }
+}
+
+static int induce_bytes(const Level *level, bool sorted)
+{
     int32_t starts[257], heads[256], tails[256];
     find_byte_buckets(level, starts);
     memcpy(heads, starts, sizeof heads);
     memcpy(tails, starts + 1, sizeof tails);
     place_byte_lms(level, sorted, tails);
 
-    int32_t last = level->length - 1, row = heads[level->bytes[last]]++;
-    level->suffixes[row] = last; /* induced by the end symbol */
-    level->before[row] = level->bytes[last - (last > 0)];
-    for (int c = 0; c < 256; c++) {
-        scan_up(level, &picks, starts[c], &heads[c], c, heads);
-        scan_up(level, &picks, tails[c], &starts[c + 1], c, heads);
+    /* The second scan overwrites the marks' rows. Saving them is cheaper than a test in its loop.
+     */
+    bool by_marks = sorted && level->has_marks;
+    uint8_t *before_marks = by_marks ? malloc((size_t)starts[1]) : NULL;
+    if (by_marks) {
+        if (!before_marks)
+            return SAIS_NO_MEMORY;
+        place_marks(level, starts[1]);
+        memcpy(before_marks, level->before, (size_t)starts[1]);
     }
-    memcpy(tails, starts + 1, sizeof tails);
-    for (int c = 255; c >= 0; c--) {
-        scan_down(level, &picks, starts[c + 1], &tails[c], c, tails);
-        if (c > 0)
-            scan_down(level, &picks, heads[c], &starts[c], c - 1, tails);
-    }
+    induce_l_bytes(level, by_marks, starts, heads, tails);
+    induce_s_bytes(level, by_marks, starts, heads);
+    if (by_marks)
+        memcpy(level->before, before_marks, (size_t)starts[1]);
+    free(before_marks);
+    return 0;
 }
 
 /* ---- Names ------------------------------------------------------------------------------------
@@ -207,8 +251,5 @@ static int induce_names(const Level *level, bool sorted)
 
 int sais_induce(const Level *level, bool sorted)
 {
-    if (!level->bytes)
-        return induce_names(level, sorted);
-    induce_bytes(level, sorted);
-    return 0;
+    return level->bytes ? induce_bytes(level, sorted) : induce_names(level, sorted);
 }

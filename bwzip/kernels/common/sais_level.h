@@ -25,6 +25,7 @@ typedef struct {
     int32_t alphabet;
     int32_t *suffixes;
     uint8_t *before;  /* top level only */
+    bool has_marks;   /* likewise: zero bytes are the distinct end marks of a collection */
     uint64_t *is_lms; /* a bit for each position */
     int32_t lms_count;
     Space spare; /* memory that no level above needs for now */
@@ -40,9 +41,10 @@ static inline int32_t *reduced_text(const Level *level)
 int sais_mark_lms(Level *level);
 void sais_list_lms(const Level *level, int32_t *positions);
 
-/* sais_hash.c and sais_compare.c write the reduced text, and return the size of its alphabet. */
-int32_t sais_name_by_hashing(const Level *level);
-int32_t sais_name_by_comparing(const Level *level);
+/* sais_hash.c and sais_compare.c write the reduced text, and return the size of its alphabet.
+ * `zero_names` becomes the number of names whose substrings start with a zero byte. */
+int32_t sais_name_by_hashing(const Level *level, int32_t *zero_names);
+int32_t sais_name_by_comparing(const Level *level, int32_t *zero_names);
 
 /* sais_induce.c. The LMS positions are at the start of the suffix array if `sorted`. */
 int sais_induce(const Level *level, bool sorted);
