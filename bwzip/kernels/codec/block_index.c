@@ -93,8 +93,10 @@ static PyObject *index_new(PyTypeObject *type, PyObject *arguments, PyObject *Py
     long long offset;
     Py_ssize_t body_size, text_size;
     unsigned int crc;
-    if (!PyArg_ParseTuple(arguments, "OLnnI", &source, &offset, &body_size, &text_size, &crc) ||
-        !check_body_sizes(body_size, text_size))
+    int coder = TEXT_HUFFMAN;
+    if (!PyArg_ParseTuple(arguments, "OLnnI|i", &source, &offset, &body_size, &text_size, &crc,
+                          &coder) ||
+        !check_body(body_size, text_size, coder))
         return NULL;
     if (offset < 0 || offset > LLONG_MAX / 2)
         return PyErr_Format(PyExc_ValueError, "the offset is out of range");
@@ -106,7 +108,8 @@ static PyObject *index_new(PyTypeObject *type, PyObject *arguments, PyObject *Py
     self->source = (BodySource){.context = self,
                                 .body_size = (uint32_t)body_size,
                                 .text_size = (uint32_t)text_size,
-                                .text_crc = crc};
+                                .text_crc = crc,
+                                .coder = coder};
     if (!set_source(self, source))
         Py_CLEAR(self);
     return (PyObject *)self;

@@ -18,6 +18,7 @@
 /* The inverse BWT needs this many walks at once to hide the latency of memory. */
 #define INVERSE_WALKS 64
 #define MIN_WALK 8192
+#define MAX_LINE_WALK 32768
 
 /* In thousandths: 12 up to 1 MiB of text, rising to 44 from 8 MiB. */
 static uint32_t snapshot_share(uint32_t text_size)
@@ -67,12 +68,18 @@ uint32_t choose_bucket_runs(const Runs *runs, uint32_t text_size)
     return bucket_runs;
 }
 
-uint32_t choose_sample_interval(uint32_t text_size, size_t coded_size, bool indexed)
+uint32_t choose_sample_interval(const Head *head, size_t coded_size, bool indexed)
 {
-    uint32_t stretches = smaller(INVERSE_WALKS, divide_up(text_size, MIN_WALK));
+    uint32_t size = head->text_size, stretches = smaller(INVERSE_WALKS, divide_up(size, MIN_WALK));
+    /* Lines differ in length, so their walks need spare stretches to end together. */
+    if (head->order == LINE_ORDER)
+        stretches = larger(stretches, size / MAX_LINE_WALK);
+    /* Line order needs samples only for byte offsets, so it gets half as many. */
+    uint32_t affordable = (uint32_t)(coded_size * sample_share(size) / 1000 / BYTES_PER_SAMPLE);
     if (indexed)
-        stretches = larger(
-            stretches, (uint32_t)(coded_size * sample_share(text_size) / 1000 / BYTES_PER_SAMPLE));
+        stretches = larger(stretches, head->order == LINE_ORDER ? affordable / 2 : affordable);
+    if (head->order == LINE_ORDER)
+        return divide_up(head->newlines, stretches);
     /* An odd multiple keeps the walks of the inverse BWT from writing to the same cache sets. */
-    return (divide_up(divide_up(text_size, stretches), SAMPLE_GRAIN) | 1) * SAMPLE_GRAIN;
+    return (divide_up(divide_up(size, stretches), SAMPLE_GRAIN) | 1) * SAMPLE_GRAIN;
 }

@@ -2,13 +2,13 @@
 #ifndef BWZIP_BUDGET_H
 #define BWZIP_BUDGET_H
 
-#include "runs.h"
+#include "head.h"
 
-/* A chosen sample interval is a multiple of this. */
+/* In text order, a chosen sample interval is a multiple of this. */
 #define SAMPLE_GRAIN 256
 
 /* `runs` are ranked against one list. */
 uint32_t choose_bucket_runs(const Runs *runs, uint32_t text_size);
-uint32_t choose_sample_interval(uint32_t text_size, size_t coded_size, bool indexed);
+uint32_t choose_sample_interval(const Head *head, size_t coded_size, bool indexed);
 
 #endif

@@ -9,6 +9,9 @@
 
 #define CHUNK_RUNS 2048
 
+/* The walks of a batch of line order end at different times, so each has several stretches. */
+#define LINE_BATCH_WALKS (8 * MAX_WALKS)
+
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 #define MIN_RUNS_FOR_PAIRS 256 /* within a fuzzer's reach */
 #define MIN_BYTES_TO_SHARE 1024
@@ -42,12 +45,13 @@ static void choose_inverse(Decoder *decoder)
     uint32_t run_length = head->text_size / head->run_count;
     decoder->inverse = &inverse_by_runs;
     decoder->stride = run_length >= 14 ? 4 : run_length >= 10 ? 2 : 1;
-    if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS &&
-        head->sample_interval % 2 == 0) {
+    /* In text order the walks go in step, so a stride must divide the interval. */
+    uint32_t divisible = head->order == TEXT_ORDER ? head->sample_interval : 0;
+    if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS && divisible % 2 == 0) {
         decoder->inverse = &inverse_by_pairs;
         decoder->stride = 2;
     }
-    while (head->sample_interval % decoder->stride)
+    while (divisible % decoder->stride)
         decoder->stride /= 2;
 }
 
@@ -123,9 +127,10 @@ static Status walk_stretches(const Decoder *decoder, uint32_t first, uint32_t st
     Walks walks = {.count = stop - first};
     for (uint32_t i = 0; i < walks.count; i++) {
         walks.rows[i] = decoder->samples[stop - i].row;
-        walks.ends[i] = text + sample_offset(head, stop - i) / decoder->stride * decoder->stride;
+        walks.ends[i] =
+            text + decoder->samples[stop - i].offset / decoder->stride * decoder->stride;
     }
-    uint32_t shortest = (uint32_t)(walks.ends[0] - text) - sample_offset(head, stop - 1);
+    uint32_t shortest = (uint32_t)(walks.ends[0] - text) - decoder->samples[stop - 1].offset;
     advance(decoder, &walks, shortest);
     bool sound = walks.rows[0] == decoder->samples[stop - 1].row;
 
@@ -141,6 +146,14 @@ static Status walk_stretches(const Decoder *decoder, uint32_t first, uint32_t st
     return sound ? OK : MALFORMED;
 }
 
+static Status walk_line_stretches(const Decoder *decoder, uint32_t first, uint32_t stop)
+{
+    LineWalks walks = {.text = decoder->text, .text_size = decoder->head.text_size};
+    line_walks_start(&walks, &decoder->samples[first], &decoder->samples[stop]);
+    decoder->inverse->walk_lines(decoder->table, &walks);
+    return walks.sound ? OK : MALFORMED;
+}
+
 static uint32_t first_sample_of(const Decoder *decoder, uint32_t batch)
 {
     return smaller(batch * decoder->batch_walks, decoder->head.sample_count + 1);
@@ -148,14 +161,18 @@ static uint32_t first_sample_of(const Decoder *decoder, uint32_t batch)
 
 static Status walk_batch(const void *task, uint32_t batch)
 {
-    return walk_stretches(task, first_sample_of(task, batch), first_sample_of(task, batch + 1));
+    const Decoder *decoder = task;
+    uint32_t first = first_sample_of(decoder, batch), stop = first_sample_of(decoder, batch + 1);
+    return decoder->head.order == TEXT_ORDER ? walk_stretches(decoder, first, stop)
+                                             : walk_line_stretches(decoder, first, stop);
 }
 
 static Status restore_text(Decoder *decoder)
 {
     const Head *head = &decoder->head;
     uint32_t stretches = head->sample_count + 1, crc = 0, checked = 0;
-    decoder->batch_walks = divide_up(stretches, divide_up(stretches, MAX_WALKS));
+    uint32_t most_walks = head->order == TEXT_ORDER ? MAX_WALKS : LINE_BATCH_WALKS;
+    decoder->batch_walks = divide_up(stretches, divide_up(stretches, most_walks));
     uint32_t batches = divide_up(stretches, decoder->batch_walks);
     Crew crew = {.do_part = walk_batch,
                  .task = decoder,
@@ -166,7 +183,8 @@ static Status restore_text(Decoder *decoder)
     Status status = OK;
     for (uint32_t batch = 0; status == OK && crew_claim(&crew); batch++) {
         status = walk_batch(decoder, batch);
-        uint32_t stop = sample_offset(head, first_sample_of(decoder, batch + 1));
+        uint32_t stop =
+            smaller(decoder->samples[first_sample_of(decoder, batch + 1)].offset, head->text_size);
         crc = crc32c(crc, decoder->text + checked, stop - checked); /* while it is cached */
         checked = stop;
     }
@@ -176,8 +194,11 @@ static Status restore_text(Decoder *decoder)
     return crc == decoder->source->text_crc ? OK : BAD_CHECKSUM;
 }
 
+/* In line order the walks have checked the samples. */
 static Status audit_lines(const Decoder *decoder)
 {
+    if (decoder->head.order == LINE_ORDER)
+        return OK;
     uint32_t interval = decoder->head.sample_interval;
     for (uint32_t k = 0; k < decoder->head.sample_count; k++) {
         if (count_newlines(decoder->text + k * interval, interval) !=
@@ -200,6 +221,9 @@ static Status decode(Decoder *decoder, Workspace *workspace)
     TRY(decode_buckets(decoder));
     decoder->samples[decoder->head.sample_count + 1].row = decoder->inverse->finish(decoder->table);
     TRY(restore_text(decoder));
+    const Head *head = &decoder->head;
+    if (head->column_size > head->text_size && decoder->text[head->text_size - 1] == '\n')
+        return MALFORMED; /* an LF is added only where there is none */
     return decoder->audit ? audit_lines(decoder) : OK;
 }
 

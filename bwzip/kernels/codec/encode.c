@@ -1,5 +1,5 @@
 /* Text to body. The passes, in running order:
- *   1. Sort the suffixes, which gives the BWT, and note the rows that may become samples.
+ *   1. Sort the rows, in text order or in line order, which gives the column.
  *   2. Find the runs and their MTF ranks.
  *   3. Choose the bucket size, the token classes and the Huffman tables.
  *   4. Write the buckets and their snapshots.
@@ -11,9 +11,9 @@
 #include "buckets.h"
 #include "budget.h"
 #include "noise.h"
-#include "sais.h"
 #include "samples.h"
 #include "survey.h"
+#include "transform.h"
 
 #define SUPERBUCKET_BUCKETS 16
 
@@ -30,64 +30,25 @@ typedef struct {
     uint8_t *selectors;
 } Encoder;
 
-/* What the sort leaves in the workspace. The tokens later take the place of the suffixes. */
-typedef struct {
-    int32_t *suffixes;
-    uint8_t *bwt;
-    uint32_t *grain_rows;
-} Sorted;
-
-static size_t whole_lines(size_t size)
+static Status sort_rows(const uint8_t *text, uint32_t size, Order order, uint32_t grain,
+                        bool even_noise, Workspace *workspace)
 {
-    return (size + 63) / 64 * 64;
-}
-
-static Sorted lay_out(uint8_t *memory, size_t size)
-{
-    uint8_t *bwt = memory + whole_lines(size * sizeof(int32_t));
-    return (Sorted){(int32_t *)memory, bwt, (uint32_t *)(bwt + whole_lines(size))};
-}
-
-static void note_grain_rows(Sorted sorted, uint32_t size, uint32_t grain)
-{
-    const uint32_t *suffixes = (const uint32_t *)sorted.suffixes, mask = grain - 1,
-                   shift = bit_length(mask);
-    for (uint32_t first = 0; first < size; first += 16) {
-        /* Most sixteens hold none, and the compiler tests that with vectors. */
-        uint32_t any = first + 16 > size;
-        for (uint32_t i = 0; first + 16 <= size && i < 16; i++)
-            any |= ((suffixes + first)[i] & mask) == 0;
-        for (uint32_t i = first; any && i < smaller(first + 16, size); i++) {
-            if ((suffixes[i] & mask) == 0)
-                sorted.grain_rows[suffixes[i] >> shift] = i + 1;
-        }
-    }
-}
-
-static Status transform(const uint8_t *text, uint32_t size, uint32_t grain, bool even_noise,
-                        Workspace *workspace)
-{
-    size_t needed = whole_lines(size * sizeof(int32_t)) + whole_lines(size) +
-                    divide_up(size, grain) * sizeof(uint32_t);
-    if (!workspace_reserve(workspace, needed))
+    if (!workspace_reserve(workspace, transform_memory(size, order, grain)))
         return NO_MEMORY;
     if (!even_noise && is_noise(text, size, workspace->memory))
         return INCOMPRESSIBLE;
-    Sorted sorted = lay_out(workspace->memory, size);
-    if (sais_bwt(text, (int32_t)size, sorted.suffixes, sorted.bwt))
-        return NO_MEMORY;
-    note_grain_rows(sorted, size, grain);
-    /* The sort has no row 0, and has a byte for the primary row, which the BWT leaves out. */
-    memmove(sorted.bwt + 1, sorted.bwt, sorted.grain_rows[0] - 1);
-    sorted.bwt[0] = text[size - 1];
-    return OK;
+    Transform transform = transform_in(workspace->memory, text, size, order);
+    return order == TEXT_ORDER ? transform_text(text, grain, transform)
+                               : transform_lines(text, size, transform);
 }
 
-Status sort_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Workspace *workspace)
+Status sort_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Order order,
+                  Workspace *workspace)
 {
-    TRY(transform(text, size, SAMPLE_GRAIN, false, workspace));
+    TRY(sort_rows(text, size, order, SAMPLE_GRAIN, false, workspace));
     workspace->sorted_size = size;
     workspace->sorted_crc = text_crc;
+    workspace->sorted_order = order;
     return OK;
 }
 
@@ -174,26 +135,43 @@ static Status write_buckets(Encoder *encoder)
     return OK;
 }
 
+static void choose_samples(Encoder *encoder)
+{
+    Head *head = &encoder->head;
+    bool by_lines = head->order == LINE_ORDER;
+    uint32_t interval = encoder->options.sample_interval, grain = by_lines ? 1 : encoder->grain;
+    uint32_t sampled = by_lines ? head->newlines : head->text_size;
+    if (!interval)
+        interval = choose_sample_interval(head, encoder->parts[BUCKET_PART].size,
+                                          encoder->options.indexed);
+    interval = larger(interval, divide_up(divide_up(sampled, MAX_SAMPLES), grain) * grain);
+    head->sample_interval = smaller(interval, sampled);
+    head_derive(head);
+}
+
+static Sample next_sample(const Encoder *encoder, Sample before)
+{
+    uint32_t interval = encoder->head.sample_interval;
+    const uint8_t *from = encoder->text + before.offset;
+    if (encoder->head.order == LINE_ORDER) {
+        size_t size = measure_lines(from, encoder->head.text_size - before.offset, interval);
+        uint32_t line = before.line + interval;
+        return (Sample){line, line, before.offset + (uint32_t)size};
+    }
+    uint32_t offset = before.offset + interval;
+    return (Sample){encoder->grain_rows[offset / encoder->grain],
+                    before.line + (uint32_t)count_newlines(from, interval), offset};
+}
+
 static Status write_samples(Encoder *encoder)
 {
     Head *head = &encoder->head;
-    uint32_t interval = encoder->options.sample_interval, grain = encoder->grain, widest = 0;
-    if (!interval)
-        interval = choose_sample_interval(head->text_size, encoder->parts[BUCKET_PART].size,
-                                          encoder->options.indexed);
-    interval = larger(interval, divide_up(divide_up(head->text_size, MAX_SAMPLES), grain) * grain);
-    head->sample_interval = smaller(interval, head->text_size);
-    head_derive(head);
+    choose_samples(encoder);
     Sample *samples = calloc(head->sample_count + 1, sizeof *samples);
     if (!samples)
         return NO_MEMORY;
-    for (uint32_t k = 1; k <= head->sample_count; k++) {
-        uint32_t lines = (uint32_t)count_newlines(encoder->text + (k - 1) * interval, interval);
-        samples[k] =
-            (Sample){encoder->grain_rows[k * (interval / grain)], samples[k - 1].line + lines};
-        widest |= lines;
-    }
-    head->line_bits = bit_length(widest);
+    for (uint32_t k = 1; k <= head->sample_count; k++)
+        samples[k] = next_sample(encoder, samples[k - 1]);
     samples_write(head, samples, encoder->text_crc, &encoder->parts[SAMPLE_PART]);
     free(samples);
     return OK;
@@ -201,20 +179,22 @@ static Status write_samples(Encoder *encoder)
 
 static Status encode(Encoder *encoder, Workspace *workspace)
 {
-    uint32_t size = encoder->head.text_size;
-    uint32_t interval = encoder->options.sample_interval;
+    Head *head = &encoder->head;
+    uint32_t size = head->text_size, interval = encoder->options.sample_interval;
     bool forced = encoder->options.bucket_runs || interval;
     size_t body_size = 0;
     encoder->grain = interval ? interval & -interval : SAMPLE_GRAIN;
-    if (interval || workspace->sorted_size != size || workspace->sorted_crc != encoder->text_crc)
-        TRY(transform(encoder->text, size, encoder->grain, forced, workspace));
+    if (interval || workspace->sorted_size != size || workspace->sorted_crc != encoder->text_crc ||
+        workspace->sorted_order != head->order)
+        TRY(sort_rows(encoder->text, size, head->order, encoder->grain, forced, workspace));
     workspace->sorted_size = 0;
-    Sorted sorted = lay_out(workspace->memory, size);
-    encoder->runs.tokens = (Token *)sorted.suffixes;
-    encoder->runs.bytes = sorted.bwt;
-    encoder->grain_rows = sorted.grain_rows;
-    encoder->head.primary_row = sorted.grain_rows[0];
-    find_runs(&encoder->runs, size);
+    Transform transform = transform_in(workspace->memory, encoder->text, size, head->order);
+    encoder->runs.tokens = (Token *)transform.suffixes;
+    encoder->runs.bytes = transform.column;
+    encoder->grain_rows = transform.grain_rows;
+    head->column_size = transform.size;
+    head->primary_row = head->order == TEXT_ORDER ? transform.grain_rows[0] : NO_PRIMARY_ROW;
+    find_runs(&encoder->runs, transform.size);
     mtf_rank_runs(&encoder->runs);
     shape_buckets(encoder);
     TRY(write_buckets(encoder));
@@ -237,6 +217,7 @@ Status encode_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Encod
     encoder->text = text;
     encoder->text_crc = text_crc;
     encoder->options = options;
+    encoder->head.order = order_of(options.coder);
     encoder->head.text_size = size;
     encoder->parts = workspace->parts;
     workspace_drop_body(workspace);

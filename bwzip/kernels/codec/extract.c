@@ -5,6 +5,11 @@
 /* A step forward searches for its bucket and decodes all of it. */
 #define FORWARD_STEP_COST 2
 
+static uint32_t sample_offset(const Head *head, uint32_t sample)
+{
+    return sample > head->sample_count ? head->text_size : sample * head->sample_interval;
+}
+
 static Status extract_backward(Index *index, uint32_t row, uint32_t from, uint32_t start,
                                uint32_t stop, uint8_t *text)
 {

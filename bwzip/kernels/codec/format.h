@@ -17,6 +17,9 @@
 #define MAX_SAMPLES (1u << 20)
 #define CHECKSUM_SIZE 4
 
+/* The envelope's coder. Odd ones are in text order, and even ones in line order. */
+typedef enum { TEXT_HUFFMAN = 1, LINE_HUFFMAN, CODER_LIMIT } Coder;
+
 typedef enum {
     OK,
     NO_MEMORY,

@@ -1,5 +1,5 @@
 /* Writes and reads a Head. After a successful read every offset in it lies within the body, and
- * every position within the text. */
+ * every position within the column. */
 #include "head.h"
 
 #include <stdlib.h>
@@ -26,8 +26,10 @@ void head_derive(Head *head)
 {
     head->bucket_count = divide_up(head->run_count, head->bucket_runs);
     head->superbucket_count = divide_up(head->bucket_count, head->superbucket_buckets);
-    head->sample_count = (head->text_size - 1) / head->sample_interval;
-    head->first_row[0] = 1;
+    head->newlines = head->totals[symbol_of(head->order, '\n')];
+    uint32_t sampled = head->order == TEXT_ORDER ? head->column_size : head->newlines;
+    head->sample_count = (sampled - 1) / head->sample_interval;
+    head->first_row[0] = head->order == TEXT_ORDER;
     for (uint32_t byte = 0; byte < 256; byte++) {
         head->first_row[byte + 1] = head->first_row[byte] + head->totals[byte];
         head->count_orders[byte] =
@@ -40,7 +42,7 @@ void head_derive(Head *head)
 /* A bit for each sixteen bytes, then one for each byte of the sixteens that are used. */
 static void write_totals(const Head *head, BitWriter *writer)
 {
-    uint32_t order = bit_length(head->text_size) / 2;
+    uint32_t order = bit_length(head->column_size) / 2;
     for (const uint32_t *totals = head->totals; totals < head->totals + 256; totals += 16) {
         uint32_t used = 0;
         for (int i = 0; i < 16; i++)
@@ -56,16 +58,16 @@ static void write_totals(const Head *head, BitWriter *writer)
 
 static Status read_totals(Head *head, BitReader *reader)
 {
-    uint32_t order = bit_length(head->text_size) / 2;
+    uint32_t order = bit_length(head->column_size) / 2;
     uint64_t sum = 0;
     for (uint32_t *totals = head->totals; totals < head->totals + 256; totals += 16) {
         bool used = get_bits(reader, 1);
         for (int i = 0; i < 16; i++) {
             bool occurs = used && get_bits(reader, 1);
-            sum += totals[i] = occurs ? get_number(reader, order, 1, head->text_size) : 0;
+            sum += totals[i] = occurs ? get_number(reader, order, 1, head->column_size) : 0;
         }
     }
-    return sum == head->text_size ? OK : MALFORMED;
+    return sum == head->column_size ? OK : MALFORMED;
 }
 
 /* The directory is three columns, one for each field of SuperbucketStart. */
@@ -99,14 +101,17 @@ static uint32_t read_column(const Head *head, int column, uint32_t limit, BitRea
 
 void head_write(const Head *head, uint32_t text_crc, BitWriter *writer)
 {
-    uint32_t width = bit_length(head->text_size);
+    uint32_t width = bit_length(head->column_size);
     put_bits(writer, 0, 24); /* the size, once it is known */
-    put_bits(writer, head->primary_row, width);
+    if (head->order == TEXT_ORDER)
+        put_bits(writer, head->primary_row, width);
+    else
+        put_bits(writer, head->column_size - head->text_size, 1);
     put_bits(writer, head->run_count, width);
     put_bits(writer, head->bucket_runs, width);
     put_bits(writer, head->superbucket_buckets - 1, 6);
     put_bits(writer, head->sample_interval, width);
-    put_bits(writer, head->line_bits, WIDTH_BITS);
+    put_bits(writer, head->sample_bits, WIDTH_BITS);
     write_totals(head, writer);
     model_write(&head->model, writer);
     for (int column = 0; column < 3; column++)
@@ -122,25 +127,32 @@ static Status read_directory(Head *head, uint32_t body_size, BitReader *reader)
     head->starts = malloc((head->superbucket_count + 1) * sizeof *head->starts);
     if (!head->starts)
         return NO_MEMORY;
-    uint32_t positions = read_column(head, 0, head->text_size, reader);
+    uint32_t positions = read_column(head, 0, head->column_size, reader);
     head->samples_at = head->snapshots_at + read_column(head, 1, body_size, reader);
     head->buckets_at = head->samples_at + samples_size(head);
     uint64_t end = (uint64_t)head->buckets_at + read_column(head, 2, body_size, reader);
-    return positions == head->text_size && end == body_size ? reader_finish(reader) : MALFORMED;
+    return positions == head->column_size && end == body_size ? reader_finish(reader) : MALFORMED;
 }
 
 Status head_read(Head *head, BodySource *source)
 {
     BitReader reader;
     TRY(read_head_piece(source, &head->snapshots_at, &reader));
-    uint32_t size = head->text_size = source->text_size, width = bit_length(size);
-    head->primary_row = within(&reader, get_bits(&reader, width), 1, size);
+    head->order = order_of(source->coder);
+    head->text_size = source->text_size;
+    head->column_size = head->text_size + (head->order == LINE_ORDER ? get_bits(&reader, 1) : 0);
+    uint32_t size = head->column_size, width = bit_length(size);
+    head->primary_row = head->order == TEXT_ORDER
+                            ? within(&reader, get_bits(&reader, width), 1, size)
+                            : NO_PRIMARY_ROW;
     head->run_count = within(&reader, get_bits(&reader, width), 1, size);
     head->bucket_runs = within(&reader, get_bits(&reader, width), 1, head->run_count);
     head->superbucket_buckets = get_bits(&reader, 6) + 1;
     head->sample_interval = within(&reader, get_bits(&reader, width), 1, size);
-    head->line_bits = get_bits(&reader, WIDTH_BITS);
+    head->sample_bits = get_bits(&reader, WIDTH_BITS);
     TRY(read_totals(head, &reader));
+    if (head->order == LINE_ORDER && !head->totals[LF_SYMBOL])
+        return MALFORMED;
     TRY(model_read(&head->model, &reader));
     head_derive(head);
     if (head->superbucket_count > MAX_SUPERBUCKETS || head->sample_count > MAX_SAMPLES)

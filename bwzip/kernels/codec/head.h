@@ -3,26 +3,34 @@
 #define BWZIP_HEAD_H
 
 #include "model.h"
+#include "order.h"
 #include "pieces.h"
 
-/* Where a superbucket starts: in the BWT, among the snapshots, and among the buckets. */
+/* Where a superbucket starts: in the column, among the snapshots, and among the buckets. */
 typedef struct {
     uint32_t position, snapshot_offset, bucket_offset;
 } SuperbucketStart;
 
-/* The sorted suffixes are rows 0 to text_size, and row 0 is the empty one. The BWT leaves out the
- * row of the whole text, which has no byte before it, so later rows lie one position lower. */
+#define NO_PRIMARY_ROW UINT32_MAX
+
+/* In text order the rows are 0 to column_size, and row 0 is the empty suffix. The column leaves out
+ * the primary row, the whole text, which has no byte before it: later rows lie one position lower.
+ *
+ * In line order a row is its position, and row i is the start of line i. The column is one longer
+ * than the text if the last line had to be given its LF. */
 typedef struct {
-    uint32_t text_size, primary_row;
+    Order order;
+    uint32_t text_size, column_size, primary_row;
     uint32_t run_count, bucket_runs, superbucket_buckets;
-    uint32_t sample_interval, line_bits;
+    uint32_t sample_interval, sample_bits;
     uint32_t totals[256];
     Model model;
     SuperbucketStart *starts; /* one more than there are superbuckets */
 
     /* head_derive sets these. */
     uint32_t bucket_count, superbucket_count, sample_count;
-    uint32_t first_row[257];
+    uint32_t newlines;       /* in the column */
+    uint32_t first_row[257]; /* the last is the number of rows */
     uint32_t alphabet_size, state_order;
     uint8_t alphabet[256];     /* the bytes that occur, commonest first */
     uint8_t count_orders[256]; /* by byte */

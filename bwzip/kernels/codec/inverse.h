@@ -1,5 +1,6 @@
-/* The inverse BWT walks backwards from every sample at once, since one walk would only wait for
- * memory. Each step is a cache miss, so both methods take several bytes a step.
+/* The inverse BWT walks from many samples at once, since one walk would only wait for memory:
+ * backwards in text order, and forwards in line order. Each step is a cache miss, so both methods
+ * take several bytes a step.
  *
  * Both are given the runs in order, and trust that these tile the BWT and agree with the totals.
  * A walk cannot then leave its table, whatever the samples are. One that steps back from the
@@ -9,16 +10,14 @@
 #define BWZIP_INVERSE_H
 
 #include "buckets.h"
-#include "samples.h"
-
-#define MAX_WALKS 64
+#include "line_walks.h"
 
 static inline uint32_t trap_row(const Head *head)
 {
-    return head->text_size + 1;
+    return head->column_size + 1;
 }
 
-/* Walk i is at rows[i], and writes the bytes before ends[i]. */
+/* Text order: walk i is at rows[i], and writes the bytes before ends[i]. */
 typedef struct {
     uint32_t count;
     uint32_t rows[MAX_WALKS];
@@ -31,10 +30,13 @@ typedef struct {
     void (*begin)(void *memory, const Head *head, uint32_t stride, uint8_t *text);
     /* next_row[byte] is where LF takes the next occurrence of that byte; this moves it on. */
     void (*add_runs)(void *memory, const RunList *runs, uint32_t next_row[256]);
-    /* Also writes the last text_size % stride bytes, and returns the row of that suffix. */
+    /* In text order, also writes the last text_size % stride bytes, and returns the row of that
+     * suffix. */
     uint32_t (*finish)(void *memory);
     /* Moves the rows, but not the ends, back by `distance` bytes: a multiple of the stride. */
     void (*walk)(const void *memory, Walks *walks, uint32_t distance);
+    /* Takes the walks of line order to their ends. */
+    void (*walk_lines)(const void *memory, LineWalks *walks);
 } Inverse;
 
 extern const Inverse inverse_by_runs, inverse_by_pairs;

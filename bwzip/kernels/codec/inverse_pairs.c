@@ -24,7 +24,8 @@ typedef struct {
 
 typedef struct {
     uint32_t stop_row;
-    uint8_t bytes[2];
+    uint8_t bytes[2];        /* as they stand in the text */
+    uint8_t size, ends_line; /* line order: a step ends at an LF */
 } Pair;
 
 typedef struct {
@@ -41,13 +42,19 @@ typedef struct {
 
 static size_t entry_count(const Head *head)
 {
-    return (size_t)head->text_size + SLICE;
+    return (size_t)head->column_size + SLICE;
+}
+
+static bool slices_fit_in_text(const Head *head)
+{
+    return head->column_size == head->text_size;
 }
 
 static size_t memory_size(const Head *head, uint32_t stride)
 {
     (void)stride;
-    return sizeof(PairTable) + entry_count(head) * sizeof(uint32_t) + head->text_size;
+    size_t slices = (size_t)head->column_size * (slices_fit_in_text(head) ? 1 : 2);
+    return sizeof(PairTable) + entry_count(head) * sizeof(uint32_t) + slices;
 }
 
 static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text)
@@ -55,8 +62,8 @@ static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text
     (void)stride;
     PairTable *table = memory;
     table->head = head;
-    table->slice_bytes = text;
     table->slice_sizes = (uint8_t *)(table->two_back + entry_count(head));
+    table->slice_bytes = slices_fit_in_text(head) ? text : table->slice_sizes + head->column_size;
     table->slice_count = table->queues_started = 0;
     table->primary_slice = UINT32_MAX;
 }
@@ -109,6 +116,17 @@ static void add_runs(void *memory, const RunList *runs, uint32_t next_row[256])
     }
 }
 
+/* A step reads `second`, and then `first`, which the row that it lands on starts with. */
+static Pair pair_of(Order order, uint8_t first, uint8_t second, uint32_t stop_row)
+{
+    if (order == TEXT_ORDER)
+        return (Pair){stop_row, {first, second}, 2, false};
+    return (Pair){stop_row,
+                  {byte_of(order, second), byte_of(order, first)},
+                  second == LF_SYMBOL ? 1 : 2,
+                  second == LF_SYMBOL || first == LF_SYMBOL};
+}
+
 /* The rows that one queue's values cover, for one byte before them, are the rows of a pair. */
 static void list_pairs(PairTable *table)
 {
@@ -118,7 +136,8 @@ static void list_pairs(PairTable *table)
         for (uint32_t second = 0; head->totals[first] && second < 256; second++) {
             uint32_t stop_row = table->queues[second + 1].next_row[first];
             if (stop_row > table->queues[second].next_row[first])
-                table->pairs[count++] = (Pair){stop_row, {(uint8_t)first, (uint8_t)second}};
+                table->pairs[count++] =
+                    pair_of(head->order, (uint8_t)first, (uint8_t)second, stop_row);
         }
     }
     table->pairs[count - 1].stop_row = UINT32_MAX;
@@ -193,7 +212,7 @@ TARGET_AVX2 static void fill_avx2(PairTable *table)
 static uint32_t finish(void *memory)
 {
     PairTable *table = memory;
-    uint32_t size = table->head->text_size;
+    uint32_t size = table->head->column_size;
     uint8_t last_byte = table->slice_bytes[0];
     pass_marks(table, size, table->head->first_row + 1);
     list_pairs(table);
@@ -203,6 +222,14 @@ static uint32_t finish(void *memory)
         fill(table);
     table->slice_bytes[size - 1] = last_byte;
     return size % 2 ? table->head->first_row[last_byte] : 0;
+}
+
+ALWAYS_INLINE const Pair *pair_at(const PairTable *table, uint32_t guide_shift, uint32_t row)
+{
+    const Pair *pair = &table->pairs[table->guide[row >> guide_shift]];
+    while (UNLIKELY(pair->stop_row <= row))
+        pair++;
+    return pair;
 }
 
 static void walk(const void *memory, Walks *walks, uint32_t distance)
@@ -216,12 +243,25 @@ static void walk(const void *memory, Walks *walks, uint32_t distance)
             uint32_t row = UNLIKELY(walks->rows[i] == primary) ? trap : walks->rows[i];
             walks->rows[i] = row = table->two_back[row - (row > primary)];
             __builtin_prefetch(&table->two_back[row - (row > primary)]);
-            uint32_t pair = table->guide[row >> shift];
-            while (UNLIKELY(table->pairs[pair].stop_row <= row))
-                pair++;
-            memcpy(walks->ends[i] - back, table->pairs[pair].bytes, 2);
+            memcpy(walks->ends[i] - back, pair_at(table, shift, row)->bytes, 2);
         }
     }
 }
 
-const Inverse inverse_by_pairs = {memory_size, begin, add_runs, finish, walk};
+static void walk_lines(const void *memory, LineWalks *walks)
+{
+    const PairTable *table = memory;
+    const uint32_t shift = table->guide_shift;
+    uint8_t *text = walks->text;
+    while (walks->count) {
+        for (uint32_t lane = walks->count; lane-- > 0;) {
+            uint32_t row = table->two_back[walks->walks[lane].row];
+            const Pair *pair = pair_at(table, shift, row);
+            LineStep step = {row, pair->bytes[0] | (uint32_t)pair->bytes[1] << 8, pair->size,
+                             pair->ends_line};
+            __builtin_prefetch(&table->two_back[line_walks_step(walks, text, lane, step, 2)]);
+        }
+    }
+}
+
+const Inverse inverse_by_pairs = {memory_size, begin, add_runs, finish, walk, walk_lines};

@@ -14,7 +14,7 @@ typedef struct __attribute__((packed, aligned(4))) {
 
 typedef struct {
     uint32_t shift;
-    uint32_t bytes; /* the earliest lowest */
+    uint32_t bytes; /* as they stand in the text, the earliest lowest */
 } Span;
 
 /* Every row has a span, the primary row and the trap too, so no step needs a check. */
@@ -90,11 +90,12 @@ static void add_runs(void *memory, const RunList *runs, uint32_t next_row[256])
     RunTable *table = memory;
     Map map = table->map;
     const uint32_t primary = table->head->primary_row;
+    const Order order = table->head->order;
     for (uint32_t i = 0, count = runs->count; i < count; i++) {
         uint32_t start = runs->starts[i], stop = runs->starts[i + 1], byte = runs->bytes[i];
         uint32_t row = start + (start >= primary), shift = next_row[byte] - row;
         next_row[byte] += stop - start;
-        add_span(&map, table->cells, row, shift, byte);
+        add_span(&map, table->cells, row, shift, byte_of(order, (uint8_t)byte));
         if (UNLIKELY(start < primary && primary <= stop)) {
             add_span(&map, table->cells, primary, trap_row(table->head) - primary, 0);
             if (primary < stop)
@@ -119,8 +120,15 @@ ALWAYS_INLINE uint32_t span_at(const Cell *cells, uint32_t row)
     return cell->last_before + (uint32_t)__builtin_popcountll(cell->span_starts << (~row % 64));
 }
 
+/* The top bit of the first byte that is an LF, and maybe of later ones; 0 if there is none. */
+ALWAYS_INLINE uint32_t find_lf(uint32_t bytes)
+{
+    uint32_t zero_if_lf = bytes ^ 0x01010101u * '\n';
+    return (zero_if_lf - 0x01010101u) & ~zero_if_lf & 0x80808080u;
+}
+
 /* Each span lands on some rows, and is split where other spans start among those. */
-ALWAYS_INLINE void square(RunTable *table, uint32_t stride)
+ALWAYS_INLINE void square(RunTable *table, uint32_t stride, Order order)
 {
     const Map from = table->map;
     const Cell *cells = table->cells;
@@ -129,12 +137,17 @@ ALWAYS_INLINE void square(RunTable *table, uint32_t stride)
     from.starts[from.count] = trap_row(table->head) + 1;
     for (uint32_t i = 0; i < from.count; i++) {
         Span first = from.spans[i];
+        if (order == LINE_ORDER && find_lf(first.bytes)) {
+            add_span(&to, new_cells, from.starts[i], first.shift, first.bytes);
+            continue;
+        }
         uint32_t row = from.starts[i], stop = from.starts[i + 1],
                  next = span_at(cells, row + first.shift);
         do {
             Span second = from.spans[next++];
             add_span(&to, new_cells, row, first.shift + second.shift,
-                     first.bytes << 8 * stride | second.bytes);
+                     order == TEXT_ORDER ? first.bytes << 8 * stride | second.bytes
+                                         : second.bytes << 8 * stride | first.bytes);
             row = from.starts[next] - first.shift;
         } while (row < stop);
     }
@@ -146,7 +159,8 @@ ALWAYS_INLINE void square(RunTable *table, uint32_t stride)
 
 ALWAYS_INLINE uint32_t build(RunTable *table)
 {
-    uint32_t row = 0, size = table->head->text_size;
+    const Order order = table->head->order;
+    uint32_t row = 0, size = order == TEXT_ORDER ? table->head->text_size : 0;
     add_span(&table->map, table->cells, trap_row(table->head), 0, 0);
     count_spans(table);
     for (uint32_t offset = size; offset % table->stride; offset--) {
@@ -155,7 +169,10 @@ ALWAYS_INLINE uint32_t build(RunTable *table)
         row += span.shift;
     }
     for (uint32_t stride = 1; stride < table->stride; stride *= 2) {
-        square(table, stride);
+        if (order == TEXT_ORDER)
+            square(table, stride, TEXT_ORDER);
+        else
+            square(table, stride, LINE_ORDER);
         count_spans(table);
     }
     return row;
@@ -213,4 +230,48 @@ static void walk(const void *memory, Walks *walks, uint32_t distance)
         take_strides(memory, walks, distance);
 }
 
-const Inverse inverse_by_runs = {memory_size, begin, add_runs, finish, walk};
+ALWAYS_INLINE void take_line_steps(const RunTable *table, LineWalks *walks, uint32_t stride)
+{
+    const Cell *cells = table->cells;
+    const Span *spans = table->map.spans, *found[MAX_WALKS];
+    uint8_t *text = walks->text;
+    for (uint32_t count; (count = walks->count);) {
+        for (uint32_t lane = 0; lane < count; lane++)
+            __builtin_prefetch(found[lane] = &spans[span_at(cells, walks->walks[lane].row)]);
+        /* Downwards, so that a walk which changes its lane has had its step. */
+        for (uint32_t lane = count; lane-- > 0;) {
+            Span span = *found[lane];
+            uint32_t lf = find_lf(span.bytes);
+            uint32_t size = (uint32_t)__builtin_ctz(lf | 1u << (8 * stride - 1)) / 8 + 1;
+            LineStep step = {walks->walks[lane].row + span.shift, span.bytes, size, lf != 0};
+            uint32_t row = line_walks_step(walks, text, lane, step, stride);
+            __builtin_prefetch(&cells[row / 64]);
+            __builtin_prefetch(&cells[row / 64].last_before);
+        }
+    }
+}
+
+ALWAYS_INLINE void take_line_strides(const RunTable *table, LineWalks *walks)
+{
+    if (table->stride == 4)
+        take_line_steps(table, walks, 4);
+    else if (table->stride == 2)
+        take_line_steps(table, walks, 2);
+    else
+        take_line_steps(table, walks, 1);
+}
+
+TARGET_AVX2 static void walk_lines_avx2(const RunTable *table, LineWalks *walks)
+{
+    take_line_strides(table, walks);
+}
+
+static void walk_lines(const void *memory, LineWalks *walks)
+{
+    if (cpu_has_avx2())
+        walk_lines_avx2(memory, walks);
+    else
+        take_line_strides(memory, walks);
+}
+
+const Inverse inverse_by_runs = {memory_size, begin, add_runs, finish, walk, walk_lines};

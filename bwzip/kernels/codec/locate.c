@@ -39,7 +39,7 @@ static Status place_chain(const Index *index, Spot *spots, uint32_t *anchors, ui
         line += spots[at].line;
     }
     if (at != PLACED) {
-        offset += sample_offset(&index->head, at & ~SAMPLE_BIT);
+        offset += index->samples[at & ~SAMPLE_BIT].offset;
         line += index->samples[at & ~SAMPLE_BIT].line;
     }
     if (offset >= index->head.text_size)

@@ -40,8 +40,12 @@ PyObject *raise_status(Status status)
     return NULL;
 }
 
-bool check_body_sizes(Py_ssize_t body_size, Py_ssize_t text_size)
+bool check_body(Py_ssize_t body_size, Py_ssize_t text_size, int coder)
 {
+    if (coder < TEXT_HUFFMAN || coder >= CODER_LIMIT) {
+        PyErr_SetString(PyExc_ValueError, "there is no such coder");
+        return false;
+    }
     if (text_size >= 1 && text_size <= MAX_TEXT_SIZE && body_size >= 0 &&
         body_size <= MAX_TEXT_SIZE)
         return true;
@@ -152,13 +156,14 @@ static PyObject *py_sort(PyObject *Py_UNUSED(module), PyObject *arguments)
     Py_buffer text;
     WorkspaceObject *object;
     unsigned int crc;
-    if (!PyArg_ParseTuple(arguments, "y*IO!", &text, &crc, workspace_type, &object))
+    int coder = TEXT_HUFFMAN;
+    if (!PyArg_ParseTuple(arguments, "y*IO!|i", &text, &crc, workspace_type, &object, &coder))
         return NULL;
     PyObject *result = NULL;
-    if (check_body_sizes(0, text.len) && claim(object)) {
+    if (check_body(0, text.len, coder) && claim(object)) {
         Status status;
         Py_BEGIN_ALLOW_THREADS
-        status = sort_block(text.buf, (uint32_t)text.len, crc, &object->workspace);
+        status = sort_block(text.buf, (uint32_t)text.len, crc, order_of(coder), &object->workspace);
         Py_END_ALLOW_THREADS
         result = status == NO_MEMORY ? PyErr_NoMemory() : PyBool_FromLong(status == OK);
         object->in_use = false;
@@ -172,13 +177,13 @@ static PyObject *py_encode(PyObject *Py_UNUSED(module), PyObject *arguments)
     Py_buffer text;
     WorkspaceObject *object;
     unsigned int crc, bucket_runs = 0, interval = 0;
-    int indexed;
-    if (!PyArg_ParseTuple(arguments, "y*IpO!|II", &text, &crc, &indexed, workspace_type, &object,
-                          &bucket_runs, &interval))
+    int indexed, coder = TEXT_HUFFMAN;
+    if (!PyArg_ParseTuple(arguments, "y*IpO!|IIi", &text, &crc, &indexed, workspace_type, &object,
+                          &bucket_runs, &interval, &coder))
         return NULL;
     PyObject *body = NULL;
-    if (check_body_sizes(0, text.len) && claim(object)) {
-        EncodeOptions options = {indexed, bucket_runs, smaller(interval, MAX_TEXT_SIZE)};
+    if (check_body(0, text.len, coder) && claim(object)) {
+        EncodeOptions options = {coder, indexed, bucket_runs, smaller(interval, MAX_TEXT_SIZE)};
         Status status;
         Py_BEGIN_ALLOW_THREADS
         status = encode_block(text.buf, (uint32_t)text.len, crc, options, &object->workspace);
@@ -205,17 +210,18 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
     Py_ssize_t size;
     WorkspaceObject *object;
     unsigned int crc;
-    int audit = 0, threads = 1;
-    if (!PyArg_ParseTuple(arguments, "y*nIO!|pi", &body, &size, &crc, workspace_type, &object,
-                          &audit, &threads))
+    int audit = 0, threads = 1, coder = TEXT_HUFFMAN;
+    if (!PyArg_ParseTuple(arguments, "y*nIO!|pii", &body, &size, &crc, workspace_type, &object,
+                          &audit, &threads, &coder))
         return NULL;
     PyObject *text = NULL;
-    if (check_body_sizes(body.len, size) && claim(object)) {
+    if (check_body(body.len, size, coder) && claim(object)) {
         BodySource source = {.read = read_memory,
                              .context = body.buf,
                              .body_size = (uint32_t)body.len,
                              .text_size = (uint32_t)size,
-                             .text_crc = crc};
+                             .text_crc = crc,
+                             .coder = coder};
         uint8_t *data;
         Status status = NO_MEMORY;
         if ((text = new_bytes((size_t)size, &data))) {

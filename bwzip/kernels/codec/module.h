@@ -12,8 +12,8 @@ extern PyType_Spec block_index_spec;
 /* Sets the exception for a status other than OK, unless one is set already, and returns NULL. */
 PyObject *raise_status(Status status);
 
-/* False, with an exception, if the sizes are outside the format's limits. */
-bool check_body_sizes(Py_ssize_t body_size, Py_ssize_t text_size);
+/* False, with an exception, if the sizes or the coder are outside the format's limits. */
+bool check_body(Py_ssize_t body_size, Py_ssize_t text_size, int coder);
 
 void free_instance(PyObject *self);
 

@@ -18,6 +18,7 @@ typedef struct {
     Status (*read)(void *context, uint32_t offset, uint32_t size, uint8_t *into);
     void *context;
     uint32_t body_size, text_size, text_crc;
+    Coder coder;
     uint64_t bytes_read;
     uint8_t *buffer; /* holds the piece read last */
     size_t capacity;

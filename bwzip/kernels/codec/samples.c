@@ -2,21 +2,55 @@
 
 #include <stdlib.h>
 
-uint32_t samples_size(const Head *head)
+/* Line order stores no row, since a line starts in the row of its number. */
+static uint32_t row_bits(const Head *head)
 {
-    uint32_t bits = head->sample_count * (bit_length(head->text_size) + head->line_bits);
-    return bits ? divide_up(bits, 8) + CHECKSUM_SIZE : 0;
+    return head->order == TEXT_ORDER ? bit_length(head->column_size) : 0;
 }
 
-void samples_write(const Head *head, const Sample *samples, uint32_t text_crc, BitWriter *writer)
+/* What a sample adds to the one before: in text order lines, in line order bytes other than LF. */
+static uint32_t growth(const Head *head, const Sample *sample)
+{
+    uint32_t lines = sample->line - sample[-1].line;
+    return head->order == TEXT_ORDER ? lines : sample->offset - sample[-1].offset - lines;
+}
+
+uint32_t samples_size(const Head *head)
+{
+    uint32_t bits = head->sample_count * (row_bits(head) + head->sample_bits);
+    return head->sample_count ? divide_up(bits, 8) + CHECKSUM_SIZE : 0;
+}
+
+void samples_write(Head *head, const Sample *samples, uint32_t text_crc, BitWriter *writer)
 {
     size_t start = writer->size;
+    uint32_t widest = 0;
+    for (uint32_t k = 1; k <= head->sample_count; k++)
+        widest |= growth(head, &samples[k]);
+    head->sample_bits = bit_length(widest);
     for (uint32_t k = 1; k <= head->sample_count; k++) {
-        put_bits(writer, samples[k].row, bit_length(head->text_size));
-        put_bits(writer, samples[k].line - samples[k - 1].line, head->line_bits);
+        if (head->order == TEXT_ORDER)
+            put_bits(writer, samples[k].row, row_bits(head));
+        put_bits(writer, growth(head, &samples[k]), head->sample_bits);
     }
     if (head->sample_count)
         writer_end_piece(writer, start, piece_seed(text_crc, SAMPLE_PIECE, 0));
+}
+
+static Sample read_suffix_sample(const Head *head, Sample before, BitReader *reader)
+{
+    uint32_t row = within(reader, get_bits(reader, row_bits(head)), 1, head->column_size);
+    uint32_t most = smaller(head->sample_interval, head->newlines - before.line);
+    uint32_t lines = within(reader, get_bits(reader, head->sample_bits), 0, most);
+    return (Sample){row, before.line + lines, before.offset + head->sample_interval};
+}
+
+static Sample read_line_sample(const Head *head, Sample before, BitReader *reader)
+{
+    uint32_t most = head->column_size - head->newlines - (before.offset - before.line);
+    uint32_t bytes = within(reader, get_bits(reader, head->sample_bits), 0, most);
+    uint32_t line = before.line + head->sample_interval;
+    return (Sample){line, line, before.offset + head->sample_interval + bytes};
 }
 
 Status samples_read(const Head *head, BodySource *source, Sample **result)
@@ -27,15 +61,13 @@ Status samples_read(const Head *head, BodySource *source, Sample **result)
     Sample *samples = malloc((head->sample_count + 2) * sizeof *samples);
     if (!samples)
         return NO_MEMORY;
-    samples[0] = (Sample){head->primary_row, 0};
-    for (uint32_t k = 1; k <= head->sample_count; k++) {
-        samples[k].row =
-            within(&reader, get_bits(&reader, bit_length(head->text_size)), 1, head->text_size);
-        uint32_t lines =
-            within(&reader, get_bits(&reader, head->line_bits), 0, head->sample_interval);
-        samples[k].line = samples[k - 1].line + lines;
-    }
-    samples[head->sample_count + 1] = (Sample){0, 0};
+    bool by_lines = head->order == LINE_ORDER;
+    samples[0] = (Sample){by_lines ? 0 : head->primary_row, 0, 0};
+    for (uint32_t k = 1; k <= head->sample_count; k++)
+        samples[k] = by_lines ? read_line_sample(head, samples[k - 1], &reader)
+                              : read_suffix_sample(head, samples[k - 1], &reader);
+    samples[head->sample_count + 1] =
+        (Sample){by_lines ? head->newlines : 0, head->newlines, head->column_size};
     if (reader.failed) {
         free(samples);
         return MALFORMED;

@@ -1,24 +1,26 @@
-/* Position samples: the row of every `sample_interval`-th suffix, and the lines before it. They
- * end the walks of a search, and start those of the inverse BWT. */
+/* Samples tie rows to places in the text, and are where the walks of the inverse BWT start.
+ *
+ * In text order there is one for every `sample_interval`-th suffix, and a search walks to one to
+ * learn any place. In line order there is one for every `sample_interval`-th line, and a search
+ * needs them only for byte offsets.
+ */
 #ifndef BWZIP_SAMPLES_H
 #define BWZIP_SAMPLES_H
 
 #include "head.h"
 
 typedef struct {
-    uint32_t row, line;
+    uint32_t row, line, offset;
 } Sample;
 
-/* Sample k is for offset k * sample_interval. Sample 0, the primary row, is not stored. */
+/* Sample 0 is the start of the text, and is not stored. */
 uint32_t samples_size(const Head *head);
-void samples_write(const Head *head, const Sample *samples, uint32_t text_crc, BitWriter *writer);
 
-/* Allocates sample_count + 2 of them: the last is row 0, for the end of the text, with no line. */
+/* Sets the head's `sample_bits`, and writes the piece. */
+void samples_write(Head *head, const Sample *samples, uint32_t text_crc, BitWriter *writer);
+
+/* Allocates sample_count + 2 of them: the last is for the end of the column. On success the
+ * offsets rise, the lines do not fall, and no stretch between two has more lines than bytes. */
 Status samples_read(const Head *head, BodySource *source, Sample **samples);
-
-static inline uint32_t sample_offset(const Head *head, uint32_t sample)
-{
-    return sample > head->sample_count ? head->text_size : sample * head->sample_interval;
-}
 
 #endif

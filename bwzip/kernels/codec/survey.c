@@ -22,6 +22,19 @@ size_t count_newlines(const uint8_t *text, size_t size)
     return total;
 }
 
+size_t measure_lines(const uint8_t *text, size_t size, size_t lines)
+{
+    const size_t stride = 240;
+    size_t at = 0;
+    for (size_t found; at + stride <= size; at += stride, lines -= found) {
+        if ((found = count_newlines(text + at, stride)) >= lines)
+            break;
+    }
+    for (; lines; at++)
+        lines -= text[at] == '\n';
+    return at;
+}
+
 static bool is_ascii(const uint8_t *text, size_t size)
 {
     uint8_t seen = 0;

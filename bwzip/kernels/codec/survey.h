@@ -23,4 +23,7 @@ typedef struct {
 Survey survey_text(const uint8_t *text, size_t size);
 size_t count_newlines(const uint8_t *text, size_t size);
 
+/* The size of the first `lines` lines, which the text has, with their LFs. */
+size_t measure_lines(const uint8_t *text, size_t size, size_t lines);
+
 #endif

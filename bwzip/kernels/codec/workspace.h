@@ -5,6 +5,7 @@
 #include <stdlib.h>
 
 #include "bits.h"
+#include "order.h"
 #include "pages.h"
 
 enum { HEAD_PART, SNAPSHOT_PART, SAMPLE_PART, BUCKET_PART, BODY_PARTS };
@@ -13,8 +14,9 @@ enum { HEAD_PART, SNAPSHOT_PART, SAMPLE_PART, BUCKET_PART, BODY_PARTS };
 typedef struct {
     void *memory;
     size_t capacity;
-    uint32_t sorted_size, sorted_crc; /* of the text whose BWT is waiting in `memory`, if any */
-    BitWriter parts[BODY_PARTS];      /* the body just encoded, until it is dropped */
+    uint32_t sorted_size, sorted_crc; /* of the text whose column is waiting in `memory`, if any */
+    Order sorted_order;
+    BitWriter parts[BODY_PARTS]; /* the body just encoded, until it is dropped */
 } Workspace;
 
 static inline void *workspace_reserve(Workspace *workspace, size_t size)
