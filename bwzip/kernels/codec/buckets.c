@@ -162,3 +162,14 @@ Status bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity, R
         return OK;
     return bucket->position == bucket->end ? reader_finish(&bucket->reader) : MALFORMED;
 }
+
+Status buckets_read_whole(const Head *head, const BucketJob *jobs, uint32_t count, Lookups *lookups,
+                          BodySource *source)
+{
+    for (const BucketJob *job = jobs; job < jobs + count; job++) {
+        BucketReader bucket;
+        TRY(bucket_open(&bucket, head, job->snapshot, job->member, lookups, source));
+        TRY(bucket_read(&bucket, UINT32_MAX, UINT32_MAX, job->runs));
+    }
+    return OK;
+}

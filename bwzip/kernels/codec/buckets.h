@@ -46,4 +46,17 @@ Status bucket_open(BucketReader *bucket, const Head *head, const Snapshot *snaps
  * GROUP_TOKENS, or enough for the rest. On success the runs lie within the bucket. */
 Status bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity, RunList *runs);
 
+/* A bucket that is wanted whole, and the list with room for its runs. */
+typedef struct {
+    const Snapshot *snapshot;
+    uint32_t member;
+    RunList *runs;
+} BucketJob;
+
+#define BATCH_BUCKETS 4
+
+/* Decodes up to BATCH_BUCKETS buckets. If it fails, none of the lists may be used. */
+Status buckets_read_whole(const Head *head, const BucketJob *jobs, uint32_t count, Lookups *lookups,
+                          BodySource *source);
+
 #endif
