@@ -8,17 +8,15 @@ KERNELS = Path("bwzip/kernels")
 LIMITED_API = "0x030B0000"
 
 
-def files(folder: str, pattern: str) -> list[str]:
-    return sorted(
-        path.as_posix() for name in (folder, "common") for path in (KERNELS / name).glob(pattern)
-    )
+def files(pattern: str, *folders: str) -> list[str]:
+    return sorted(path.as_posix() for name in folders for path in (KERNELS / name).glob(pattern))
 
 
 def extension(folder: str) -> Extension:
     return Extension(
         f"bwzip.kernels._{folder}",
-        sources=files(folder, "*.c"),
-        depends=files(folder, "*.h"),
+        sources=files("*.c", folder, "common"),
+        depends=files("*.h", folder, "common", "x86", "arm"),
         include_dirs=[(KERNELS / "common").as_posix()],
         define_macros=[("Py_LIMITED_API", LIMITED_API)],
         extra_compile_args=["-std=gnu11", "-O3", "-Wall", "-Wextra", "-fvisibility=hidden"],

@@ -1,20 +1,9 @@
-/* A bucket's piece: for each group of tokens a selector, then the tokens. */
+/* Reads the runs of buckets, whichever entropy coder wrote them. */
 #ifndef BWZIP_BUCKETS_H
 #define BWZIP_BUCKETS_H
 
 #include "mtf.h"
 #include "snapshots.h"
-
-typedef struct {
-    uint16_t codes[MAX_TABLES][MAX_TOKEN_CLASSES];
-    uint16_t selector_codes[MAX_TABLES][MAX_TABLES];
-} Codebook;
-
-void codebook_fill(Codebook *codebook, const Model *model);
-
-/* Writes `count` tokens, without ending the piece. */
-void bucket_write(const Model *model, const Codebook *codebook, const Runs *runs,
-                  const Token *tokens, uint32_t count, const uint8_t *selectors, BitWriter *writer);
 
 /* Each table's look-up is built on first use, and `built` starts at 0. */
 typedef struct {

@@ -8,8 +8,8 @@
  */
 #include "encode.h"
 
-#include "buckets.h"
 #include "budget.h"
+#include "huffman_buckets.h"
 #include "noise.h"
 #include "samples.h"
 #include "survey.h"

@@ -183,7 +183,7 @@ ALWAYS_INLINE uint32_t *refill(const PairTable *table, uint8_t byte, Queue *queu
     return enqueue(table, queue, tail, stop);
 }
 
-ALWAYS_INLINE void fill(PairTable *table)
+ALWAYS_INLINE void fill_inline(PairTable *table)
 {
     uint32_t *fronts[256], *tails[256], *entry = table->two_back;
     for (int byte = 0; byte < 256; byte++)
@@ -204,10 +204,7 @@ ALWAYS_INLINE void fill(PairTable *table)
     *entry = trap_row(table->head); /* its own entry */
 }
 
-TARGET_AVX2 static void fill_avx2(PairTable *table)
-{
-    fill(table);
-}
+DISPATCHED(void, fill, (PairTable * table), (table))
 
 static uint32_t finish(void *memory)
 {
@@ -216,10 +213,7 @@ static uint32_t finish(void *memory)
     uint8_t last_byte = table->slice_bytes[0];
     pass_marks(table, size, table->head->first_row + 1);
     list_pairs(table);
-    if (cpu_has_avx2())
-        fill_avx2(table);
-    else
-        fill(table);
+    fill(table);
     table->slice_bytes[size - 1] = last_byte;
     return size % 2 ? table->head->first_row[last_byte] : 0;
 }

@@ -157,8 +157,9 @@ ALWAYS_INLINE void square(RunTable *table, uint32_t stride, Order order)
     table->map = to;
 }
 
-ALWAYS_INLINE uint32_t build(RunTable *table)
+ALWAYS_INLINE uint32_t finish_inline(void *memory)
 {
+    RunTable *table = memory;
     const Order order = table->head->order;
     uint32_t row = 0, size = order == TEXT_ORDER ? table->head->text_size : 0;
     add_span(&table->map, table->cells, trap_row(table->head), 0, 0);
@@ -178,15 +179,7 @@ ALWAYS_INLINE uint32_t build(RunTable *table)
     return row;
 }
 
-TARGET_AVX2 static uint32_t build_avx2(RunTable *table)
-{
-    return build(table);
-}
-
-static uint32_t finish(void *memory)
-{
-    return cpu_has_avx2() ? build_avx2(memory) : build(memory);
-}
+DISPATCHED(uint32_t, finish, (void *memory), (memory))
 
 /* Each step is two passes over the walks, and each pass prefetches for the other. */
 ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t distance,
@@ -207,7 +200,7 @@ ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t dist
     }
 }
 
-ALWAYS_INLINE void take_strides(const RunTable *table, Walks *walks, uint32_t distance)
+ALWAYS_INLINE void walk_inline(const RunTable *table, Walks *walks, uint32_t distance)
 {
     if (table->stride == 4)
         take_steps(table, walks, distance, 4);
@@ -217,18 +210,8 @@ ALWAYS_INLINE void take_strides(const RunTable *table, Walks *walks, uint32_t di
         take_steps(table, walks, distance, 1);
 }
 
-TARGET_AVX2 static void walk_avx2(const RunTable *table, Walks *walks, uint32_t distance)
-{
-    take_strides(table, walks, distance);
-}
-
-static void walk(const void *memory, Walks *walks, uint32_t distance)
-{
-    if (cpu_has_avx2())
-        walk_avx2(memory, walks, distance);
-    else
-        take_strides(memory, walks, distance);
-}
+DISPATCHED(void, walk, (const void *table, Walks *walks, uint32_t distance),
+           (table, walks, distance))
 
 ALWAYS_INLINE void take_line_steps(const RunTable *table, LineWalks *walks, uint32_t stride)
 {
@@ -251,7 +234,7 @@ ALWAYS_INLINE void take_line_steps(const RunTable *table, LineWalks *walks, uint
     }
 }
 
-ALWAYS_INLINE void take_line_strides(const RunTable *table, LineWalks *walks)
+ALWAYS_INLINE void walk_lines_inline(const RunTable *table, LineWalks *walks)
 {
     if (table->stride == 4)
         take_line_steps(table, walks, 4);
@@ -261,17 +244,6 @@ ALWAYS_INLINE void take_line_strides(const RunTable *table, LineWalks *walks)
         take_line_steps(table, walks, 1);
 }
 
-TARGET_AVX2 static void walk_lines_avx2(const RunTable *table, LineWalks *walks)
-{
-    take_line_strides(table, walks);
-}
-
-static void walk_lines(const void *memory, LineWalks *walks)
-{
-    if (cpu_has_avx2())
-        walk_lines_avx2(memory, walks);
-    else
-        take_line_strides(memory, walks);
-}
+DISPATCHED(void, walk_lines, (const void *table, LineWalks *walks), (table, walks))
 
 const Inverse inverse_by_runs = {memory_size, begin, add_runs, finish, walk, walk_lines};

@@ -151,8 +151,8 @@ static uint32_t run_at(const RunList *runs, uint32_t position)
 }
 
 /* The two sums below are written so that the compiler turns them into vector code. */
-ALWAYS_INLINE uint32_t sum_runs(const uint8_t *bytes, const uint32_t *starts, size_t count,
-                                uint8_t byte)
+ALWAYS_INLINE uint32_t sum_runs_inline(const uint8_t *bytes, const uint32_t *starts, size_t count,
+                                       uint8_t byte)
 {
     uint32_t sum = 0;
     for (size_t i = 0; i < count; i++)
@@ -160,16 +160,13 @@ ALWAYS_INLINE uint32_t sum_runs(const uint8_t *bytes, const uint32_t *starts, si
     return sum;
 }
 
-TARGET_AVX2 static uint32_t sum_runs_avx2(const uint8_t *bytes, const uint32_t *starts,
-                                          size_t count, uint8_t byte)
-{
-    return sum_runs(bytes, starts, count, byte);
-}
+DISPATCHED(uint32_t, sum_runs,
+           (const uint8_t *bytes, const uint32_t *starts, size_t count, uint8_t byte),
+           (bytes, starts, count, byte))
 
 static uint32_t count_in_runs(const RunList *runs, uint32_t first, uint32_t count, uint8_t byte)
 {
-    return cpu_has_avx2() ? sum_runs_avx2(runs->bytes + first, runs->starts + first, count, byte)
-                          : sum_runs(runs->bytes + first, runs->starts + first, count, byte);
+    return sum_runs(runs->bytes + first, runs->starts + first, count, byte);
 }
 
 static uint32_t count_in_buckets(const Snapshot *snapshot, uint32_t first, uint32_t stop,

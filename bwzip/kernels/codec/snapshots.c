@@ -56,7 +56,7 @@ ALWAYS_INLINE void read_counts(const Head *head, Snapshot *snapshot, BucketStart
     start[1].offset = within(reader, offset, 0, end->bucket_offset - 1);
 }
 
-ALWAYS_INLINE Status parse(const Head *head, Snapshot *snapshot, BitReader reader)
+ALWAYS_INLINE Status parse_inline(const Head *head, Snapshot *snapshot, BitReader reader)
 {
     const SuperbucketStart *from = &head->starts[snapshot->number], *end = from + 1;
     memset(snapshot->occ, 0, sizeof snapshot->occ);
@@ -77,10 +77,8 @@ ALWAYS_INLINE Status parse(const Head *head, Snapshot *snapshot, BitReader reade
     return reader_finish(&reader);
 }
 
-TARGET_AVX2 static Status parse_avx2(const Head *head, Snapshot *snapshot, BitReader reader)
-{
-    return parse(head, snapshot, reader);
-}
+DISPATCHED(Status, parse, (const Head *head, Snapshot *snapshot, BitReader reader),
+           (head, snapshot, reader))
 
 Status snapshot_read(const Head *head, BodySource *source, uint32_t number, SnapshotRoom *room)
 {
@@ -92,5 +90,5 @@ Status snapshot_read(const Head *head, BodySource *source, uint32_t number, Snap
     snapshot->number = number;
     snapshot->bucket_count = buckets_in(head, number);
     snapshot->state_bits = 0;
-    return cpu_has_avx2() ? parse_avx2(head, snapshot, reader) : parse(head, snapshot, reader);
+    return parse(head, snapshot, reader);
 }

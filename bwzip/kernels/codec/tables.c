@@ -58,7 +58,8 @@ ALWAYS_INLINE void count_group(Trainer *trainer, const Token *tokens, uint32_t c
         trainer->class_counts[table][tokens[i].class_]++;
 }
 
-ALWAYS_INLINE void assign(Trainer *trainer, const Token *tokens, uint32_t count, uint8_t *selectors)
+ALWAYS_INLINE void assign_groups_inline(Trainer *trainer, const Token *tokens, uint32_t count,
+                                        uint8_t *selectors)
 {
     uint32_t previous = 0;
     for (uint32_t first = 0; first < count; first += GROUP_TOKENS) {
@@ -70,19 +71,9 @@ ALWAYS_INLINE void assign(Trainer *trainer, const Token *tokens, uint32_t count,
     }
 }
 
-TARGET_AVX2 static void assign_avx2(Trainer *trainer, const Token *tokens, uint32_t count,
-                                    uint8_t *selectors)
-{
-    assign(trainer, tokens, count, selectors);
-}
-
-static void assign_groups(Trainer *trainer, const Token *tokens, uint32_t count, uint8_t *selectors)
-{
-    if (cpu_has_avx2())
-        assign_avx2(trainer, tokens, count, selectors);
-    else
-        assign(trainer, tokens, count, selectors);
-}
+DISPATCHED(void, assign_groups,
+           (Trainer * trainer, const Token *tokens, uint32_t count, uint8_t *selectors),
+           (trainer, tokens, count, selectors))
 
 /* Prices in one lane what was counted, as if each thing had been seen a quarter time more. */
 static void set_costs(const uint32_t *counts, uint32_t size, uint16_t *costs, size_t stride,

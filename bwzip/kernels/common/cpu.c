@@ -2,19 +2,19 @@
 
 #include <stdlib.h>
 
-static bool avx2_usable;
-
-#if HAVE_AVX2_CODE
-__attribute__((constructor)) static void detect_cpu(void)
+#if defined(VECTORS_X86)
+#include "../x86/cpu.h"
+#else
+static bool detect_vectors(void)
 {
-    const char *portable = getenv("BWZIP_PORTABLE");
-    __builtin_cpu_init();
-    avx2_usable = !(portable && portable[0] == '1') && __builtin_cpu_supports("avx2") &&
-                  __builtin_cpu_supports("bmi") && __builtin_cpu_supports("bmi2");
+    return false;
 }
 #endif
 
-bool cpu_has_avx2(void)
+bool cpu_has_vectors;
+
+__attribute__((constructor)) static void choose_twins(void)
 {
-    return avx2_usable;
+    const char *portable = getenv("BWZIP_PORTABLE");
+    cpu_has_vectors = !(portable && portable[0] == '1') && detect_vectors();
 }

@@ -1,22 +1,47 @@
-/* The run-time choice of vector code. Every function marked TARGET_AVX2 has a portable twin. */
+/* The choice between vector code and its portable twin, which is made at run time.
+ *
+ * A function NAME with twins has NAME_portable in its own file, and NAME_vector in a header of the
+ * same name under x86/ and arm/, the only places for intrinsics. CHOOSE(NAME) is the one to call.
+ * Where plain C only needs to be compiled for the better processor, DISPATCHED makes both twins.
+ */
 #ifndef BWZIP_CPU_H
 #define BWZIP_CPU_H
 
 #include <stdbool.h>
 
-#if defined(__x86_64__) && defined(__GNUC__)
-#define HAVE_AVX2_CODE 1
-#define TARGET_AVX2 __attribute__((target("avx2,bmi,bmi2,popcnt,sse4.2")))
-#else
-#define HAVE_AVX2_CODE 0
-#define TARGET_AVX2
-#endif
-
 #define ALWAYS_INLINE static inline __attribute__((always_inline))
 #define LIKELY(condition) __builtin_expect(!!(condition), 1)
 #define UNLIKELY(condition) __builtin_expect(!!(condition), 0)
 
-/* Whether TARGET_AVX2 functions may run. BWZIP_PORTABLE=1 in the environment says no. */
-bool cpu_has_avx2(void);
+#if defined(__x86_64__)
+#define VECTORS_X86
+#define TARGET_VECTOR __attribute__((target("avx2,bmi,bmi2,popcnt,sse4.2")))
+#endif
+
+/* Whether TARGET_VECTOR functions may run. BWZIP_PORTABLE=1 in the environment says no. */
+extern bool cpu_has_vectors;
+
+#ifdef TARGET_VECTOR
+#define CHOOSE(name) (cpu_has_vectors ? name##_vector : name##_portable)
+#else
+#define TARGET_VECTOR __attribute__((unused))
+#define CHOOSE(name) name##_portable
+#endif
+
+/* Defines NAME and its twins from the inline function NAME_inline. On x86 the vector twin also
+ * gains from single instructions that count bits and shift by a variable. */
+#define DISPATCHED(type, name, parameters, arguments)                                              \
+    TARGET_VECTOR static type name##_vector parameters                                             \
+    {                                                                                              \
+        return name##_inline arguments;                                                            \
+    }                                                                                              \
+    static type name##_portable parameters                                                         \
+    {                                                                                              \
+        return name##_inline arguments;                                                            \
+    }                                                                                              \
+    static type name parameters                                                                    \
+    {                                                                                              \
+        return CHOOSE(name) arguments;                                                             \
+    }
 
 #endif

@@ -2,10 +2,6 @@
 #include "pages.h"
 #include "sais_level.h"
 
-#if HAVE_AVX2_CODE
-#include <immintrin.h>
-#endif
-
 /* Bit i says how symbol i compares with symbol i + 1. */
 typedef struct {
     uint64_t less, equal;
@@ -23,34 +19,14 @@ static Comparisons compare_portable(const Level *level, int32_t first)
     return found;
 }
 
-#if HAVE_AVX2_CODE
-TARGET_AVX2 static Comparisons compare_avx2(const Level *level, int32_t first)
-{
-    Comparisons found = {0, 0};
-    for (int i = 0; level->bytes && i < 64; i += 32) {
-        __m256i here = _mm256_loadu_si256((const __m256i *)(level->bytes + first + i));
-        __m256i next = _mm256_loadu_si256((const __m256i *)(level->bytes + first + i + 1));
-        __m256i at_least = _mm256_cmpeq_epi8(_mm256_max_epu8(here, next), here);
-        found.less |= (uint64_t)~(uint32_t)_mm256_movemask_epi8(at_least) << i;
-        found.equal |= (uint64_t)(uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(here, next)) << i;
-    }
-    for (int i = 0; !level->bytes && i < 64; i += 8) {
-        __m256i here = _mm256_loadu_si256((const __m256i *)(level->names + first + i));
-        __m256i next = _mm256_loadu_si256((const __m256i *)(level->names + first + i + 1));
-        found.less |= (uint64_t)_mm256_movemask_ps((__m256)_mm256_cmpgt_epi32(next, here)) << i;
-        found.equal |= (uint64_t)_mm256_movemask_ps((__m256)_mm256_cmpeq_epi32(next, here)) << i;
-    }
-    return found;
-}
+#if defined(VECTORS_X86)
+#include "../x86/sais_lms.h"
 #endif
 
 static Comparisons compare(const Level *level, int32_t first)
 {
-#if HAVE_AVX2_CODE
-    if (first + 64 < level->length && cpu_has_avx2())
-        return compare_avx2(level, first);
-#endif
-    return compare_portable(level, first);
+    return first + 64 < level->length ? CHOOSE(compare)(level, first)
+                                      : compare_portable(level, first);
 }
 
 /* A position is S if it is less than the next, or equal to a next one that is S. The type
@@ -87,7 +63,7 @@ int sais_mark_lms(Level *level)
     return 0;
 }
 
-ALWAYS_INLINE void list_lms(const Level *level, int32_t *positions)
+ALWAYS_INLINE void list_lms_inline(const Level *level, int32_t *positions)
 {
     const int32_t *end = positions + level->lms_count;
     for (int32_t word = 0; positions < end; word++) {
@@ -105,15 +81,9 @@ ALWAYS_INLINE void list_lms(const Level *level, int32_t *positions)
     }
 }
 
-TARGET_AVX2 static void list_lms_avx2(const Level *level, int32_t *positions)
-{
-    list_lms(level, positions);
-}
+DISPATCHED(void, list_lms, (const Level *level, int32_t *positions), (level, positions))
 
 void sais_list_lms(const Level *level, int32_t *positions)
 {
-    if (cpu_has_avx2())
-        list_lms_avx2(level, positions);
-    else
-        list_lms(level, positions);
+    list_lms(level, positions);
 }

@@ -9,22 +9,6 @@
 #include "cpu.h"
 #include "pages.h"
 
-/* Defines NAME from the inline function NAME_inline, compiled twice: with POPCNT and AVX2, and
- * for any CPU. Without its instruction a popcount is a call, and every rank is made of them. */
-#define DISPATCHED(type, name, parameters, arguments)                                              \
-    TARGET_AVX2 static type name##_avx2 parameters                                                 \
-    {                                                                                              \
-        return name##_inline arguments;                                                            \
-    }                                                                                              \
-    static type name##_portable parameters                                                         \
-    {                                                                                              \
-        return name##_inline arguments;                                                            \
-    }                                                                                              \
-    static type name parameters                                                                    \
-    {                                                                                              \
-        return (cpu_has_avx2() ? name##_avx2 : name##_portable)arguments;                          \
-    }
-
 /* One vector, on a CPU that has them. */
 typedef uint64_t FourWords __attribute__((vector_size(32)));
 

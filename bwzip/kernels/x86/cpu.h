@@ -1,0 +1,8 @@
+/* Part of common/cpu.c: whether this processor has all that TARGET_VECTOR names. */
+
+static bool detect_vectors(void)
+{
+    __builtin_cpu_init();
+    return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("bmi") &&
+           __builtin_cpu_supports("bmi2");
+}
