@@ -1,7 +1,9 @@
 """A compressor like bzip2 whose files can be searched without unpacking them."""
 
+import sys as _sys
+
+from bwzip.api import fsspec_codec as _fsspec_codec
 from bwzip.errors import BWZError
-from bwzip.files import fsspec_codec as _fsspec_codec
 
 __version__ = "1.0.0"
 
@@ -21,23 +23,26 @@ _fsspec_codec.install()
 
 # Each name is imported on first use, so that a command pays only for what it runs.
 _HOMES = {
-    "Archive": "bwzip.archive.archive",
-    "BWZCompressor": "bwzip.container.incremental",
-    "BWZDecompressor": "bwzip.container.incremental",
-    "BWZFile": "bwzip.container.fileobj",
-    "Searcher": "bwzip.search.searcher",
-    "compress": "bwzip.container.oneshot",
-    "decompress": "bwzip.container.oneshot",
-    "open": "bwzip.container.fileobj",
+    "Archive": "bwzip.api.archive",
+    "BWZCompressor": "bwzip.api.incremental",
+    "BWZDecompressor": "bwzip.api.incremental",
+    "BWZFile": "bwzip.api.fileobj",
+    "Searcher": "bwzip.api.searcher",
+    "compress": "bwzip.api.oneshot",
+    "decompress": "bwzip.api.oneshot",
+    "open": "bwzip.api.fileobj",
 }
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from bwzip.archive.archive import Archive
-    from bwzip.container.fileobj import BWZFile, open
-    from bwzip.container.incremental import BWZCompressor, BWZDecompressor
-    from bwzip.container.oneshot import compress, decompress
-    from bwzip.search.searcher import Searcher
+    from importlib.machinery import ModuleSpec
+    from types import ModuleType
+
+    from bwzip.api.archive import Archive
+    from bwzip.api.fileobj import BWZFile, open
+    from bwzip.api.incremental import BWZCompressor, BWZDecompressor
+    from bwzip.api.oneshot import compress, decompress
+    from bwzip.api.searcher import Searcher
 else:
 
     def __getattr__(name: str) -> object:
@@ -48,3 +53,35 @@ else:
 
     def __dir__() -> list[str]:
         return sorted({*globals(), *__all__})
+
+
+# Pickles name the module of a class or function, and these are where 1.0 kept its public ones.
+_MOVED = {
+    "bwzip.archive.archive": "bwzip.api.archive",
+    "bwzip.cluster.text": "bwzip.cluster.bag",
+    "bwzip.container.fileobj": "bwzip.api.fileobj",
+    "bwzip.container.incremental": "bwzip.api.incremental",
+    "bwzip.container.oneshot": "bwzip.api.oneshot",
+    "bwzip.search.query": "bwzip.search.pattern.rules",
+    "bwzip.search.searcher": "bwzip.api.searcher",
+}
+
+
+class _MovedModules:
+    """Python asks this importer last, so it costs nothing unless an old name is used."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> "ModuleSpec | None":
+        if name not in _MOVED:
+            return None
+        from importlib.machinery import ModuleSpec
+
+        return ModuleSpec(name, self)  # type: ignore[arg-type]
+
+    def create_module(self, spec: object) -> None:
+        return None
+
+    def exec_module(self, module: "ModuleType") -> None:
+        _sys.modules[module.__name__] = __import__(_MOVED[module.__name__], fromlist=["*"])
+
+
+_sys.meta_path.append(_MovedModules())

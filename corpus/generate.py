@@ -88,8 +88,10 @@ def prose_lines(dice: Dice) -> Iterator[bytes]:
 
     def sentence() -> str:
         opening = f"{dice.any_of(_OPENINGS)}, " if dice.chance(0.25) else ""
-        sequel = f", {dice.any_of(['and', 'but', 'while'])} {clause()}" if dice.chance(0.4) else ""
-        return f"{opening}{clause()}{sequel}.".capitalize()
+        following = (
+            f", {dice.any_of(['and', 'but', 'while'])} {clause()}" if dice.chance(0.4) else ""
+        )
+        return f"{opening}{clause()}{following}.".capitalize()
 
     while True:
         line = ""

@@ -13,17 +13,17 @@ from contextlib import suppress
 import atheris
 
 with atheris.instrument_imports(include=["bwzip"]):
+    from bwzip.api.fileobj import BWZFile
+    from bwzip.api.incremental import BWZDecompressor
+    from bwzip.api.searcher import Searcher
     from bwzip.container import frames, recovery
     from bwzip.container.blocks import BlockCoder
-    from bwzip.container.census import count_source
-    from bwzip.container.fileobj import BWZFile
-    from bwzip.container.incremental import BWZDecompressor
+    from bwzip.container.file_info import count_source
     from bwzip.container.layout import read_layout
     from bwzip.container.reader import FrameReader
-    from bwzip.container.source import BufferSource
     from bwzip.errors import BWZError, MemoryLimitError
+    from bwzip.files.local import BufferSource
     from bwzip.kernels import NATIVE
-    from bwzip.search.searcher import Searcher
 
 from fuzz.repair import LEVELS, repair
 

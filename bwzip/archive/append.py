@@ -16,7 +16,7 @@ from bwzip.archive.observer import blamed
 from bwzip.archive.survey import Survey
 
 # A file up to this size is read whole before any of it is written, so its failure leaves no trace.
-_PIECE_SIZE = 4 << 20
+_PORTION_SIZE = 4 << 20
 
 _KINDS = {
     stat.S_IFREG: entries.FILE,
@@ -68,16 +68,16 @@ class Appender:
     def _append_file(self, found: Found) -> tuple[Entry, os.stat_result]:
         descriptor, status = _open_regular(found.path)
         try:
-            pieces = _read_pieces(descriptor, status.st_size, found.path)
-            piece = next(pieces, b"")
+            portions = _read_portions(descriptor, status.st_size, found.path)
+            portion = next(portions, b"")
             entry = _entry_of(found.name, status, entries.FILE)
             self._write(pack_header(entry))
             survey = Survey()
             try:
-                while piece:
-                    survey.add(piece)
-                    self._write(piece)
-                    piece = next(pieces, b"")
+                while portion:
+                    survey.add(portion)
+                    self._write(portion)
+                    portion = next(portions, b"")
             except UnreadableError as error:
                 error.is_half_written = True
                 raise
@@ -101,19 +101,19 @@ def _open_regular(path: bytes) -> tuple[int, os.stat_result]:
     return descriptor, status
 
 
-def _read_pieces(descriptor: int, size: int, path: bytes) -> Generator[bytes, None, None]:
+def _read_portions(descriptor: int, size: int, path: bytes) -> Generator[bytes, None, None]:
     """Exactly `size` bytes: the header has promised as many."""
     while size:
-        wanted, piece = min(size, _PIECE_SIZE), b""
+        wanted, portion = min(size, _PORTION_SIZE), b""
         try:
-            while len(piece) < wanted:
-                if not (more := os.read(descriptor, wanted - len(piece))):
+            while len(portion) < wanted:
+                if not (more := os.read(descriptor, wanted - len(portion))):
                     raise OSError(errno.EIO, "shrank while it was being read, so it is left out")
-                piece += more
+                portion += more
         except OSError as error:
             raise UnreadableError(error, path) from None
         size -= wanted
-        yield piece
+        yield portion
 
 
 def _entry_of(name: bytes, status: os.stat_result, kind: int) -> Entry:

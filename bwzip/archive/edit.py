@@ -12,12 +12,12 @@ from bwzip.archive.pages import PageWriter
 from bwzip.archive.text import TarText
 
 # A range of the old tar, or new bytes.
-Piece = range | bytes
+Segment = range | bytes
 
 
 class _Substitute(NamedTuple):
     entry: Entry
-    pieces: list[Piece]
+    segments: list[Segment]
 
 
 def plan_edit(
@@ -26,8 +26,8 @@ def plan_edit(
     leaving: Iterable[Entry],
     keep_trailer: bool,
     pages: PageWriter,
-) -> tuple[list[Piece], bool]:
-    """The pieces of the new tar, and whether they end in a trailer. `pages` gets the entries."""
+) -> tuple[list[Segment], bool]:
+    """The segments of the new tar, and whether they end in a trailer. `pages` gets the entries."""
     changes: dict[int, _Substitute | None] = {entry.offset: None for entry in leaving}
     if changes:
         changes |= _mend_links(text, catalogue, set(changes))
@@ -72,7 +72,7 @@ def _renamed(text: TarText, old: Entry, name: bytes, link: bytes) -> _Substitute
 
 def _apply(
     catalogue: Catalogue, changes: dict[int, _Substitute | None], pages: PageWriter
-) -> Iterator[Piece]:
+) -> Iterator[Segment]:
     changed_pages = {catalogue.page_at(offset) for offset in changes}
     catalogue.read_all()
     for number, page in enumerate(catalogue.pages):
@@ -86,17 +86,17 @@ def _apply(
                 yield range(entry.offset, entry.stop)
             elif substitute := changes[entry.offset]:
                 pages.add(substitute.entry)
-                yield from substitute.pieces
+                yield from substitute.segments
 
 
-def _joined(pieces: Iterable[Piece]) -> Iterator[Piece]:
-    last: Piece = b""
-    for piece in filter(None, pieces):
-        if isinstance(last, range) and isinstance(piece, range) and last.stop == piece.start:
-            last = range(last.start, piece.stop)
+def _joined(segments: Iterable[Segment]) -> Iterator[Segment]:
+    last: Segment = b""
+    for segment in filter(None, segments):
+        if isinstance(last, range) and isinstance(segment, range) and last.stop == segment.start:
+            last = range(last.start, segment.stop)
         else:
             if last:
                 yield last
-            last = piece
+            last = segment
     if last:
         yield last

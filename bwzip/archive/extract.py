@@ -14,12 +14,12 @@ from bwzip.archive.destination import Destination
 from bwzip.archive.entries import Entry
 from bwzip.archive.memberfile import MemberFile
 from bwzip.archive.observer import Observer, blamed, refusal
+from bwzip.archive.opened import OpenArchive, holder_of, spans_of
 from bwzip.archive.selection import Selection
-from bwzip.archive.snapshot import Snapshot, holder_of, spans_of
 from bwzip.errors import BWZError, MemoryLimitError
 
 _OWNER_ONLY = 0o600
-_PIECE_SIZE = 1 << 20
+_PORTION_SIZE = 1 << 20
 _NODE_TYPES = {
     entries.CHARACTER_DEVICE: stat.S_IFCHR,
     entries.BLOCK_DEVICE: stat.S_IFBLK,
@@ -34,15 +34,15 @@ _HOPELESS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
 
 
 def extract(
-    snapshot: Snapshot, selection: Selection, folder: bytes, overwrite: bool, observer: Observer
+    opened: OpenArchive, selection: Selection, folder: bytes, overwrite: bool, observer: Observer
 ) -> None:
     # A link goes with its data, so that one pass over the blocks serves all.
-    jobs = sorted(_choose(snapshot, selection, observer), key=lambda job: job[1].offset)
+    jobs = sorted(_choose(opened, selection, observer), key=lambda job: job[1].offset)
     if not jobs:
         return
     with contextlib.closing(Destination(folder, overwrite)) as destination:
-        extractor = _Extractor(snapshot, destination, observer)
-        for entry, holder in _in_turn(snapshot, jobs, observer):
+        extractor = _Extractor(opened, destination, observer)
+        for entry, holder in _in_turn(opened, jobs, observer):
             with _reporting(entry, observer):
                 extractor.extract(entry, holder)
                 observer.handled(entry)
@@ -50,15 +50,15 @@ def extract(
 
 
 def concatenate(
-    snapshot: Snapshot, selection: Selection, write: Callable[[bytes], object], observer: Observer
+    opened: OpenArchive, selection: Selection, write: Callable[[bytes], object], observer: Observer
 ) -> None:
     """Write the contents of the files, in the order of the archive."""
-    jobs = [job for job in _choose(snapshot, selection, observer) if job[1].has_content]
-    for entry, holder in _in_turn(snapshot, jobs, observer):
+    jobs = [job for job in _choose(opened, selection, observer) if job[1].has_content]
+    for entry, holder in _in_turn(opened, jobs, observer):
         try:
-            with MemberFile(snapshot.text, holder, os.fsdecode(entry.name)) as file:
-                while piece := file.read(min(holder.size, _PIECE_SIZE)):
-                    write(piece)
+            with MemberFile(opened.text, holder, os.fsdecode(entry.name)) as file:
+                while portion := file.read(min(holder.size, _PORTION_SIZE)):
+                    write(portion)
             observer.handled(entry)
         except MemoryLimitError:
             raise
@@ -67,21 +67,21 @@ def concatenate(
 
 
 def _choose(
-    snapshot: Snapshot, selection: Selection, observer: Observer
+    opened: OpenArchive, selection: Selection, observer: Observer
 ) -> Iterator[tuple[Entry, Entry]]:
     """The last member of each name, with the one that holds its data."""
-    latest = {entry.key: entry for entry in selection.members(snapshot.catalogue, observer)}
+    latest = {entry.key: entry for entry in selection.members(opened.catalogue, observer)}
     for entry in latest.values():
         with _reporting(entry, observer):
-            holder = holder_of(snapshot.catalogue, entry)
+            holder = holder_of(opened.catalogue, entry)
             yield entry, holder
 
 
 def _in_turn(
-    snapshot: Snapshot, jobs: list[tuple[Entry, Entry]], observer: Observer
+    opened: OpenArchive, jobs: list[tuple[Entry, Entry]], observer: Observer
 ) -> Iterable[tuple[Entry, Entry]]:
     """The jobs, while their blocks are decoded ahead and progress is told."""
-    snapshot.text.expect((holder.data_start, holder.stop) for _, holder in jobs)
+    opened.text.expect((holder.data_start, holder.stop) for _, holder in jobs)
     total, done = sum(holder.extent for _, holder in jobs), 0
     for entry, holder in jobs:
         yield entry, holder
@@ -104,8 +104,8 @@ def _reporting(entry: Entry, observer: Observer) -> Iterator[None]:
 
 
 class _Extractor:
-    def __init__(self, snapshot: Snapshot, destination: Destination, observer: Observer) -> None:
-        self._text = snapshot.text
+    def __init__(self, opened: OpenArchive, destination: Destination, observer: Observer) -> None:
+        self._text = opened.text
         self._destination = destination
         self._observer = observer
         self._folders: list[Entry] = []

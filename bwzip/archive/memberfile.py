@@ -6,7 +6,7 @@ from bisect import bisect_right
 from typing import TYPE_CHECKING
 
 from bwzip.archive.entries import Entry
-from bwzip.archive.snapshot import spans_of
+from bwzip.archive.opened import spans_of
 from bwzip.archive.text import TarText
 
 if TYPE_CHECKING:
@@ -46,12 +46,12 @@ class MemberFile(io.RawIOBase):
 
     def readinto(self, buffer: "WriteableBuffer", /) -> int:
         view = memoryview(buffer).cast("B")
-        piece = self._next_piece(min(len(view), self._size - self._position))
-        view[: len(piece)] = piece
-        self._position += len(piece)
-        return len(piece)
+        portion = self._next_portion(min(len(view), self._size - self._position))
+        view[: len(portion)] = portion
+        self._position += len(portion)
+        return len(portion)
 
-    def _next_piece(self, most: int) -> bytes | memoryview:
+    def _next_portion(self, most: int) -> bytes | memoryview:
         if most <= 0:
             return b""
         following = bisect_right(self._spans, self._position, key=lambda span: span.position)

@@ -13,10 +13,10 @@ from bwzip.archive.catalogue import Catalogue
 from bwzip.archive.text import TarText
 from bwzip.container import frames
 from bwzip.errors import BWZError
+from bwzip.search.haystacks import Haystack, StreamHaystack
 from bwzip.search.lines import LostTextError
 from bwzip.search.members import SharedSearch
-from bwzip.search.subjects import StreamSubject, Subject
-from bwzip.search.text import StoredText
+from bwzip.text.stored import StoredText
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,14 +24,14 @@ if TYPE_CHECKING:
 
     from bwzip.archive.entries import Entry
     from bwzip.archive.pages import Page
-    from bwzip.search.encodings import Decoding
+    from bwzip.search.haystacks import Chunks, Complain
     from bwzip.search.lines import Needs
-    from bwzip.search.query import Query
-    from bwzip.search.report import Reporter
-    from bwzip.search.subjects import Chunks, Complain
+    from bwzip.search.pattern.query import Query
+    from bwzip.search.print.report import Reporter
+    from bwzip.text.encodings import Decoding
 
 _NEEDS_DECODING = frames.UTF16LE_BOM | frames.UTF16BE_BOM | entries.UTF32BE_BOM
-_PIECE_SIZE = 1 << 20
+_PORTION_SIZE = 1 << 20
 
 
 def search_archive(
@@ -49,11 +49,11 @@ def search_archive(
     question = (reporter.query, reporter.needs, reporter.decoding)
     members = search.members(*question, takes, with_misses=reporter.reports_misses)
     try:
-        for member, subject in members:
-            if subject is None:
+        for member, haystack in members:
+            if haystack is None:
                 reporter.report_miss(f"{name}:{member}")
             else:
-                reporter.search(f"{name}:{member}", subject, one_of_many=True)
+                reporter.search(f"{name}:{member}", haystack, one_of_many=True)
             if reporter.done:
                 return
     finally:
@@ -85,10 +85,10 @@ class MemberSearch:
         decoding: Decoding,
         takes: Callable[[str], bool],
         with_misses: bool = False,
-    ) -> Generator[tuple[str, Subject | None], None, None]:
+    ) -> Generator[tuple[str, Haystack | None], None, None]:
         """Each file that may match, to be searched before the next is asked for.
 
-        The others come too, without a subject, `with_misses`. Hard links follow their data.
+        The others come too, without a haystack, `with_misses`. Hard links follow their data.
         """
         shared = SharedSearch(self._stored, query, needs, decoding, self._note_damage)
         # The index cannot rule these out, or their encoding is worth a hint if nothing is found.
@@ -100,7 +100,7 @@ class MemberSearch:
                 for entry in filter(_is_searched, self._catalogue.entries_on(number)):
                     wanted = self._entry_may_match(shared, entry, flags)
                     for name in self._names_of(entry, takes) if wanted or with_misses else ():
-                        yield name, self._subject(shared, entry, wanted)
+                        yield name, self._haystack(shared, entry, wanted)
         finally:
             shared.close()
 
@@ -130,7 +130,7 @@ class MemberSearch:
         named = [holder, *self._links.get(holder.offset, ())]
         return [os.fsdecode(entry.name) for entry in named if takes(os.fsdecode(entry.key))]
 
-    def _subject(self, shared: SharedSearch, entry: Entry, wanted: bool) -> Subject | None:
+    def _haystack(self, shared: SharedSearch, entry: Entry, wanted: bool) -> Haystack | None:
         start, stop = entry.data_start, entry.data_start + entry.size
         if not wanted:
             return None if self._is_intact(start, stop) else _Checked(None, lambda: False)
@@ -138,21 +138,21 @@ class MemberSearch:
             stop = max(self._stored.line_start(self._stored.layout.newlines), start)
         try:
             if entry.kind == entries.SPARSE_FILE:
-                return StreamSubject(self._sparse_pieces(entry), shared.decoding, threads=1)
+                return StreamHaystack(self._sparse_portions(entry), shared.decoding, threads=1)
             line = entry.first_line + entry.header_newlines
-            subject = shared.member(start, stop, line, entry.flags, entry.first_nul)
+            haystack = shared.member(start, stop, line, entry.flags, entry.first_nul)
         except BWZError as error:
             self._note_damage(error)
             return _Checked(None, lambda: False)
         is_whole = entry.kind != entries.LOST
-        return _Checked(subject, lambda: is_whole and self._is_intact(start, stop))
+        return _Checked(haystack, lambda: is_whole and self._is_intact(start, stop))
 
-    def _sparse_pieces(self, entry: Entry) -> Iterator[bytes]:
+    def _sparse_portions(self, entry: Entry) -> Iterator[bytes]:
         from bwzip.archive.memberfile import MemberFile
 
         with MemberFile(self._tar, entry, os.fsdecode(entry.name)) as file:
-            while piece := file.read(_PIECE_SIZE):
-                yield piece
+            while portion := file.read(_PORTION_SIZE):
+                yield portion
 
     def _note_damage(self, error: BWZError) -> None:
         self._has_met_damage |= not isinstance(error, LostTextError)
@@ -178,10 +178,10 @@ def _is_searched(entry: Entry) -> bool:
     return entry.has_content or (entry.kind == entries.LOST and bool(entry.name))
 
 
-class _Checked(Subject):
+class _Checked(Haystack):
     """A member that is named if it has damage, so that `-c` and `-L` do not say it has no match."""
 
-    def __init__(self, member: Subject | None, is_intact: Callable[[], bool]) -> None:
+    def __init__(self, member: Haystack | None, is_intact: Callable[[], bool]) -> None:
         self._member = member
         self._is_intact = is_intact
         if member:

@@ -1,16 +1,16 @@
-"""Writes the pieces of an edited tar, and recodes only the blocks that the edit cut into."""
+"""Writes the segments of an edited tar, and recodes only the blocks that the edit cut into."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bwzip.archive.edit import Piece
+from bwzip.archive.edit import Segment
 from bwzip.archive.text import TarText
 from bwzip.container import layout
 from bwzip.container.blocks import Block, BlockCoder
-from bwzip.container.pool import OrderedPool
 from bwzip.container.settings import Settings
 from bwzip.container.writer import StreamWriter
+from bwzip.threads import OrderedPool
 
 
 class _Slice(NamedTuple):
@@ -35,14 +35,14 @@ class _NewBlock:
 
 def splice(
     text: TarText,
-    pieces: Iterable[Piece],
+    segments: Iterable[Segment],
     writer: StreamWriter,
     settings: Settings,
     threads: int,
     more_follows: bool,
 ) -> None:
     """If `more_follows`, the last block is left open, so that small additions share one."""
-    blocks = _merged(_split(text.layout, pieces, settings.block_size), settings.block_size)
+    blocks = _merged(_split(text.layout, segments, settings.block_size), settings.block_size)
     open_block = blocks[-1] if blocks and more_follows else None
     coder = BlockCoder()
 
@@ -69,16 +69,16 @@ def splice(
         pool.close()
 
 
-def _split(old: layout.Layout, pieces: Iterable[Piece], limit: int) -> Iterator[_NewBlock]:
-    """The pieces, cut wherever an old block ends."""
-    for piece in pieces:
-        if isinstance(piece, bytes):
-            parts = (piece[at : at + limit] for at in range(0, len(piece), limit))
+def _split(old: layout.Layout, segments: Iterable[Segment], limit: int) -> Iterator[_NewBlock]:
+    """The segments, cut wherever an old block ends."""
+    for segment in segments:
+        if isinstance(segment, bytes):
+            parts = (segment[at : at + limit] for at in range(0, len(segment), limit))
             yield from (_NewBlock([part], len(part)) for part in parts)
             continue
-        for block in old.blocks[old.block_at(piece.start) : old.block_at(piece.stop - 1) + 1]:
-            start = max(piece.start - block.text_offset, 0)
-            stop = min(piece.stop - block.text_offset, block.facts.text_size)
+        for block in old.blocks[old.block_at(segment.start) : old.block_at(segment.stop - 1) + 1]:
+            start = max(segment.start - block.text_offset, 0)
+            stop = min(segment.stop - block.text_offset, block.facts.text_size)
             yield _NewBlock([_Slice(block, start, stop)], stop - start)
 
 

@@ -10,15 +10,16 @@ import tempfile
 from collections.abc import Callable
 
 from bwzip.container.settings import Settings
-from bwzip.container.source import ByteSource, DescriptorSource
+from bwzip.container.source import ByteSource
 from bwzip.container.writer import StreamWriter
 from bwzip.files import foreign
+from bwzip.files.local import DescriptorSource
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bwzip.container.source import Readable
 
-_PIECE_SIZE = 1 << 20
+_PORTION_SIZE = 1 << 20
 _FASTEST = Settings(1, index=False)
 
 
@@ -27,8 +28,8 @@ def spool(file: Readable, start: bytes = b"") -> ByteSource:
 
     def copy(write: Callable[[bytes], object]) -> None:
         write(start)
-        while piece := file.read(_PIECE_SIZE):
-            write(piece)
+        while portion := file.read(_PORTION_SIZE):
+            write(portion)
 
     return _temporary(copy)
 
@@ -38,8 +39,8 @@ def spool_foreign(file: Readable, kind: str, threads: int | None, memory: int | 
 
     def convert(write: Callable[[bytes], object]) -> None:
         with StreamWriter(write, _FASTEST, threads, memory) as writer:
-            for piece in foreign.decode(file.read, kind, memory=memory):
-                writer.write(piece)
+            for portion in foreign.decode(file.read, kind, memory=memory):
+                writer.write(portion)
 
     return _temporary(convert)
 

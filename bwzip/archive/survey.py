@@ -1,11 +1,11 @@
-"""The facts about a member's data that let a search skip it, gathered piece by piece."""
+"""The facts about a member's data that let a search skip it, gathered portion by portion."""
 
 import codecs
 
 from bwzip.archive.entries import UNMARKED_UTF16, UTF32BE_BOM, Entry
 from bwzip.container import frames
 from bwzip.kernels import codec
-from bwzip.search import encodings
+from bwzip.text import encodings
 
 _ANYWHERE = frames.HAS_CR | frames.NON_ASCII | frames.NOT_UTF8
 _MARKS = {
@@ -25,11 +25,11 @@ class Survey:
         self._head = self._last = self._held = b""
         self._size = self._flags = self._newlines = self._nul_place = 0
 
-    def add(self, piece: bytes | memoryview) -> None:
-        self._head += piece[: encodings.SAMPLE_SIZE - len(self._head)]
-        self._last = bytes(piece[-1:]) or self._last
-        data = self._held + piece if self._held else piece
-        # A character that may go on in the next piece waits for it.
+    def add(self, portion: bytes | memoryview) -> None:
+        self._head += portion[: encodings.SAMPLE_SIZE - len(self._head)]
+        self._last = bytes(portion[-1:]) or self._last
+        data = self._held + portion if self._held else portion
+        # A character that may go on in the next portion waits for it.
         cut = len(data)
         for at in range(max(len(data) - _LONGEST_UNFINISHED, 0), len(data)):
             if data[at] >= _FIRST_LEAD_BYTE:

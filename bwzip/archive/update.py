@@ -14,17 +14,18 @@ from bwzip.archive.edit import plan_edit
 from bwzip.archive.entries import Entry, parents_of
 from bwzip.archive.gather import Found, Root, gather
 from bwzip.archive.observer import Observer, blamed, refusal
+from bwzip.archive.opened import OpenArchive
 from bwzip.archive.pages import PageWriter, pack_summary
 from bwzip.archive.selection import Globs, Selection, displaced
-from bwzip.archive.snapshot import Snapshot
 from bwzip.archive.splice import splice
 from bwzip.container import frames
 from bwzip.container.blocks import skippable_block
-from bwzip.container.settings import Settings, choose_threads
-from bwzip.container.source import DescriptorSource
+from bwzip.container.settings import Settings
 from bwzip.container.writer import StreamWriter
 from bwzip.errors import BWZError
 from bwzip.files import foreign, replace, sources
+from bwzip.files.local import DescriptorSource
+from bwzip.threads import choose_threads
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class _Target:
 
     path: str
     status: os.stat_result | None
-    old: Snapshot | None
+    old: OpenArchive | None
 
 
 class _StartAgainError(Exception):
@@ -177,9 +178,11 @@ def _rewriting(
     ):
         has_trailer = False
         if old:
-            pieces, has_trailer = plan_edit(old.text, old.catalogue, leaving, not appending, pages)
+            segments, has_trailer = plan_edit(
+                old.text, old.catalogue, leaving, not appending, pages
+            )
             old.text.release()
-            splice(old.text, pieces, writer, settings, threads, more_follows=not has_trailer)
+            splice(old.text, segments, writer, settings, threads, more_follows=not has_trailer)
         yield writer, pages
         if not has_trailer:
             writer.write(bytes(entries.TRAILER_SIZE))
@@ -259,12 +262,12 @@ def _lock(descriptor: int, path: str, observer: Observer) -> os.stat_result | No
         raise blamed(error, name) from None
 
 
-def _open_whole(descriptor: int, coding: Coding) -> Snapshot:
+def _open_whole(descriptor: int, coding: Coding) -> OpenArchive:
     """An archive with losses is not rewritten: that would pass filler off as data."""
     source = DescriptorSource(descriptor, owned=False)
     if kind := foreign.detect(source.read(0, foreign.HEAD_SIZE)):
         raise BWZError(f"a .{kind} file cannot be changed; `bwzip convert` makes a .bwz of it")
-    old = Snapshot(source, coding.threads, coding.memory)
+    old = OpenArchive(source, coding.threads, coding.memory)
     has_gaps = any(block.facts.kind == frames.GAP for block in old.text.layout.blocks)
     if old.text.layout.damage:
         raise old.text.layout.damage

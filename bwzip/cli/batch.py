@@ -11,8 +11,8 @@ from bwzip.cli import messages
 from bwzip.cli.options import Arguments
 from bwzip.cli.progress import Progress
 from bwzip.files import sources
-from bwzip.files.unpack import Unpacker
 from bwzip.kernels import codec
+from bwzip.text.unpack import Unpacker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -109,9 +109,9 @@ class Batch:
 
     def drain(self, unpacker: Unpacker, write: Callable[[bytes], object]) -> None:
         """Hand all the text to ``write``."""
-        for piece in unpacker.pieces():
-            write(piece)
-            del piece  # or a whole block would be held while the next is awaited
+        for portion in unpacker.portions():
+            write(portion)
+            del portion  # or a whole block would be held while the next is awaited
             self.advance(unpacker.packed_size, unpacker.text_size, unpacker.packed_size)
         self.advance(unpacker.packed_size, unpacker.text_size, unpacker.packed_size)
         if unpacker.lost_size:

@@ -8,9 +8,12 @@ import sys
 from bwzip.cli import messages, searching
 from bwzip.cli.messages import UsageError
 from bwzip.cli.options import NUMBER, Command, Option
-from bwzip.search import query, report, runs
-from bwzip.search.output import Output
-from bwzip.search.printer import Style
+from bwzip.search.pattern import query
+from bwzip.search.pattern.rules import BASIC, Rules
+from bwzip.search.print import report
+from bwzip.search.print.output import Output
+from bwzip.search.print.printer import Style
+from bwzip.text import spans
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -163,18 +166,18 @@ def make_reporter(arguments: Arguments, patterns: list[bytes]) -> report.Reporte
     )
 
 
-def _rules(arguments: Arguments) -> query.Rules:
+def _rules(arguments: Arguments) -> Rules:
     if len(set(arguments.all("syntax"))) > 1:
         raise UsageError("only one of -G, -E, -F and -P may be given")
-    return query.Rules(
-        arguments.get("syntax") or query.BASIC,
+    return Rules(
+        arguments.get("syntax") or BASIC,
         ignore_case=arguments.flag("ignore-case"),
         word=arguments.flag("word-regexp"),
         whole_line=arguments.flag("line-regexp"),
         invert=arguments.flag("invert-match"),
         utf8=_locale_is_utf8(),
         crlf=not arguments.flag("binary"),
-        eol=0 if arguments.flag("null-data") else runs.LF,
+        eol=0 if arguments.flag("null-data") else spans.LF,
     )
 
 

@@ -64,7 +64,7 @@ def _dispatch(name: str | None, words: list[str]) -> int:
     verb = verbs.load(name or verbs.WITHOUT_VERB)
     arguments = parse(verb.COMMAND, words[1:] if name else words)
     if arguments.flag("help"):
-        from bwzip.cli.helptext import format_help
+        from bwzip.cli.help.usage import format_help
 
         sys.stdout.write(format_help(verb.COMMAND))
         return messages.DONE

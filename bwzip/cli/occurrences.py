@@ -7,8 +7,8 @@ import os
 from bwzip.cli import common, messages, searching
 from bwzip.errors import TrailingDataError
 from bwzip.files import sources
-from bwzip.search.inputs import Input
 from bwzip.search.occurrences import Occurrences
+from bwzip.text.opening import Input
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -39,7 +39,7 @@ def find(arguments: Arguments, locating: bool) -> Iterator[tuple[int, Sequence[i
                     *file.blocks(), file.stored.breadth if file.stored else 0
                 )
             else:
-                yield from search.in_pieces(file.pieces())
+                yield from search.in_portions(file.portions())
     except TrailingDataError as error:
         messages.say(str(error), sources.shown_name(name))
     except OSError as error:

@@ -7,8 +7,8 @@ import sys
 from bwzip.cli import messages
 from bwzip.cli.options import Option
 from bwzip.files import sources
-from bwzip.search.encodings import Decoding
 from bwzip.search.planner import AUTO, INDEX, SCAN, Planner
+from bwzip.text.encodings import Decoding
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

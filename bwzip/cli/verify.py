@@ -7,8 +7,8 @@ from contextlib import contextmanager
 
 from bwzip.container.source import read_fully
 from bwzip.errors import BWZError, MemoryLimitError
-from bwzip.files.unpack import NATIVE, Unpacker
 from bwzip.kernels import codec
+from bwzip.text.unpack import NATIVE, Unpacker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 
 class Digest:
-    """The size and checksum of a text that goes by in pieces."""
+    """The size and checksum of a text that goes by in portions."""
 
     def __init__(self) -> None:
         self.size = self.crc = 0
@@ -63,8 +63,8 @@ def _verify(file: BinaryIO, expected: Digest, batch: Batch) -> None:
     found = Digest()
     try:
         unpacker = Unpacker(file, NATIVE, batch.threads, batch.memory, audit=True)
-        for piece in unpacker.pieces():
-            found.add(piece)
+        for portion in unpacker.portions():
+            found.add(portion)
         if unpacker.trailing or (found.size, found.crc) != (expected.size, expected.crc):
             raise BWZError("it decodes to other bytes")
     except MemoryLimitError:

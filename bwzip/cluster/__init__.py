@@ -4,8 +4,8 @@ A `path` is a local path or a URL that the client and every worker can read. A `
 `distributed.Client` or a scheduler's address; by default it is the current client.
 """
 
+from bwzip.cluster.bag import read_text
 from bwzip.cluster.packing import compress
 from bwzip.cluster.search import count, grep
-from bwzip.cluster.text import read_text
 
 __all__ = ["compress", "count", "grep", "read_text"]

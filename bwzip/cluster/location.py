@@ -10,8 +10,9 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from bwzip.container.source import ByteSource, DescriptorSource
+from bwzip.container.source import ByteSource
 from bwzip.files import sources
+from bwzip.files.local import DescriptorSource
 
 if TYPE_CHECKING:
     from bwzip.files.sources import StorageOptions

@@ -87,10 +87,10 @@ def write_stream(
                 block.check_body()
                 writer.add(block)
             if progress:
-                progress(writer.tally.text_size, writer.tally.position)
+                progress(writer.totals.text_size, writer.totals.position)
     writer.finish()
     if progress:
-        progress(size, writer.tally.end().stream_size)
+        progress(size, writer.totals.end().stream_size)
 
 
 def _compress(

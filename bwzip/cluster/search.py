@@ -15,6 +15,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from bwzip.api.searcher import as_bytes, compile_pattern, find_hits
 from bwzip.cluster.location import Location, version_of
 from bwzip.cluster.tasks import TASKS_PER_THREAD, Cluster
 from bwzip.cluster.trimming import trim
@@ -22,21 +23,20 @@ from bwzip.container import frames
 from bwzip.container.layout import Layout, read_layout
 from bwzip.container.settings import MIB
 from bwzip.errors import BWZError
-from bwzip.search.chunks import Chunk
-from bwzip.search.encodings import Decoding
+from bwzip.search.haystacks import StoredHaystack, find_lines
 from bwzip.search.lines import LineSearch, Needs
 from bwzip.search.occurrences import Occurrences
 from bwzip.search.planner import Planner
-from bwzip.search.searcher import as_bytes, compile_pattern, find_hits
-from bwzip.search.subjects import StoredSubject, find_lines
-from bwzip.search.text import StoredText
+from bwzip.text.chunks import Chunk
+from bwzip.text.encodings import Decoding
+from bwzip.text.stored import StoredText
 
 if TYPE_CHECKING:
     from bwzip.cluster.tasks import Scheduler
     from bwzip.container.source import Bytes
     from bwzip.files.sources import StorageOptions
     from bwzip.search.hits import Hit
-    from bwzip.search.query import Query
+    from bwzip.search.pattern.query import Query
 
 # The most text in a task, all of which it may select. Asking indexes is mostly waiting, which many
 # blocks do together; a search without needles decodes every block, and often selects much.
@@ -64,7 +64,7 @@ def grep(
 
     def hits() -> Iterator[Hit]:
         with _spread(path, client, storage_options) as (text, _):
-            yield from find_hits(StoredSubject(text, decoding), query)
+            yield from find_hits(StoredHaystack(text, decoding), query)
 
     return hits()
 
@@ -205,7 +205,7 @@ def _find_lines(
         with closing(find_lines(text, search, first, stop)) as chunks:
             for chunk in chunks:
                 events += trim(chunk, needs)
-                if needs.any_line and chunk.runs:
+                if needs.any_line and chunk.selected:
                     break
     except BWZError as error:
         return events, error

@@ -5,10 +5,10 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from bwzip.search import runs
-from bwzip.search.chunks import Chunk
 from bwzip.search.lines import Needs
-from bwzip.search.runs import LF, kernel
+from bwzip.text import spans
+from bwzip.text.chunks import Chunk
+from bwzip.text.spans import LF, kernel
 
 # Lines that lie this close go in one chunk: handling another would cost more than sending the gap.
 _NEAR = 512
@@ -16,30 +16,30 @@ _NEAR = 512
 
 def trim(chunk: Chunk, needs: Needs) -> Iterator[Chunk]:
     """The selected lines, with as much of their context as the chunk holds."""
-    if not chunk.runs:
+    if not chunk.selected:
         return
     if needs.any_line:
-        chunk.runs = runs.first_lines(chunk.text, chunk.runs, 1, LF)
+        chunk.selected = spans.first_lines(chunk.text, chunk.selected, 1, LF)
     if not needs.places:
-        text = b"".join(chunk.text[start:stop] for start, stop in runs.unpack(chunk.runs))
-        yield Chunk(text, -1, -1, runs.span(0, len(text)))
+        text = b"".join(chunk.text[start:stop] for start, stop in spans.unpack(chunk.selected))
+        yield Chunk(text, -1, -1, spans.span(0, len(text)))
         return
-    selected = list(runs.unpack(chunk.runs))
+    selected = list(spans.unpack(chunk.selected))
     line, counted, first = chunk.line, 0, 0
     for low, high in _stretches(
-        kernel.widen(chunk.text, chunk.runs, needs.before, needs.after, 0, LF)
+        kernel.widen(chunk.text, chunk.selected, needs.before, needs.after, 0, LF)
     ):
         line, counted = line + chunk.text.count(LF, counted, low), low
         last = bisect_left(selected, (high, 0), first)
-        inside = runs.pack((start - low, stop - low) for start, stop in selected[first:last])
+        inside = spans.pack((start - low, stop - low) for start, stop in selected[first:last])
         yield Chunk(chunk.text[low:high], chunk.offset + low, line, inside)
         first = last
 
 
 def _stretches(shown: bytes) -> Iterator[tuple[int, int]]:
-    spans = runs.unpack(shown)
-    low, high = next(spans)
-    for start, stop in spans:
+    rest = spans.unpack(shown)
+    low, high = next(rest)
+    for start, stop in rest:
         if start - high > _NEAR:
             yield low, high
             low = start

@@ -1,1 +1,1 @@
-"""The .bwz container: frames, streams, and the threads that code their blocks."""
+"""The .bwz container: frames, and the streams that are written and read as a row of them."""

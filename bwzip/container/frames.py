@@ -200,7 +200,7 @@ class End:
         return End(*fields)
 
 
-class Tally:
+class StreamTotals:
     """The running totals of a stream, from which each envelope and the end marker follow."""
 
     __slots__ = ("directory_crc", "frames", "newlines", "position", "text_size")

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.container.blocks import Block
-from bwzip.container.settings import check_memory
 from bwzip.errors import BWZError, TrailingDataError, TruncatedError
 from bwzip.kernels import codec
+from bwzip.threads import check_memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ class StreamParser:
     def __init__(self, memory: int | None = None) -> None:
         self.need = frames.HEADER_SIZE
         self.header: frames.Header | None = None
-        self.tally = frames.Tally()
+        self.totals = frames.StreamTotals()
         # The frame whose body is the next thing needed.
         self.awaited: frames.Facts | None = None
         self._memory = memory
@@ -58,16 +58,16 @@ class StreamParser:
         if data == frames.SYNC:
             self.need, self._step = frames.ENVELOPE_SIZE - _TAG_SIZE, StreamParser._take_envelope
         elif data == frames.DIRECTORY_MAGIC:
-            self._directory_left = self.tally.frames * frames.ENTRY_SIZE
+            self._directory_left = self.totals.frames * frames.ENTRY_SIZE
             self._take_directory(b"")
         else:
-            raise BWZError(f"damaged block header after {self.tally.text_size} bytes of text")
+            raise BWZError(f"damaged block header after {self.totals.text_size} bytes of text")
 
     def _take_envelope(self, data: bytes) -> Block | None:
         assert self.header is not None
         record = frames.SYNC + data
         facts = frames.Envelope.parse(record, self.header.block_size).facts
-        if self.tally.add(facts).pack() != record:
+        if self.totals.add(facts).pack() != record:
             raise BWZError("damaged stream: a block is missing or out of order")
         check_memory(facts.text_size, self._memory)
         check_memory(facts.body_size // 2, self._memory)
@@ -87,13 +87,13 @@ class StreamParser:
         if self._directory_left:
             self.need = min(self._directory_left, _DIRECTORY_CHUNK)
             self._step = StreamParser._take_directory
-        elif self._directory_crc == self.tally.directory_crc:
+        elif self._directory_crc == self.totals.directory_crc:
             self.need, self._step = frames.END_SIZE, StreamParser._take_end
         else:
             raise BWZError("damaged directory, or the last blocks are missing")
 
     def _take_end(self, data: bytes) -> None:
-        if data != self.tally.end().pack():
+        if data != self.totals.end().pack():
             raise BWZError("damaged end marker")
         self.need = 0
 

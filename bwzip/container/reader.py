@@ -5,9 +5,8 @@ from __future__ import annotations
 from bwzip.container import frames
 from bwzip.container.blocks import Block, BlockCoder
 from bwzip.container.parser import StreamParser, judge_trailing
-from bwzip.container.pool import ordered_map
-from bwzip.container.settings import choose_threads
 from bwzip.container.source import read_fully
+from bwzip.threads import choose_threads, ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

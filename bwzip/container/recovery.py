@@ -8,12 +8,11 @@ from dataclasses import dataclass, field
 
 from bwzip.container import frames
 from bwzip.container.blocks import Block, BlockCoder, gap_block
-from bwzip.container.pool import ordered_map
-from bwzip.container.remains import Frame, Stream, find_streams
-from bwzip.container.settings import check_memory, choose_threads
+from bwzip.container.intact_frames import Frame, Stream, find_streams
 from bwzip.container.source import ByteSource
 from bwzip.container.writer import FrameWriter
 from bwzip.errors import BWZError
+from bwzip.threads import check_memory, choose_threads, ordered_map
 
 # One header can claim any offset. Beyond this many gap frames, sizes are no longer believed.
 _MAX_GAP_FRAMES = 1 << 16

@@ -5,8 +5,8 @@ from __future__ import annotations
 from bwzip.container import frames
 from bwzip.container.blocks import Block, BlockCoder
 from bwzip.container.cuts import Cutter
-from bwzip.container.pool import OrderedPool, Then
-from bwzip.container.settings import Settings, check_memory, choose_threads
+from bwzip.container.settings import Settings
+from bwzip.threads import MoreWork, OrderedPool, check_memory, choose_threads
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,19 +22,19 @@ class FrameWriter:
         self._write = write
         self._header = header
         self._directory = bytearray(frames.DIRECTORY_MAGIC)
-        self.tally = frames.Tally()
+        self.totals = frames.StreamTotals()
 
     def add(self, block: Block) -> None:
         block.facts.check(self._header.block_size)
-        self._write(self._opening() + self.tally.add(block.facts).pack())
+        self._write(self._opening() + self.totals.add(block.facts).pack())
         self._write(block.body)
         self._directory += block.facts.pack()
 
     def finish(self) -> None:
-        self._write(self._opening() + self._directory + self.tally.end().pack())
+        self._write(self._opening() + self._directory + self.totals.end().pack())
 
     def _opening(self) -> bytes:
-        return b"" if self.tally.frames else self._header.pack()
+        return b"" if self.totals.frames else self._header.pack()
 
 
 class StreamWriter:
@@ -65,9 +65,9 @@ class StreamWriter:
         self._progress = progress
 
     @property
-    def tally(self) -> frames.Tally:
+    def totals(self) -> frames.StreamTotals:
         """The totals of the frames written so far."""
-        return self._frames.tally
+        return self._frames.totals
 
     def write(self, data: Bytes) -> None:
         rest = byte_view(data)
@@ -126,7 +126,7 @@ class StreamWriter:
         if self._cutter.ready:
             self._submit(_encode, self._coder, self._cutter.cut(), self._settings)
 
-    def _submit(self, make_block: Callable[..., Block | Then], *arguments: object) -> None:
+    def _submit(self, make_block: Callable[..., Block | MoreWork], *arguments: object) -> None:
         self._pool.submit(make_block, *arguments)
         while self._pool.full or self._pool.ready:
             self._write_oldest()
@@ -134,11 +134,11 @@ class StreamWriter:
     def _write_oldest(self) -> None:
         self._frames.add(self._pool.take())
         if self._progress:
-            self._progress(self.tally.text_size, self.tally.position)
+            self._progress(self.totals.text_size, self.totals.position)
 
 
-def _encode(coder: BlockCoder, text: memoryview, settings: Settings) -> Then:
-    return Then(coder.sort(text, settings))
+def _encode(coder: BlockCoder, text: memoryview, settings: Settings) -> MoreWork:
+    return MoreWork(coder.sort(text, settings))
 
 
 def byte_view(data: Bytes) -> memoryview:

@@ -12,13 +12,13 @@ from contextlib import closing
 from itertools import chain, pairwise
 
 from bwzip.container.blocks import gap_block
-from bwzip.container.pool import ordered_map
 from bwzip.container.recovery import Report
-from bwzip.container.settings import MIB, Settings, choose_threads
+from bwzip.container.settings import MIB, Settings
 from bwzip.container.source import ByteSource
 from bwzip.container.writer import StreamWriter
 from bwzip.errors import BWZError
 from bwzip.files.foreign import BZ2_BLOCK, BZ2_END
+from bwzip.threads import choose_threads, ordered_map
 
 _MARK_BITS = 48
 _HEADER = b"BZh9"

@@ -6,9 +6,8 @@ import bz2
 from collections.abc import Callable, Iterator
 from contextlib import closing
 
-from bwzip.container.pool import ordered_map
-from bwzip.container.settings import check_memory, choose_threads
 from bwzip.container.source import read_fully
+from bwzip.threads import check_memory, choose_threads, ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -25,7 +25,7 @@ HEAD_SIZE = 10
 """How many of a file's first bytes ``detect`` needs."""
 
 _READ_SIZE = 1 << 16
-_PIECE_SIZE = 1 << 20
+_PORTION_SIZE = 1 << 20
 
 BZ2_BLOCK = b"\x31\x41\x59\x26\x53\x59"
 BZ2_END = b"\x17\x72\x45\x38\x50\x90"
@@ -48,7 +48,7 @@ def detect(head: bytes) -> str | None:
 def decode(
     read: Callable[[int], bytes], kind: str, head: bytes = b"", *, memory: int | None = None
 ) -> Iterator[bytes]:
-    """Yield the text of every stream, in pieces of at most 1 MiB.
+    """Yield the text of every stream, in portions of at most 1 MiB.
 
     ``head`` is what has been read already. Damage raises BWZError. Other bytes after the last
     stream raise TrailingDataError, once all the text has been yielded.
@@ -74,18 +74,18 @@ def _decode_stream(
     decompressor, failure = _start(kind, memory)
     while True:
         try:
-            piece = decompressor.decompress(data, _PIECE_SIZE)
+            portion = decompressor.decompress(data, _PORTION_SIZE)
         except failure as error:
             if memory is not None and "limit" in str(error):
                 raise _over_limit(kind) from None
             raise BWZError(f"the .{kind} data is damaged") from None
-        if piece:
-            yield piece
+        if portion:
+            yield portion
         if decompressor.eof:
             return decompressor.unused_data
         # zlib hands back the input that it did not get to; the others keep it.
         data = getattr(decompressor, "unconsumed_tail", b"")
-        if not (piece or data or (data := read(_READ_SIZE))):
+        if not (portion or data or (data := read(_READ_SIZE))):
             raise TruncatedError(f"the .{kind} data is cut short")
 
 

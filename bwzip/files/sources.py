@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 
-from bwzip.container.source import ByteSource, DescriptorSource
+from bwzip.container.source import ByteSource
+from bwzip.files.local import DescriptorSource
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -1,7 +1,7 @@
 """Finding, counting and printing lines. Calls that scan text release the GIL.
 
 A text is whole lines, each ended by the byte `eol`. Spans are ascending, disjoint pairs of
-offsets (start, stop), packed as native 64-bit integers. Runs are spans of whole lines that do not
+offsets (start, stop), packed as native 64-bit integers. Line spans hold whole lines, and do not
 touch each other. `plain_lines.py` has the same contents in Python.
 """
 
@@ -10,7 +10,7 @@ from typing import TypeAlias, final
 
 # What is printed before a line, before and after its number, before and after its offset,
 # before its plain parts, before a match, and after anything that has a colour.
-_Dress: TypeAlias = tuple[bytes, bytes, bytes, bytes, bytes, bytes, bytes, bytes]
+_Decoration: TypeAlias = tuple[bytes, bytes, bytes, bytes, bytes, bytes, bytes, bytes]
 
 # What must lie on both sides of a match.
 ANYWHERE: int
@@ -27,10 +27,10 @@ class Literals:
         cls, strings: Sequence[bytes], fold: bool, bounds: int, eol: int, /
     ) -> Literals: ...
     def select(self, text: bytes, /) -> bytes:
-        """The runs of lines that hold a match."""
+        """The spans of lines that hold a match."""
 
-    def spans(self, text: bytes, runs: bytes, /) -> bytes:
-        """The leftmost, longest matches within the runs."""
+    def spans(self, text: bytes, selected: bytes, /) -> bytes:
+        """The leftmost, longest matches within the line spans."""
 
     def count(self, data: bytes, /) -> int:
         """At how many places a string ends. `data` is any bytes, and the bounds are ignored."""
@@ -38,20 +38,20 @@ class Literals:
     def ends(self, data: bytes, base: int, /) -> bytes:
         """Those places, plus `base`, packed as native 64-bit integers."""
 
-def count_lines(text: bytes, runs: bytes | None, eol: int, /) -> int:
-    """The line ends within the runs, or in all of the text."""
+def count_lines(text: bytes, selected: bytes | None, eol: int, /) -> int:
+    """The line ends within the line spans, or in all of the text."""
 
 def skip_lines(text: bytes, start: int, lines: int, eol: int, /) -> int:
     """The offset that many lines after (or, if negative, before) `start`, within the text."""
 
-def widen(text: bytes, runs: bytes, before: int, after: int, owed: int, eol: int, /) -> bytes:
-    """The runs with lines of context round them, and the first `owed` (at most `after`)."""
+def widen(text: bytes, selected: bytes, before: int, after: int, owed: int, eol: int, /) -> bytes:
+    """The selected with lines of context round them, and the first `owed` (at most `after`)."""
 
-def gather(text: bytes, runs: bytes, /) -> bytes:
-    """The text of the runs, joined."""
+def gather(text: bytes, selected: bytes, /) -> bytes:
+    """The text of the line spans, joined."""
 
-def scatter(inner: bytes, runs: bytes, /) -> bytes:
-    """Where spans of the gathered text lie in the text that `runs` were gathered from."""
+def scatter(inner: bytes, selected: bytes, /) -> bytes:
+    """Where spans of the gathered text lie in the text that `selected` were gathered from."""
 
 def render(
     write: Callable[[bytes], object],
@@ -61,17 +61,17 @@ def render(
     matches: bytes,
     line: int,
     offset: int,
-    dresses: tuple[_Dress, _Dress],
+    decorations: tuple[_Decoration, _Decoration],
     separator: bytes,
     only_matches: bool,
     on_nul: Callable[[], object] | None,
     eol: int,
     /,
 ) -> None:
-    """Write the `shown` runs as grep prints them, with `separator` between them.
+    """Write the `shown` line spans as grep prints them, with `separator` between them.
 
-    `line` and `offset` are those of the text's start, or -1 to leave them out. `dresses` are for
-    context and for selected lines. `on_nul` is called in place of a selected line with a NUL.
+    `line` and `offset` are those of the text's start, or -1 to leave them out. `decorations` are
+    for context and for selected lines. `on_nul` is called in place of a selected line with a NUL.
     """
 
 def class_spans(name: str, /) -> bytes:

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 ANYWHERE, ASCII_WORD, UTF8_WORD, LINE, CRLF_LINE = range(5)
 
 _Span = tuple[int, int]
-_Dress = tuple[bytes, ...]
+_Decoration = tuple[bytes, ...]
 
 _NO_BREAK_SPACES = "\x85\xa0\u2007\u202f"
 
@@ -43,7 +43,7 @@ _CLASSES: dict[str, Callable[[str], bool]] = {
 
 def class_spans(name: str) -> bytes:
     test = _CLASSES[name]
-    return _pack_runs((code, code + 1) for code in range(sys.maxunicode + 1) if test(chr(code)))
+    return _pack_joined((code, code + 1) for code in range(sys.maxunicode + 1) if test(chr(code)))
 
 
 class Literals:
@@ -56,13 +56,13 @@ class Literals:
         self._fold, self._bounds, self._eol = fold, bounds, eol
 
     def select(self, text: bytes) -> bytes:
-        return _pack_runs(
+        return _pack_joined(
             (text.rfind(self._eol, 0, start) + 1, skip_lines(text, stop - 1, 1, self._eol))
             for start, stop in self._matches(text, [(0, len(text))], once_a_line=True)
         )
 
-    def spans(self, text: bytes, runs: bytes) -> bytes:
-        return _pack(self._matches(text, _unpack(runs), once_a_line=False))
+    def spans(self, text: bytes, selected: bytes) -> bytes:
+        return _pack(self._matches(text, _unpack(selected), once_a_line=False))
 
     def count(self, data: bytes) -> int:
         return len(self.ends(data, 0)) // 8
@@ -75,9 +75,11 @@ class Literals:
             at = found.start() + 1
         return struct.pack(f"{len(ends)}q", *sorted(base + end for end in ends))
 
-    def _matches(self, text: bytes, runs: Iterable[_Span], once_a_line: bool) -> Iterator[_Span]:
+    def _matches(
+        self, text: bytes, selected: Iterable[_Span], once_a_line: bool
+    ) -> Iterator[_Span]:
         folded = text.lower() if self._fold else text
-        for at, limit in runs:
+        for at, limit in selected:
             while found := self._any.search(folded, at, limit):
                 start = found.start()
                 at = start + 1
@@ -103,10 +105,10 @@ class Literals:
         return self._bounds == ANYWHERE or all(byte == self._eol for byte in neighbours)
 
 
-def count_lines(text: bytes, runs: bytes | None, eol: int) -> int:
-    if runs is None:
+def count_lines(text: bytes, selected: bytes | None, eol: int) -> int:
+    if selected is None:
         return text.count(eol)
-    return sum(text.count(eol, start, stop) for start, stop in _unpack(runs))
+    return sum(text.count(eol, start, stop) for start, stop in _unpack(selected))
 
 
 def skip_lines(text: bytes, start: int, lines: int, eol: int) -> int:
@@ -117,21 +119,21 @@ def skip_lines(text: bytes, start: int, lines: int, eol: int) -> int:
     return start
 
 
-def widen(text: bytes, runs: bytes, before: int, after: int, owed: int, eol: int) -> bytes:
+def widen(text: bytes, selected: bytes, before: int, after: int, owed: int, eol: int) -> bytes:
     wide = [
         (skip_lines(text, start, -before, eol), skip_lines(text, stop, after, eol))
-        for start, stop in _unpack(runs)
+        for start, stop in _unpack(selected)
     ]
-    return _pack_runs([(0, skip_lines(text, 0, owed, eol)), *wide])
+    return _pack_joined([(0, skip_lines(text, 0, owed, eol)), *wide])
 
 
-def gather(text: bytes, runs: bytes) -> bytes:
-    return b"".join(text[start:stop] for start, stop in _unpack(runs))
+def gather(text: bytes, selected: bytes) -> bytes:
+    return b"".join(text[start:stop] for start, stop in _unpack(selected))
 
 
-def scatter(inner: bytes, runs: bytes) -> bytes:
+def scatter(inner: bytes, selected: bytes) -> bytes:
     spans = []
-    outer = _unpack(runs)
+    outer = _unpack(selected)
     limit = shift = 0
     for start, stop in _unpack(inner):
         while start < stop:
@@ -151,7 +153,7 @@ def render(
     matches: bytes,
     line: int,
     offset: int,
-    dresses: tuple[_Dress, _Dress],
+    decorations: tuple[_Decoration, _Decoration],
     separator: bytes,
     only_matches: bool,
     on_nul: Callable[[], object] | None,
@@ -161,9 +163,9 @@ def render(
     """`measure`, which the C lacks, says how many stored bytes a part of the text stands for."""
     counted = numbered = 0
 
-    def prefix(dress: _Dress, at: int) -> bytes:
+    def prefix(decoration: _Decoration, at: int) -> bytes:
         nonlocal line, offset, counted, numbered
-        head, number_on, number_off, offset_on, offset_off = dress[:5]
+        head, number_on, number_off, offset_on, offset_off = decoration[:5]
         if line >= 0:
             line, numbered = line + text.count(eol, numbered, at), at
             head += b"%s%d%s" % (number_on, line, number_off)
@@ -180,29 +182,37 @@ def render(
             start, stop = stop, skip_lines(text, stop, 1, eol)
             _pop_through(runs_left, start)
             is_selected = bool(runs_left) and runs_left[-1][0] <= start
-            dress = dresses[is_selected]
+            decoration = decorations[is_selected]
             found = [match for match in _pop_through(matches_left, stop) if match[0] >= start]
             if is_selected and on_nul and 0 in text[start:stop]:
                 on_nul()
             elif only_matches:
                 for at, end in found:
-                    write(prefix(dress, at) + _paint(dress[6], text[at:end], dress) + bytes([eol]))
+                    write(
+                        prefix(decoration, at)
+                        + _paint(decoration[6], text[at:end], decoration)
+                        + bytes([eol])
+                    )
             else:
-                write(prefix(dress, start) + _paint_line(text, start, stop, found, dress))
+                write(prefix(decoration, start) + _paint_line(text, start, stop, found, decoration))
 
 
-def _paint_line(text: bytes, at: int, stop: int, matches: list[_Span], dress: _Dress) -> bytes:
-    plain_on, match_on = dress[5:7]
+def _paint_line(
+    text: bytes, at: int, stop: int, matches: list[_Span], decoration: _Decoration
+) -> bytes:
+    plain_on, match_on = decoration[5:7]
     parts = []
     for start, end in matches:
-        parts += [plain_on, text[at:start], _paint(match_on, text[start:end], dress)]
+        parts += [plain_on, text[at:start], _paint(match_on, text[start:end], decoration)]
         at = end
     rest = text[at : stop - 1].removesuffix(b"\r")
-    return b"".join([*parts, rest and _paint(plain_on, rest, dress), text[at + len(rest) : stop]])
+    return b"".join(
+        [*parts, rest and _paint(plain_on, rest, decoration), text[at + len(rest) : stop]]
+    )
 
 
-def _paint(on: bytes, text: bytes, dress: _Dress) -> bytes:
-    return on + text + dress[7] if on else text
+def _paint(on: bytes, text: bytes, decoration: _Decoration) -> bytes:
+    return on + text + decoration[7] if on else text
 
 
 def _pop_through(descending: list[_Span], offset: int) -> list[_Span]:
@@ -221,11 +231,11 @@ def _pack(spans: Iterable[_Span]) -> bytes:
     return b"".join(struct.pack("qq", *span) for span in spans)
 
 
-def _pack_runs(spans: Iterable[_Span]) -> bytes:
-    runs: list[_Span] = []
+def _pack_joined(spans: Iterable[_Span]) -> bytes:
+    selected: list[_Span] = []
     for start, stop in spans:
-        if runs and start <= runs[-1][1]:
-            runs[-1] = (runs[-1][0], max(stop, runs[-1][1]))
+        if selected and start <= selected[-1][1]:
+            selected[-1] = (selected[-1][0], max(stop, selected[-1][1]))
         elif start < stop:
-            runs.append((start, stop))
-    return _pack(runs)
+            selected.append((start, stop))
+    return _pack(selected)

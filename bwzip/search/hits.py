@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from bwzip.search import runs
-from bwzip.search.encodings import stored_size
+from bwzip.text import spans
+from bwzip.text.encodings import stored_size
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from bwzip.search.chunks import Chunk
+    from bwzip.text.chunks import Chunk
 
 
 class Hit(NamedTuple):
@@ -22,12 +22,12 @@ class Hit(NamedTuple):
 
 
 def each_line(
-    chunk: Chunk, lines: bytes, encoding: str | None, eol: int = runs.LF
+    chunk: Chunk, lines: bytes, encoding: str | None, eol: int = spans.LF
 ) -> Iterator[tuple[int, Hit]]:
-    """The lines of these runs, each with its place in the chunk's text."""
+    """The lines of these line spans, each with its place in the chunk's text."""
     text, number, offset = chunk.text, chunk.line + 1, chunk.offset
     at = 0
-    for start, stop in runs.unpack(lines):
+    for start, stop in spans.unpack(lines):
         number += text.count(eol, at, start)
         offset += stored_size(text[at:start], encoding) if encoding else start - at
         at = start

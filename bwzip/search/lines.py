@@ -9,18 +9,18 @@ from __future__ import annotations
 from itertools import chain
 
 from bwzip.container import frames
-from bwzip.container.pool import SLACK, ordered_map
 from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError
-from bwzip.search.block import count_rows
-from bwzip.search.chunks import Chunk, ended
-from bwzip.search.runs import LF
+from bwzip.text.block import count_rows
+from bwzip.text.chunks import Chunk, ended
+from bwzip.text.spans import LF
+from bwzip.threads import SLACK, ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterable, Iterator
 
-    from bwzip.search.block import Rows, TextBlock
-    from bwzip.search.query import Query
+    from bwzip.search.pattern.query import Query
+    from bwzip.text.block import Rows, TextBlock
 
 # When any one line will do, this many are tried before a block with many hits is decoded.
 _SAMPLE_ROWS = 2
@@ -249,7 +249,7 @@ class LineSearch:
                 continue
             if offset >= 0:
                 offset, line = entry.text_offset + offset, entry.first_line + line
-            if (chunk := self._chunk(text, offset, line)).runs:
+            if (chunk := self._chunk(text, offset, line)).selected:
                 found.chunks.append(chunk)
         return lines is not None
 

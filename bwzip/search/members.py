@@ -9,25 +9,25 @@ from __future__ import annotations
 from bisect import bisect_right
 
 from bwzip.container import frames
-from bwzip.search import encodings
-from bwzip.search.lines import LineSearch, Needs
-from bwzip.search.runs import LF
-from bwzip.search.subjects import (
+from bwzip.search.haystacks import (
     BINARY_WINDOW,
-    Subject,
+    Haystack,
     find_lines,
     is_binary,
     may_have_mark,
 )
+from bwzip.search.lines import LineSearch, Needs
 from bwzip.search.window import Window
+from bwzip.text import encodings
+from bwzip.text.spans import LF
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from bwzip.search.chunks import Chunk
-    from bwzip.search.encodings import Decoding
-    from bwzip.search.query import Query
-    from bwzip.search.subjects import Chunks, Complain
-    from bwzip.search.text import StoredText
+    from bwzip.search.haystacks import Chunks, Complain
+    from bwzip.search.pattern.query import Query
+    from bwzip.text.chunks import Chunk
+    from bwzip.text.encodings import Decoding
+    from bwzip.text.stored import StoredText
 
 
 class SharedSearch:
@@ -60,7 +60,7 @@ class SharedSearch:
             offset = chunk.offset + len(chunk.text)
         return None
 
-    def member(self, start: int, stop: int, line: int, flags: int, first_nul: int) -> Subject:
+    def member(self, start: int, stop: int, line: int, flags: int, first_nul: int) -> Haystack:
         """Bytes `start` to `stop`, which follow `line` LFs, with facts such as a block has."""
         return _Member(self, start, stop, line, flags, first_nul)
 
@@ -78,14 +78,14 @@ class SharedSearch:
                 self._passed = self._chunk.offset + self._edges[-1] if self._edges else self._passed
             self._chunk = next(self._chunks, None)
             self._finished = self._chunk is None
-            self._edges = memoryview(self._chunk.runs).cast("q").tolist() if self._chunk else []
+            self._edges = memoryview(self._chunk.selected).cast("q").tolist() if self._chunk else []
         return None
 
     def candidates(self, window: Window, query: Query) -> Chunks:
         at = window.start + window.skip
         while at < window.stop and (chunk := self._reach(at)) and chunk.offset < window.stop:
             clipped = window.clip(chunk)
-            clipped.runs = query.select(clipped.text)
+            clipped.selected = query.select(clipped.text)
             yield clipped
             at = chunk.offset + len(chunk.text)
 
@@ -93,7 +93,7 @@ class SharedSearch:
         return not self._by_index or offset < self._passed
 
 
-class _Member(Subject):
+class _Member(Haystack):
     def __init__(
         self, shared: SharedSearch, start: int, stop: int, line: int, flags: int, first_nul: int
     ) -> None:
@@ -115,8 +115,8 @@ class _Member(Subject):
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         window = self._window
         if self.encoding or self._shared.has_passed(window.start):
-            pieces = window.text.pieces(window.start + self.skip, window.stop)
-            return self._scan(pieces, query, needs, threads=1)
+            portions = window.text.portions(window.start + self.skip, window.stop)
+            return self._scan(portions, query, needs, threads=1)
         found = self._shared.candidates(window, query)
         return window.surround(found, needs, complain) if needs.before or needs.after else found
 

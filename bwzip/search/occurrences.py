@@ -3,22 +3,22 @@
 from __future__ import annotations
 
 from bwzip.container import frames
-from bwzip.container.pool import ordered_map
 from bwzip.errors import BWZError
-from bwzip.search.block import count_rows
-from bwzip.search.runs import LF, kernel
+from bwzip.text.block import count_rows
+from bwzip.text.spans import LF, kernel
+from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator, Sequence
 
-    from bwzip.search.block import TextBlock
+    from bwzip.text.block import TextBlock
 
 # Up to this many bytes at a block's end are quicker to walk to twice than to wait for.
 _SHORT_REACH = 256
 
 
-class _Tally:
+class _Matches:
     """The occurrences within a stretch of text, and the bytes at its ends."""
 
     __slots__ = ("count", "head", "offset", "starts", "tail")
@@ -54,40 +54,42 @@ class Occurrences:
             blocks = ordered_map(self._fetch, blocks, breadth, 2 * breadth)
         return self._join(ordered_map(self._search_block, blocks, threads), before)
 
-    def in_pieces(self, pieces: Iterable[bytes]) -> Iterator[tuple[int, Sequence[int]]]:
-        def tallies() -> Iterator[_Tally]:
+    def in_portions(self, portions: Iterable[bytes]) -> Iterator[tuple[int, Sequence[int]]]:
+        def stretches() -> Iterator[_Matches]:
             offset = 0
-            for piece in pieces:
-                yield self._scan(piece, offset)
-                offset += len(piece)
+            for portion in portions:
+                yield self._scan(portion, offset)
+                offset += len(portion)
 
-        return self._join(tallies(), b"")
+        return self._join(stretches(), b"")
 
     def _join(
-        self, tallies: Iterable[_Tally | None], recent: bytes
+        self, stretches: Iterable[_Matches | None], recent: bytes
     ) -> Iterator[tuple[int, Sequence[int]]]:
         """Add the occurrences that cross from one stretch into the next. None is a gap."""
-        for tally in tallies:
-            recent = self._last(recent) if tally else b""
-            if tally is None:
+        for matches in stretches:
+            recent = self._last(recent) if matches else b""
+            if matches is None:
                 continue
-            if recent and tally.head:
-                crossing = self._scan(recent + tally.head, tally.offset - len(recent))
+            if recent and matches.head:
+                crossing = self._scan(recent + matches.head, matches.offset - len(recent))
                 yield crossing.count, crossing.starts
-            yield tally.count, tally.starts
+            yield matches.count, matches.starts
             # No tail means that no occurrence can cross the end.
-            recent = recent + tally.tail if tally.tail else b""
+            recent = recent + matches.tail if matches.tail else b""
 
     def _last(self, text: bytes) -> bytes:
         return text[max(len(text) - self._reach, 0) :]
 
-    def _scan(self, text: bytes, offset: int) -> _Tally:
-        tally = _Tally(offset)
+    def _scan(self, text: bytes, offset: int) -> _Matches:
+        matches = _Matches(offset)
         if self._locating:
-            tally.starts = memoryview(self._finder.ends(text, offset - len(self._string))).cast("q")
-        tally.count = len(tally.starts) if self._locating else self._finder.count(text)
-        tally.head, tally.tail = text[: self._reach], self._last(text)
-        return tally
+            matches.starts = memoryview(self._finder.ends(text, offset - len(self._string))).cast(
+                "q"
+            )
+        matches.count = len(matches.starts) if self._locating else self._finder.count(text)
+        matches.head, matches.tail = text[: self._reach], self._last(text)
+        return matches
 
     def _fetch(self, block: TextBlock) -> TextBlock:
         """The index keeps what it reads, so asking it now saves a wait later."""
@@ -100,7 +102,7 @@ class Occurrences:
             raise block.explain(error) from None
         return block
 
-    def _search_block(self, block: TextBlock) -> _Tally | None:
+    def _search_block(self, block: TextBlock) -> _Matches | None:
         if block.facts.kind == frames.GAP:
             return None
         try:
@@ -110,21 +112,21 @@ class Occurrences:
         finally:
             block.release()
 
-    def _ask_index(self, block: TextBlock) -> _Tally | None:
+    def _ask_index(self, block: TextBlock) -> _Matches | None:
         """None if it is cheaper to decode the block."""
         if not block.planner.worth_asking(block.facts, 1):
             return None
-        tally = _Tally(block.entry.text_offset)
+        matches = _Matches(block.entry.text_offset)
         rows = block.index.find(self._string)
-        tally.count = count_rows(rows)
+        matches.count = count_rows(rows)
         if self._locating and rows:
-            if tally.count * block.steps_to_sample() > block.steps_left():
+            if matches.count * block.steps_to_sample() > block.steps_left():
                 return None
-            tally.starts = [tally.offset + start for start in block.index.locate(rows)]
-        block.planner.walked += bool(tally.starts)
-        block.planner.skipped += not tally.starts
-        tally.head, tally.tail = self._ends(block, block.extract)
-        return tally
+            matches.starts = [matches.offset + start for start in block.index.locate(rows)]
+        block.planner.walked += bool(matches.starts)
+        block.planner.skipped += not matches.starts
+        matches.head, matches.tail = self._ends(block, block.extract)
+        return matches
 
     def _ends(self, block: TextBlock, extract: Callable[[int, int], bytes]) -> tuple[bytes, bytes]:
         """The bytes at each end that an occurrence may cross."""

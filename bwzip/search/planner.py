@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.container.blocks import BlockCoder
-from bwzip.container.settings import choose_threads
+from bwzip.threads import choose_threads
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -15,9 +15,9 @@ if TYPE_CHECKING:
     from typing import Protocol
 
     from bwzip.container.frames import Facts
-    from bwzip.search.chunks import Chunk
     from bwzip.search.lines import LineSearch
-    from bwzip.search.text import StoredText
+    from bwzip.text.chunks import Chunk
+    from bwzip.text.stored import StoredText
 
     class Workers(Protocol):
         """Other machines, which can search any text that has a name."""

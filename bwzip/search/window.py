@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 from bwzip.errors import BWZError
-from bwzip.search.chunks import Chunk, ended, whole_lines
-from bwzip.search.runs import LF, kernel
+from bwzip.text.chunks import Chunk, ended, whole_lines
+from bwzip.text.spans import LF, kernel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
+    from bwzip.search.haystacks import Chunks, Complain
     from bwzip.search.lines import Needs
-    from bwzip.search.subjects import Chunks, Complain
-    from bwzip.search.text import StoredText
+    from bwzip.text.stored import StoredText
 
 
 class Window:
@@ -30,16 +30,16 @@ class Window:
         seen = wanted = 0  # lines: how many have gone by, and how far context must still reach
         try:
             for chunk in found:
-                if not chunk.runs and chunk.line > max(seen, wanted):
+                if not chunk.selected and chunk.line > max(seen, wanted):
                     continue
-                near = chunk.line - needs.before if chunk.runs else chunk.line
+                near = chunk.line - needs.before if chunk.selected else chunk.line
                 if wanted < near:
                     yield from self._lines(seen, wanted, complain)
                     seen = max(seen, near)
                 yield from self._lines(seen, chunk.line, complain)
                 yield chunk
                 seen = chunk.line + kernel.count_lines(chunk.text, None, LF)
-                wanted = seen + needs.after if chunk.runs else wanted
+                wanted = seen + needs.after if chunk.selected else wanted
             yield from self._lines(seen, wanted, complain)
         finally:
             found.close()
@@ -51,8 +51,8 @@ class Window:
             start = self.text.line_start(self.line + first) if first else self.start + self.skip
             end = min(self.text.line_start(self.line + stop), self.stop)
             for at, until, line in self.text.between_gaps(start, end, self.line + first):
-                pieces = self.text.pieces(at, until)
-                yield from whole_lines(pieces, LF, at - self.start, line - self.line)
+                portions = self.text.portions(at, until)
+                yield from whole_lines(portions, LF, at - self.start, line - self.line)
         except BWZError as error:
             complain(error)
 

@@ -14,10 +14,10 @@ import pytest
 
 import bwzip
 from bwzip.archive.entries import Entry
+from bwzip.archive.opened import open_archive
 from bwzip.archive.scan import scan
-from bwzip.archive.snapshot import open_snapshot
 from bwzip.container.layout import read_layout
-from bwzip.container.source import BufferSource
+from bwzip.files.local import BufferSource
 
 BWZIP = [sys.executable, "-m", "bwzip"]
 WORDS = [b"alpha", b"beta", b"gamma", b"delta", b"ustar", b"root", b"caf\xc3\xa9", b"0000644"]
@@ -149,8 +149,8 @@ def assert_catalogue_is_true(path):
     def fields(entry):
         return {field: getattr(entry, field) for field in Entry.__slots__}
 
-    with open_snapshot(str(path)) as snapshot:
-        text, catalogue = snapshot.text, snapshot.catalogue
+    with open_archive(str(path)) as opened:
+        text, catalogue = opened.text, opened.catalogue
         assert all(page.body is None for page in catalogue.pages), "it was made by scanning"
         pages = range(len(catalogue.pages))
         stored = [fields(entry) for number in pages for entry in catalogue.entries_on(number)]

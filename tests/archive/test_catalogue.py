@@ -11,8 +11,8 @@ from bwzip.archive.entries import FILE, Entry, key_of
 from bwzip.archive.survey import Survey
 from bwzip.container import frames
 from bwzip.container.blocks import skippable_block
-from bwzip.container.source import BufferSource
 from bwzip.container.writer import FrameWriter
+from bwzip.files.local import BufferSource
 from bwzip.kernels import codec
 from tests.archive.support import layout_of, names, write_files
 

@@ -15,7 +15,7 @@ from tests.archive.support import describe, needs_gnu_tar, prose, write_files
 
 @pytest.fixture(params=[300, 4096, None])
 def varied(request, monkeypatch):
-    monkeypatch.setattr(append, "_PIECE_SIZE", 1001)
+    monkeypatch.setattr(append, "_PORTION_SIZE", 1001)
     support.make_varied_tree(Path("in/tree"))
     archive = bwzip.Archive("a.tar.bwz", block_size=request.param)
     archive.add("tree", directory="in")

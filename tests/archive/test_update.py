@@ -48,7 +48,7 @@ def before_reading(monkeypatch, name, act):
 
 
 def while_reading(monkeypatch, name, act):
-    read_pieces = append._read_pieces
+    read_pieces = append._read_portions
 
     def interfere(descriptor, size, path):
         for number, piece in enumerate(read_pieces(descriptor, size, path)):
@@ -56,8 +56,8 @@ def while_reading(monkeypatch, name, act):
                 act()
             yield piece
 
-    monkeypatch.setattr(append, "_PIECE_SIZE", 1000)
-    monkeypatch.setattr(append, "_read_pieces", interfere)
+    monkeypatch.setattr(append, "_PORTION_SIZE", 1000)
+    monkeypatch.setattr(append, "_read_portions", interfere)
 
 
 def test_adding_a_name_again_replaces_it_and_the_old_data_is_gone(logs):

@@ -18,6 +18,7 @@ from bwzip.container import frames, settings
 from bwzip.container.blocks import BlockCoder
 from bwzip.container.writer import FrameWriter
 from bwzip.kernels import NATIVE
+from bwzip.threads import block_memory
 from tests.cli.support import COMMAND, ENVIRONMENT, TEXT, folder, log_text
 from tests.texts import fibonacci_word
 
@@ -162,13 +163,13 @@ def test_a_block_over_the_memory_limit_is_refused_unread(cli, verb):
 
 
 def test_only_the_default_level_gives_way_to_the_memory_limit(cli):
-    memory = f"--memory={settings.block_memory(settings.BLOCK_SIZES[3])}"
+    memory = f"--memory={block_memory(settings.BLOCK_SIZES[3])}"
     assert round_trip(cli, TEXT, memory) == bwzip.compress(TEXT, 3)
     assert cli("compress", "-6", memory, stdin=TEXT)[:2] == (1, b"")
 
 
 def test_many_cores_and_little_memory(cli, monkeypatch):
-    monkeypatch.setattr(settings, "usable_cores", lambda: 64)
+    monkeypatch.setattr("bwzip.threads.usable_cores", lambda: 64)
     sort, running, most = BlockCoder.sort, [], []
 
     def counted(*arguments):
@@ -179,7 +180,7 @@ def test_many_cores_and_little_memory(cli, monkeypatch):
         return rest
 
     monkeypatch.setattr(BlockCoder, "sort", counted)
-    memory = 2 * settings.block_memory(32 << 10)
+    memory = 2 * block_memory(32 << 10)
     round_trip(cli, TEXT * 100, "--block-size=32K", f"--memory={memory}")
     assert len(most) > 20 and max(most) <= 2
 

@@ -10,7 +10,7 @@ import bwzip
 from bwzip.container import frames
 from bwzip.container.blocks import BlockCoder
 from bwzip.container.layout import read_layout
-from bwzip.container.source import BufferSource
+from bwzip.files.local import BufferSource
 from tests.cli.support import TEXT, log_text
 
 CASES = int(os.environ.get("BWZIP_TEST_CASES", "150"))

@@ -14,7 +14,7 @@ import bwzip
 from bwzip import cluster
 from bwzip.cluster import search
 from bwzip.container.layout import read_layout
-from bwzip.container.source import BufferSource
+from bwzip.files.local import BufferSource
 from tests.texts import occurrences, prose
 
 ROUNDS = int(os.environ.get("BWZIP_CLUSTER_ROUNDS", "1"))

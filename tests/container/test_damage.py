@@ -19,9 +19,9 @@ from bwzip.container.blocks import skippable_block
 from bwzip.container.layout import read_layout
 from bwzip.container.reader import FrameReader
 from bwzip.container.settings import Settings
-from bwzip.container.source import BufferSource
 from bwzip.container.writer import StreamWriter
 from bwzip.errors import BWZError
+from bwzip.files.local import BufferSource
 from tests.texts import occurrences, prose
 
 CASES = int(os.environ.get("BWZIP_DAMAGE_CASES", "1000"))

@@ -13,11 +13,12 @@ from bwzip.container.blocks import gap_block, skippable_block
 from bwzip.container.cuts import stride_size, window_size
 from bwzip.container.layout import read_layout
 from bwzip.container.reader import FrameReader
-from bwzip.container.settings import BLOCK_SIZES, MIB, Settings, choose_threads
-from bwzip.container.source import BufferSource
+from bwzip.container.settings import BLOCK_SIZES, MIB, Settings
 from bwzip.container.writer import StreamWriter
 from bwzip.errors import MemoryLimitError, TrailingDataError, TruncatedError
+from bwzip.files.local import BufferSource
 from bwzip.kernels import codec
+from bwzip.threads import choose_threads
 from tests.texts import awkward_texts, prose
 
 

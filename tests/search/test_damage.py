@@ -9,7 +9,7 @@ import pytest
 
 import bwzip
 from bwzip.container.layout import read_layout
-from bwzip.container.source import BufferSource
+from bwzip.files.local import BufferSource
 from tests.search.helpers import STRATEGIES, pack, save
 from tests.texts import occurrences, prose
 

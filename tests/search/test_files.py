@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from bwzip.cli import grep
+from bwzip.cli.verbs import grep
 from tests.search.cases import make_case
 from tests.search.helpers import gnu_grep, needs_gnu_grep, pack, pack_at_random, save
 

@@ -5,11 +5,11 @@ import random
 import pytest
 
 from bwzip.kernels import plain_lines
-from bwzip.search import runs
+from bwzip.text import spans
 
 native = pytest.importorskip("bwzip.kernels._lines")
 
-LF = runs.LF
+LF = spans.LF
 LETTERS = [b"a", b"a", b"b", b"A", b" ", "é".encode(), "→".encode(), b"\xa9", b"\r", b"\0"]
 
 
@@ -46,9 +46,11 @@ def test_twins_agree(seed):
         gathered = both("gather", text, shown)
         assert both("scatter", fast.select(gathered), shown) == selected
 
-        dresses = tuple(tuple(rng.choice([b"", b"<%d>" % n]) for n in range(8)) for _ in range(2))
+        decorations = tuple(
+            tuple(rng.choice([b"", b"<%d>" % n]) for n in range(8)) for _ in range(2)
+        )
         places = rng.choices([-1, 1 << 40], k=2)
-        page = (text, shown, selected, matches, *places, dresses, b"--\n", rng.random() < 0.3)
+        page = (text, shown, selected, matches, *places, decorations, b"--\n", rng.random() < 0.3)
         assert rendered(native, *page) == rendered(plain_lines, *page)
 
 
@@ -62,7 +64,7 @@ def test_more_states_than_have_rows():
     )
 
 
-@pytest.mark.parametrize("spans", [[(0, 9)], [(2, 1)], [(-1, 1)], [(0, 2), (1, 3)]])
-def test_bad_spans_are_refused(spans):
+@pytest.mark.parametrize("pairs", [[(0, 9)], [(2, 1)], [(-1, 1)], [(0, 2), (1, 3)]])
+def test_bad_spans_are_refused(pairs):
     with pytest.raises(ValueError):
-        native.gather(b"abc\n", runs.pack(spans))
+        native.gather(b"abc\n", spans.pack(pairs))

@@ -11,8 +11,8 @@ import pytest
 
 import bwzip
 from bwzip.kernels import NATIVE
-from bwzip.search.block import TextBlock
 from bwzip.search.lines import LineSearch
+from bwzip.text.block import TextBlock
 from tests.texts import prose
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the text is too much for the reference")

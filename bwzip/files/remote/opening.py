@@ -10,7 +10,8 @@ import tempfile
 from collections.abc import Mapping
 from typing import Any, BinaryIO
 
-from bwzip.container.source import BufferSource, ByteSource, DescriptorSource
+from bwzip.container.source import ByteSource
+from bwzip.files.local import BufferSource, DescriptorSource
 from bwzip.files.remote import stores, urls
 from bwzip.files.remote.failures import Failure, explained, retried
 from bwzip.files.remote.source import PAGE_SIZE, RemoteSource

@@ -6,9 +6,9 @@ import io
 from collections.abc import Generator
 from typing import Any, BinaryIO
 
-from bwzip.container.pool import ordered_map
 from bwzip.container.source import ByteSource
 from bwzip.files.remote.source import PAGE_SIZE
+from bwzip.threads import ordered_map
 
 # Enough in flight to fill 1 Gbit/s at 100 ms.
 _CHUNK_SIZE = 2 << 20

@@ -6,10 +6,10 @@ import pytest
 
 import bwzip
 from bwzip.container.layout import read_layout
-from bwzip.container.pool import ordered_map
 from bwzip.files import sources
 from bwzip.files.remote import index, stream
 from bwzip.files.remote.source import PAGE_SIZE
+from bwzip.threads import ordered_map
 from tests.texts import occurrences
 
 NOISE = random.Random(0).randbytes(5 * PAGE_SIZE + 7)

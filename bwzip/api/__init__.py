@@ -1,0 +1,1 @@
+"""The Python interface, which `bwzip` exports, and the hooks for other libraries."""

@@ -1,0 +1,151 @@
+"""The text of a .bwz file as a raw stream: read forwards on threads, and seek by the directory."""
+
+from __future__ import annotations
+
+import io
+import os
+import warnings
+from collections.abc import Generator
+from contextlib import closing
+from typing import IO, TYPE_CHECKING
+
+from bwzip.api.incremental import Guard, warn_if_gap
+from bwzip.container import frames
+from bwzip.container.blocks import BlockCoder
+from bwzip.container.layout import Entry, Layout, read_layout
+from bwzip.container.reader import FrameReader
+from bwzip.errors import TrailingDataError
+from bwzip.files.local import FileObjectSource
+from bwzip.threads import choose_threads, ordered_map
+
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+# A block's facts and text, and the offset of that text in the file's.
+_Portions = Generator[tuple[frames.Facts, bytes, int], None, None]
+
+
+class TextCursor(io.RawIOBase):
+    """Reads `file` from where it stands now. It is never closed here."""
+
+    def __init__(self, file: IO[bytes], threads: int | None) -> None:
+        self._file = file
+        self._threads = threads
+        can_seek = getattr(file, "seekable", None)
+        self._origin = file.tell() if can_seek and can_seek() else None
+        self._map: tuple[FileObjectSource, Layout] | None = None
+        self._coder = BlockCoder(choose_threads(threads, 1))
+        self._guard = Guard()
+        self._position = 0
+        # The block in hand, and those that follow it. A seek elsewhere drops the latter.
+        self._text = memoryview(b"")
+        self._text_offset = 0
+        self._portions: _Portions | None = _portions_in_order(file, threads)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return self._origin is not None
+
+    def tell(self) -> int:
+        return self._position
+
+    def readinto(self, buffer: WriteableBuffer, /) -> int:
+        with memoryview(buffer) as view, view.cast("B") as room:
+            text = self._ahead()[: len(room)]
+            room[: len(text)] = text
+        self._position += len(text)
+        return len(text)
+
+    def readall(self) -> bytes:
+        output = io.BytesIO()
+        while text := self._ahead():
+            self._position += output.write(text)
+        return output.getvalue()
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET, /) -> int:
+        """Decodes nothing. As in the bz2 module, a place outside the text means its nearest end."""
+        if whence not in (os.SEEK_SET, os.SEEK_CUR, os.SEEK_END):
+            raise ValueError(f"invalid whence: {whence}")
+        if whence == os.SEEK_CUR:
+            offset += self._position
+        in_hand = self._text_offset <= offset <= self._text_offset + len(self._text)
+        if whence == os.SEEK_END or not in_hand or self._guard.failure:
+            self._drop_portions()
+            layout = self._layout()[1]
+            if whence == os.SEEK_END or offset > layout.text_size:
+                _raise_damage(layout)  # The true end is not known.
+            offset += layout.text_size if whence == os.SEEK_END else 0
+            offset = max(0, min(offset, layout.text_size))
+            self._guard = Guard()
+        self._position = offset
+        return offset
+
+    def close(self) -> None:
+        self._drop_portions()
+        self._text = memoryview(b"")
+        self._coder = BlockCoder()
+        super().close()
+
+    def _ahead(self) -> memoryview:
+        """The text from the position to the end of its block; nothing at the end of the file."""
+        while not 0 <= self._position - self._text_offset < len(self._text):
+            with self._guard():
+                if self._portions is None:
+                    self._portions = _portions_from(
+                        self._position, *self._layout(), self._coder, self._threads
+                    )
+                try:
+                    facts, text, self._text_offset = next(self._portions)
+                except StopIteration:
+                    return memoryview(b"")
+                except TrailingDataError as error:
+                    warnings.warn(f"{error} were ignored", RuntimeWarning, stacklevel=4)
+                    return memoryview(b"")
+                self._text = memoryview(text)
+                warn_if_gap(facts)
+        return self._text[self._position - self._text_offset :]
+
+    def _drop_portions(self) -> None:
+        portions, self._portions = self._portions, None
+        if portions is not None:
+            portions.close()
+
+    def _layout(self) -> tuple[FileObjectSource, Layout]:
+        if self._origin is None:
+            raise io.UnsupportedOperation("the underlying file cannot seek")
+        if self._map is None:
+            source = FileObjectSource(self._file, self._origin)
+            self._map = source, read_layout(source)
+        return self._map
+
+
+def _portions_in_order(file: IO[bytes], threads: int | None) -> _Portions:
+    offset = 0
+    with closing(FrameReader(file).texts(threads)) as texts:
+        for facts, text in texts:
+            yield facts, text, offset
+            offset += len(text)
+
+
+def _portions_from(
+    offset: int, source: FileObjectSource, layout: Layout, coder: BlockCoder, threads: int | None
+) -> _Portions:
+    def decode(entry: Entry) -> tuple[frames.Facts, bytes, int]:
+        return entry.facts, coder.decode(entry.read(source)), entry.text_offset
+
+    if offset < layout.text_size:
+        first = layout.block_at(offset)
+        # Threads read ahead only for a caller who has gone on into a third block.
+        yield from map(decode, layout.blocks[first : first + 2])
+        block_size = max(header.block_size for header in layout.headers)
+        rest = (layout.blocks[number] for number in range(first + 2, len(layout.blocks)))
+        yield from ordered_map(decode, rest, choose_threads(threads, block_size))
+    if layout.damage:
+        raise layout.damage
+
+
+def _raise_damage(layout: Layout) -> None:
+    if layout.damage and not isinstance(layout.damage, TrailingDataError):
+        raise layout.damage

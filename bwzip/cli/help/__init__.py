@@ -1,0 +1,1 @@
+"""--help, the manual page and shell completion, all laid out from the verbs' tables."""

@@ -1,0 +1,76 @@
+"""The table of verbs. Each is a module of this package with a ``COMMAND`` and a ``run``."""
+
+from __future__ import annotations
+
+import os
+import sys
+
+from bwzip.cli.messages import UsageError, quote
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import Protocol
+
+    from bwzip.cli.options import Arguments, Command
+
+    class Verb(Protocol):
+        COMMAND: Command
+
+        def run(self, arguments: Arguments, /) -> int: ...
+
+
+SUMMARIES = {
+    "compress": "pack files into .bwz",
+    "decompress": "restore .bwz and .bz2 files",
+    "grep": "print the lines that match a pattern, without unpacking",
+    "count": "count the occurrences of a string",
+    "locate": "print the byte offsets of a string",
+    "cat": "print a range of bytes or lines",
+    "test": "check every block and its index",
+    "info": "show sizes, ratio and where the bytes go",
+    "convert": "turn .bz2, .gz or .xz into .bwz",
+    "recover": "save the intact blocks of a damaged file",
+    "archive": "keep many files in one searchable .tar.bwz",
+    "bwt": "work with the raw Burrows-Wheeler transform",
+}
+
+WITHOUT_VERB = "classic"
+"""The module that takes bzip2's command line."""
+
+# What other tools call the same things.
+_SYNONYMS = {
+    "grep": "search find rg egrep fgrep zgrep bzgrep",
+    "compress": "pack zip",
+    "decompress": "unpack unzip uncompress expand",
+    "test": "check verify",
+    "info": "stat stats",
+    "recover": "repair",
+    "archive": "add create list ls extract remove",
+    "--help": "help",
+    "--version": "version",
+}
+
+
+def load(name: str) -> Verb:
+    module = f"{__name__}.{name}"
+    __import__(module)  # importlib itself would be one more import
+    verb: Verb = sys.modules[module]
+    return verb
+
+
+def searches(words: list[str]) -> bool:
+    """Whether this command line keeps grep's exit statuses, where 1 only means "not found"."""
+    return words[:1] in (["grep"], ["count"], ["locate"]) or words[:2] == ["bwt", "search"]
+
+
+def refuse_as_file(word: str) -> None:
+    """Stop if a first operand was probably meant as a verb: the words after it would be removed."""
+    if os.path.lexists(word):
+        return
+    if word in SUMMARIES:
+        raise UsageError(f"no file is named {quote(word)}, and a verb must be the first word")
+    from bwzip.cli.suggest import closest
+
+    meant = [verb for verb, others in _SYNONYMS.items() if word.lower() in others.split()]
+    if guess := meant[0] if meant else closest(word, list(SUMMARIES)):
+        raise UsageError(f"{quote(word)} is not a verb or a file (did you mean '{guess}'?)")

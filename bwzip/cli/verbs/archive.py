@@ -1,0 +1,238 @@
+"""``bwzip archive``: add, list, extract and remove the members of a .tar.bwz."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import stat
+import sys
+
+from bwzip.archive.listing import Lister
+from bwzip.archive.observer import Observer, blamed
+from bwzip.archive.opened import OpenArchive, open_archive
+from bwzip.archive.selection import Globs, Selection
+from bwzip.cli import common, messages
+from bwzip.cli.messages import UsageError, quote
+from bwzip.cli.options import Arguments, Command, Option
+from bwzip.cli.progress import Progress
+from bwzip.files import sources
+from bwzip.kernels import codec
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.archive.entries import Entry
+    from bwzip.archive.update import Coding
+
+COMMAND = Command(
+    "archive",
+    usage=(
+        "add [OPTIONS] ARCHIVE [PATH...]",
+        "list [OPTIONS] ARCHIVE [MEMBER...]",
+        "extract [OPTIONS] ARCHIVE [MEMBER...]",
+        "remove [OPTIONS] ARCHIVE MEMBER...",
+    ),
+    description="""\
+Keep many files in one .tar.bwz: an ordinary tar with a catalogue, which 'bwzip grep' searches
+member by member.
+
+add creates the archive if need be, and replaces members of the same name. A folder stands for all
+that is in it. add and remove recode only the blocks that change, and leave the old archive whole
+until the new one is. list and extract also take a URL, or - for standard input.""",
+    options=(
+        Option("-C --directory", "add the paths that follow from DIR; extract to DIR", value="DIR"),
+        Option("--exclude", "leave out the names that match GLOB, as tar does", value="GLOB"),
+        Option("--wildcards", "take each MEMBER as a glob"),
+        Option("-v --verbose", "name each member; list mode, owner, size and time too"),
+        common.QUIET,
+        common.THREADS,
+        common.MEMORY,
+        *common.PROGRESS,
+        "To extract",
+        Option("-c --stdout", "write the members' contents to standard output"),
+        Option("-f --force", "overwrite existing files"),
+        "To add",
+        common.KEEP,
+        Option("--rm", "remove each regular file once the archive is safely on disk"),
+        *common.CODING,
+    ),
+    examples=(
+        ("bwzip archive add src.tar.bwz --exclude '*.o' src", "create it, or bring it up to date"),
+        ("bwzip archive list -v src.tar.bwz", "list it, as tar -tv does"),
+        ("bwzip grep -n TODO src.tar.bwz", "search it, as grep -r does"),
+        ("bwzip archive extract -c src.tar.bwz src/main.c", "print one member"),
+        ("bwzip archive remove src.tar.bwz src/old", "remove a folder"),
+    ),
+    actions=("add", "list", "extract", "remove"),
+)
+
+# The options that only some actions take.
+_ONLY_FOR = {
+    "directory": ("add", "extract"),
+    "wildcards": ("list", "extract", "remove"),
+    "stdout": ("extract",),
+    "rm": ("add",),
+    "level": ("add",),
+    "block-size": ("add",),
+    "no-index": ("add",),
+}
+
+
+def run(arguments: Arguments) -> int:
+    action, name = _check_usage(arguments)
+    act = {"add": _add, "list": _list, "extract": _extract, "remove": _remove}[action]
+    codec.unmap_freed_blocks()
+    status = messages.DONE
+    for each in sources.expand(name) if action in ("list", "extract") else [name]:
+        with contextlib.ExitStack() as stack:
+            reporter = _Reporter(arguments, sources.shown_name(each), stack)
+            try:
+                act(each, arguments, reporter)
+            except OSError as error:
+                reporter.problem(error)
+        status = max(status, reporter.status)
+    return status
+
+
+def _check_usage(arguments: Arguments) -> tuple[str, str]:
+    if not arguments.operands:
+        raise UsageError(f"an action is needed: {', '.join(COMMAND.actions)}")
+    action, *operands = arguments.operands
+    if action not in COMMAND.actions:
+        from bwzip.cli.suggest import did_you_mean
+
+        hint = did_you_mean(action, list(COMMAND.actions))
+        raise UsageError(f"unknown action {quote(action)}{hint}")
+    if not operands:
+        raise UsageError(f"{action} needs the name of an archive")
+    for key, actions in _ONLY_FOR.items():
+        if arguments.flag(key) and action not in actions:
+            option = "a level" if key == "level" else f"--{key}"
+            raise UsageError(f"{option} is not for {action}")
+    if action in ("add", "remove") and operands[0] == "-":
+        raise UsageError(f"{action} needs a file; for a pipe, use tar -I bwzip")
+    if len(operands) == 1 and action == "remove":
+        raise UsageError("remove needs the names of members")
+    if len(operands) == 1 and action == "add" and not os.path.lexists(operands[0]):
+        raise UsageError("a new archive needs something to add")
+    return action, operands[0]
+
+
+class _Reporter(Observer):
+    def __init__(self, arguments: Arguments, name: str, stack: contextlib.ExitStack) -> None:
+        self.status = messages.DONE
+        self._arguments = arguments
+        self._name = name
+        self._stack = stack
+        self._bar: Progress | None = None
+        self._lister = Lister(messages.escape)
+        self._verbose = arguments.flag("verbose")
+        self._is_printing = arguments.flag("stdout")
+
+    def problem(self, error: OSError) -> None:
+        self.status = max(self.status, messages.report(error, self._name))
+
+    def notice(self, message: str, name: bytes) -> None:
+        if not self._arguments.flag("quiet"):
+            messages.say(message, os.fsdecode(name))
+
+    def handled(self, entry: Entry) -> None:
+        if self._verbose:
+            print(self._lister.name(entry), file=sys.stderr if self._is_printing else sys.stdout)
+
+    def progress(self, done: int, total: int) -> None:
+        if self._bar is None:
+            intrusive = self._verbose or (self._is_printing and sys.stdout.isatty())
+            bar = Progress(self._arguments, total, intrusive=intrusive)
+            bar.label = self._name
+            self._bar = self._stack.enter_context(bar)
+        self._bar.update(done)
+
+
+def _add(name: str, arguments: Arguments, reporter: _Reporter) -> None:
+    from bwzip.archive import update
+    from bwzip.archive.gather import Root
+    from bwzip.files.replace import remove_input
+
+    paths = [os.fsencode(path) for path in arguments.operands[2:]]
+    places = arguments.places[2:]
+    if places and not _folder(arguments, places[-1]):
+        # Every -C comes after the paths. tar would ignore it, which is never what is meant.
+        places = [len(arguments.given)] * len(paths)
+    elif places and _folder(arguments, places[-1]) != _folder(arguments):
+        raise UsageError("no path follows the last -C")
+    roots = [Root(_folder(arguments, at), path) for at, path in zip(places, paths, strict=True)]
+    exclusions = Globs(map(os.fsencode, arguments.all("exclude")))
+    stored = update.add(name, roots, exclusions, _coding(arguments), reporter)
+    for found in stored if arguments.flag("rm") else ():
+        if stat.S_ISREG(found.status.st_mode):
+            try:
+                remove_input(os.fsdecode(found.path), found.status)
+            except OSError as error:
+                reporter.problem(blamed(error, found.path))
+
+
+def _remove(name: str, arguments: Arguments, reporter: _Reporter) -> None:
+    from bwzip.archive import update
+
+    update.remove(name, _selection(arguments), _coding(arguments), reporter)
+
+
+def _list(name: str, arguments: Arguments, reporter: _Reporter) -> None:
+    lister = Lister(messages.escape)
+    describe = lister.details if arguments.flag("verbose") else lister.name
+    with _open(name, arguments) as opened:
+        for entry in _selection(arguments).members(opened.catalogue, reporter):
+            print(describe(entry))
+        opened.report_faults(name, reporter)
+
+
+def _extract(name: str, arguments: Arguments, reporter: _Reporter) -> None:
+    from bwzip.archive.extract import concatenate, extract
+
+    selection = _selection(arguments)
+    with _open(name, arguments) as opened:
+        if arguments.flag("stdout"):
+            concatenate(opened, selection, _print_bytes, reporter)
+        else:
+            folder = _folder(arguments) or b"."
+            extract(opened, selection, folder, arguments.flag("force"), reporter)
+        opened.report_faults(name, reporter)
+
+
+def _print_bytes(data: bytes) -> None:
+    try:
+        sys.stdout.buffer.write(data)
+    except OSError as error:
+        raise blamed(error, messages.STDOUT_NAME.encode()) from None
+
+
+def _open(name: str, arguments: Arguments) -> OpenArchive:
+    limits = (arguments.number("threads"), arguments.size("memory"))
+    if name != "-":
+        return open_archive(name, *limits)
+    from bwzip.archive.spool import spool
+
+    if sys.stdin.isatty():
+        raise UsageError("an archive is not read from a terminal")
+    return open_archive(spool(sys.stdin.buffer), *limits)
+
+
+def _folder(arguments: Arguments, place: int | None = None) -> bytes:
+    """Where the -C options up to a place lead. As in tar, each starts from the one before."""
+    folders = [value for key, value in arguments.given[:place] if key == "directory"]
+    return os.fsencode(os.path.join("", *folders))
+
+
+def _selection(arguments: Arguments) -> Selection:
+    names, exclude = arguments.operands[2:], arguments.all("exclude")
+    wildcards = arguments.flag("wildcards")
+    return Selection(map(os.fsencode, names), map(os.fsencode, exclude), wildcards)
+
+
+def _coding(arguments: Arguments) -> Coding:
+    from bwzip.archive.update import Coding
+
+    is_chosen = arguments.flag("level") or arguments.flag("block-size")
+    block_size = common.settings(arguments).block_size if is_chosen else None
+    index = False if arguments.flag("no-index") else None
+    return Coding(block_size, index, arguments.number("threads"), arguments.size("memory"))

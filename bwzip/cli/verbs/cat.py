@@ -1,0 +1,105 @@
+"""bwzip cat"""
+
+from __future__ import annotations
+
+import sys
+
+from bwzip.cli import common, messages, searching
+from bwzip.cli.options import Arguments, Command, Option
+from bwzip.errors import TrailingDataError
+from bwzip.files import sources
+from bwzip.text import ranges
+from bwzip.text.opening import Input
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterator
+
+    from bwzip.search.planner import Planner
+
+COMMAND = Command(
+    "cat",
+    usage=("[--bytes START:STOP | --lines FIRST:LAST] FILE...",),
+    description="""Print a part of the text, or all of it. Of a .bwz file only what the part needs
+is read. Either end of a range may be left out, and one that passes the end of the text stops there.
+
+Lines are those that grep numbers: a byte-order mark is dropped, and UTF-16 is printed as UTF-8.""",
+    options=(
+        Option(
+            "--bytes", "bytes from START, counted from 0, up to but without STOP", value="RANGE"
+        ),
+        Option("--lines", "lines FIRST to LAST, counted from 1; or just line N", value="RANGE"),
+        Option("-U --binary", "with --lines, give a byte-order mark no special meaning"),
+        searching.ENCODING,
+        searching.STRATEGY,
+        searching.STATS,
+        common.THREADS,
+        searching.MEMORY,
+    ),
+    examples=(
+        ("bwzip cat --lines 5000:5010 app.log.bwz", "eleven lines"),
+        ("bwzip cat --bytes 1G: disk.img.bwz", "everything after the first GiB"),
+    ),
+)
+
+_UNITS = {"K": 10, "M": 20, "G": 30}
+
+
+def run(arguments: Arguments) -> int:
+    if arguments.all("bytes") and arguments.all("lines"):
+        raise messages.UsageError("--bytes and --lines cannot be combined")
+    planner = searching.planner(arguments)
+    status = messages.DONE
+    for name in arguments.operands or ["-"]:
+        portions = _read(name, arguments, planner)
+        while True:
+            try:
+                portion = next(portions, None)
+            except OSError as error:
+                status = max(status, messages.report(searching.named(error, name)))
+                break
+            if portion is None:
+                break
+            sys.stdout.buffer.write(portion)
+    searching.show_stats(arguments, planner)
+    return status
+
+
+def _read(name: str, arguments: Arguments, planner: Planner) -> Iterator[bytes]:
+    by_lines = bool(arguments.all("lines"))
+    first, stop = _range(arguments, "lines" if by_lines else "bytes")
+    decoding = searching.decoding(arguments)
+    try:
+        with Input(name, planner) as file:
+            if by_lines:
+                yield from ranges.lines_of(file, first, stop, decoding)
+            else:
+                yield from ranges.bytes_of(file, first, stop)
+    except TrailingDataError as error:
+        messages.say(str(error), sources.shown_name(name))
+
+
+def _range(arguments: Arguments, key: str) -> tuple[int, int | None]:
+    """The range, counted from 0 and without its end."""
+    text = arguments.get(key)
+    if text is None:
+        return 0, None
+    base = int(key == "lines")
+    ends = text.split(":") if ":" in text or not base or not text else [text, text]
+    try:
+        first, last = map(_number, ends)
+        first = base if first is None else first
+        if first >= base and (last is None or last >= first):
+            return first - base, last
+    except ValueError:
+        pass
+    form = "FIRST:LAST, counted from 1" if base else "START:STOP, counted from 0"
+    raise messages.UsageError(f"--{key} needs {form} and in order, not {messages.quote(text)}")
+
+
+def _number(text: str) -> int | None:
+    shift = _UNITS.get(text[-1:].upper(), 0)
+    digits = text[:-1] if shift else text
+    if text and not (digits.isascii() and digits.isdigit()):
+        raise ValueError(text)
+    return int(digits) << shift if text else None

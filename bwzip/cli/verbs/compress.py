@@ -1,0 +1,106 @@
+"""``bwzip compress``."""
+
+from __future__ import annotations
+
+from bwzip.cli import common
+from bwzip.cli.batch import Input
+from bwzip.cli.messages import UsageError
+from bwzip.cli.options import Arguments, Command, Option
+from bwzip.cli.transfer import Transfer
+from bwzip.container.writer import StreamWriter
+from bwzip.files.sources import is_url
+from bwzip.files.suffixes import suffix_of
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from typing import BinaryIO
+
+    from bwzip.container.source import Readable
+
+COMMAND = Command(
+    "compress",
+    usage=("[OPTIONS] [FILE...]",),
+    description="""
+Pack each FILE into FILE.bwz, which can be searched without unpacking it. The mode, times and owner
+carry over, and FILE is kept unless --rm is given. With no FILE, or with -, pack standard input to
+standard output.
+""",
+    options=(
+        *common.CODING,
+        common.FORMAT,
+        common.VERIFY,
+        *common.WRITING,
+        common.RECURSIVE,
+        *common.RUNNING,
+        Option("--scheduler", "compress on the Dask cluster at ADDRESS", value="ADDRESS"),
+    ),
+    examples=(
+        ("bwzip compress app.log", "Write app.log.bwz beside app.log."),
+        ("bwzip compress -r --verify --rm logs", "Replace each file under logs, once checked."),
+        ("pg_dump shop | bwzip compress -9 -o shop.sql.bwz", "Pack a pipe, in large blocks."),
+        ("bwzip compress --format bz2 data.csv", "Write data.csv.bz2, on every core."),
+    ),
+)
+
+_READ_SIZE = 1 << 20
+
+
+def run(arguments: Arguments) -> int:
+    return Compress(arguments).run()
+
+
+class Compress(Transfer):
+    def __init__(self, arguments: Arguments) -> None:
+        self._format = arguments.get("format") or "bwz"
+        self._settings = common.settings(arguments)
+        self._level = arguments.number("level")
+        self._verify = arguments.flag("verify")
+        self._scheduler = arguments.get("scheduler")
+        if self._format == "bz2" and arguments.get("block-size"):
+            raise UsageError("the blocks of a .bz2 file are set by -1 to -9, not by --block-size")
+        if self._format == "bz2" and self._scheduler is not None:
+            raise UsageError("--scheduler writes only .bwz")
+        super().__init__(arguments)
+
+    def wants(self, name: str) -> bool:
+        return suffix_of(name, (self._format,)) is None
+
+    def output_name(self, name: str) -> str:
+        if suffix := suffix_of(name, (self._format,)):
+            raise OSError(f"already has the suffix {suffix}")
+        return f"{name}.{self._format}"
+
+    def code(self, source: Input, output: BinaryIO) -> None:
+        if not self._verify:
+            self._pack(source, source.file, output)
+            return
+        from bwzip.cli.verify import Digest, DigestingReader, verified
+
+        digest = Digest()
+        with verified(output, digest, self.batch) as file:
+            reader = DigestingReader(source.file, digest)
+            self._pack(source, reader, file)
+            while self._scheduler is not None and reader.read(_READ_SIZE):
+                pass  # The workers read the input for themselves.
+
+    def _pack(self, source: Input, file: Readable, output: BinaryIO) -> None:
+        if self._scheduler is not None:
+            if not (source.is_named_file or is_url(source.name)):
+                raise OSError("--scheduler needs a regular file or a URL, which workers can read")
+            from bwzip.cluster.packing import write_stream
+
+            name, settings = source.name, self._settings
+            write_stream(self._scheduler, name, output.write, settings, progress=self._advance)
+            return
+        limits = (self.batch.threads, self.batch.memory)
+        if self._format == "bz2":
+            from bwzip.files.bz2writer import DEFAULT_LEVEL, write_bz2
+
+            write_bz2(file, output.write, self._level or DEFAULT_LEVEL, *limits, self._advance)
+            return
+        with StreamWriter(output.write, self._settings, *limits, progress=self._advance) as writer:
+            writer.copy_from(file)
+        self._advance(writer.totals.text_size, writer.totals.end().stream_size)
+
+    def _advance(self, text_size: int, packed_size: int) -> None:
+        self.batch.advance(text_size, text_size, packed_size)

@@ -1,0 +1,195 @@
+"""bwzip grep: takes each file to the right search, and several small ones at a time."""
+
+from __future__ import annotations
+
+import os
+import stat
+import sys
+
+from bwzip.cli import messages, searching
+from bwzip.cli.grep_files import FolderLoopError, NameFilter, Walker
+from bwzip.cli.grep_options import COMMAND, make_reporter, split_operands
+from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
+from bwzip.files import sources
+from bwzip.search.pattern.rules import PatternError
+from bwzip.search.planner import Planner
+from bwzip.search.print import report
+from bwzip.search.print.output import FullError, OutputError, Recording
+from bwzip.text.opening import Input
+from bwzip.threads import OrderedPool, choose_threads
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from bwzip.cli.grep_files import Target
+    from bwzip.cli.options import Arguments
+
+__all__ = ["COMMAND", "run"]
+
+# A file up to this size has too few blocks to keep the threads busy, so it gets one of its own.
+_SMALL_FILE = 4 << 20
+
+# The same for a file at a URL, whose search is mostly waiting, and how many wait together.
+_SMALL_REMOTE_FILE = 32 << 20
+_WAITING_FILES = 8
+
+# The search of a file under these sizes is nearly all Python, which threads only slow down.
+_TINY_PACKED_FILE = 4 << 10
+_TINY_PLAIN_FILE = 256 << 10
+_PACKED_SUFFIXES = ("bwz", "bz2", "gz", "xz")
+_QUEUED_FILES = 256
+
+# A small file that prints more than this is searched again, when its turn comes.
+_HELD_OUTPUT = 4 << 20
+
+
+def run(arguments: Arguments) -> int:
+    if arguments.flag("version"):
+        from bwzip import __version__
+
+        print(f"bwzip {__version__}")
+        return messages.DONE
+    patterns, operands = split_operands(arguments)
+    try:
+        reporter = make_reporter(arguments, patterns)
+        if _selects_nothing(reporter) and reporter.mode != report.NAME_IF_NOT:
+            return messages.NOT_FOUND
+        job = _Job(arguments, reporter)
+        walker = Walker(arguments, job.names)
+        waits = job.planner.workers is not None or any(map(sources.is_url, operands))
+        job.search_all(walker.targets(operands), len(operands) > 1 or walker.recurses, waits)
+    except PatternError as error:
+        messages.say(str(error), "pattern")
+        return messages.SEARCH_ERROR
+    except OutputError as error:
+        error.cause.filename = messages.STDOUT_NAME
+        raise error.cause from None
+    searching.show_stats(arguments, job.planner)
+    if reporter.failed and not reporter.done:
+        return messages.SEARCH_ERROR
+    return messages.FOUND if reporter.found else messages.NOT_FOUND
+
+
+def _selects_nothing(reporter: report.Reporter) -> bool:
+    """Where that is plain from the command line, GNU grep reads no file and prints no count."""
+    rules, patterns = reporter.query.rules, reporter.query.patterns
+    if rules.word or rules.whole_line:
+        return reporter.max_count == 0 or not (patterns or rules.invert)
+    return reporter.max_count == 0 or patterns == ([b""] if rules.invert else [])
+
+
+class _Job:
+    def __init__(self, arguments: Arguments, reporter: report.Reporter) -> None:
+        self.planner = searching.planner(arguments)
+        self.names = NameFilter(arguments)
+        self._reporter = reporter
+        self._arguments = arguments
+        self._output_status = _regular_output() if reporter.mode == report.LINES else None
+
+    def search_all(self, targets: Iterable[Target], several: bool, waits: bool) -> None:
+        """A search that `waits` for a network has more files in hand than there are cores."""
+        planner, block_size = self.planner, BLOCK_SIZES[DEFAULT_LEVEL]
+        if waits:
+            targets = list(targets)  # Only now is it known whether a glob is several files.
+            wanted = planner.threads or max(_WAITING_FILES, planner.threads_for(block_size))
+            threads = choose_threads(wanted, block_size, planner.memory) if len(targets) > 1 else 1
+        else:
+            threads = planner.threads_for(block_size) if several else 1
+        pool = OrderedPool(threads)
+        queue: list[tuple[Target, bool]] = []
+        try:
+            for target in targets:
+                runs_ahead = threads > 1 and _gains_from_a_thread(target)
+                if runs_ahead:
+                    pool.submit(self._search_ahead, target)
+                queue.append((target, runs_ahead))
+                while queue and (pool.full or not queue[0][1] or len(queue) > _QUEUED_FILES):
+                    if self._settle(*queue.pop(0), pool):
+                        return
+            while queue and not self._settle(*queue.pop(0), pool):
+                pass
+        finally:
+            pool.close()
+            planner.close()
+
+    def _settle(self, target: Target, ran_ahead: bool, pool: OrderedPool) -> bool:
+        """Print a file's results. True if no other file matters."""
+        if outcome := pool.take() if ran_ahead else None:
+            self._reporter.join(outcome[0])
+            self.planner.add(outcome[1])
+        else:
+            self._search(target, self._reporter, self.planner)
+        return self._reporter.done
+
+    def _search_ahead(self, target: Target) -> tuple[report.Reporter, Planner] | None:
+        fork = self._reporter.fork(Recording(_HELD_OUTPUT))
+        planner = self.planner.fork()
+        try:
+            self._search(target, fork, planner)
+        except FullError:
+            return None
+        return fork, planner
+
+    def _search(self, target: Target, reporter: report.Reporter, planner: Planner) -> None:
+        name = sources.shown_name(target.name)
+        if target.name == "-":
+            label = self._arguments.get("label")
+            name = messages.STDIN_NAME if label is None else label
+        try:
+            self._check(target)
+            with Input(target.name, planner) as file:
+                source, is_ahead = file.source, planner is not self.planner
+                if is_ahead and source and source.breadth and source.size > _SMALL_REMOTE_FILE:
+                    raise FullError  # Only opening a URL tells its size.
+                if file.is_archive and not self._arguments.flag("raw"):
+                    self._search_archive(name, file, reporter, planner)
+                elif not target.only_members:
+                    reporter.search(name, file.haystack(reporter.decoding), target.one_of_many)
+                    if file.stored and file.stored.layout.damage:
+                        reporter.complain(name, file.stored.layout.damage)
+        except FolderLoopError as error:
+            reporter.warn(str(error), name)
+        except OSError as error:
+            reporter.complain(name, error)
+            if isinstance(error, IsADirectoryError):
+                reporter.report_miss(name, target.one_of_many)
+
+    def _check(self, target: Target) -> None:
+        if target.error:
+            raise target.error
+        if target.status and self._output_status and self._reporter.max_count != 1:
+            if os.path.samestat(target.status, self._output_status):
+                raise OSError("input file is also the output")
+
+    def _search_archive(
+        self, name: str, file: Input, reporter: report.Reporter, planner: Planner
+    ) -> None:
+        from bwzip.archive.search import search_archive
+        from bwzip.text.stored import StoredText
+
+        if file.stored:
+            search_archive(file.stored, name, reporter, self.names.takes_member)
+            return
+        from bwzip.archive.spool import spool
+
+        source = spool(file, file.head)
+        try:
+            search_archive(StoredText(source, planner), name, reporter, self.names.takes_member)
+        finally:
+            source.close()
+
+
+def _gains_from_a_thread(target: Target) -> bool:
+    if target.status is None or not stat.S_ISREG(target.status.st_mode):
+        return sources.is_url(target.name)
+    least = _TINY_PACKED_FILE if target.name.endswith(_PACKED_SUFFIXES) else _TINY_PLAIN_FILE
+    return least <= target.status.st_size <= _SMALL_FILE
+
+
+def _regular_output() -> os.stat_result | None:
+    try:
+        status = os.fstat(sys.stdout.fileno())
+    except (OSError, ValueError):
+        return None
+    return status if stat.S_ISREG(status.st_mode) else None

@@ -1,0 +1,38 @@
+"""``bwzip test``."""
+
+from __future__ import annotations
+
+from bwzip.cli import common
+from bwzip.cli.batch import Batch, open_input
+from bwzip.cli.options import Arguments, Command
+from bwzip.files.suffixes import suffix_of
+from bwzip.text.unpack import NATIVE
+
+COMMAND = Command(
+    "test",
+    usage=("[OPTIONS] FILE...",),
+    description="""
+Decode every block of each .bwz or .bz2 FILE, and recompute all that a search relies on: snapshots,
+samples and line counts. Nothing is written or removed. A sound file gets no message; a damaged one,
+or one with other bytes after its end, gets a line and exit status 2.
+""",
+    options=(common.RECURSIVE, *common.RUNNING, common.IGNORED_WHEN_READING),
+    examples=(
+        ("bwzip test backup.tar.bwz && echo sound", "Check one file."),
+        ("bwzip test -rv /backups", "Check every compressed file in a folder, and list them."),
+    ),
+)
+
+
+def run(arguments: Arguments) -> int:
+    batch = Batch(arguments, lambda name: suffix_of(name, NATIVE))
+
+    def test(name: str) -> None:
+        with open_input(name) as source:
+            unpacker = batch.unpacker(source, NATIVE, audit=True)
+            batch.drain(unpacker, len)
+        if unpacker.trailing:
+            raise unpacker.trailing
+        batch.tell("ok")
+
+    return batch.run(test)

@@ -1,0 +1,293 @@
+"""Haystacks: the things that grep searches, each of which yields its lines as chunks."""
+
+from __future__ import annotations
+
+import codecs
+
+from bwzip.container import frames
+from bwzip.errors import BWZError
+from bwzip.search.lines import LineSearch
+from bwzip.search.planner import INDEX
+from bwzip.text import encodings
+from bwzip.text.chunks import Chunk, whole_lines
+from bwzip.text.spans import LF
+from bwzip.threads import ordered_map
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable, Generator, Iterable, Iterator
+    from typing import TypeVar
+
+    from bwzip.search.lines import Needs
+    from bwzip.search.pattern.query import Query
+    from bwzip.text.block import TextBlock
+    from bwzip.text.encodings import Decoding
+    from bwzip.text.stored import StoredText
+
+    Complain = Callable[[BWZError], None]
+    Chunks = Generator[Chunk, None, None]
+    Item = TypeVar("Item")
+
+# A file is binary if this much of its start holds a NUL.
+BINARY_WINDOW = 32 << 10
+
+# Blocks for each thread: a long walk takes as long as asking about this many indexes.
+_LOOKAHEAD = 32
+
+_MARK_FLAGS = frames.UTF8_BOM | frames.UTF16LE_BOM | frames.UTF16BE_BOM
+
+
+class Haystack:
+    """`encoding` is what the text is decoded from, if anything, and `skip` is its mark's size."""
+
+    encoding: str | None = None
+    skip = 0
+    binary = _not_utf8 = False
+
+    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
+        """In order: every selected line, and the context that is needed.
+
+        Damage that the search can go on from is passed to `complain`. Other damage raises.
+        """
+        raise NotImplementedError
+
+    def sample(self) -> bytes:
+        """The first bytes, if they may be UTF-16."""
+        return b""
+
+    def is_not_utf8(self) -> bool:
+        """Known once a search for a pattern beyond ASCII has gone through the whole text."""
+        return self._not_utf8
+
+    def _scan(self, portions: Iterable[bytes], query: Query, needs: Needs, threads: int) -> Chunks:
+        """Search all of the text that follows the mark."""
+        eol = query.rules.eol
+        if self.encoding:
+            chunks = encodings.decoded_lines(portions, self.encoding, eol, self.skip, needs.places)
+        else:
+            chunks = whole_lines(portions, eol, self.skip)
+        watching = not self.encoding and not query.is_ascii
+
+        def select(chunk: Chunk) -> Chunk:
+            chunk.selected = query.select(chunk.text)
+            if watching and not self._not_utf8 and not encodings.is_utf8(chunk.text):
+                self._not_utf8 = True
+            return chunk
+
+        return ordered_map(select, chunks, threads)
+
+
+class StreamHaystack(Haystack):
+    """Text that can only be read from front to back.
+
+    `window` is how much of it to wait for before deciding whether it is binary.
+    """
+
+    def __init__(
+        self,
+        portions: Iterable[bytes],
+        decoding: Decoding,
+        threads: int,
+        window: int = BINARY_WINDOW,
+    ) -> None:
+        self._threads = threads
+        first, rest = _peek(portions, len, window)
+        self._head = head = b"".join(portion[:BINARY_WINDOW] for portion in first)[:BINARY_WINDOW]
+        self.encoding, self.skip = decoding.choose(head)
+        self.binary = is_binary(head, self.encoding)
+        self.portions = _drop(rest, self.skip)
+
+    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
+        return self._scan(self.portions, query, needs, self._threads)
+
+    def sample(self) -> bytes:
+        return self._head
+
+
+class PipedHaystack(Haystack):
+    """A .bwz file that can only be read from front to back."""
+
+    def __init__(self, blocks: Iterable[TextBlock], decoding: Decoding, threads: int) -> None:
+        self._threads = threads
+        self._flags: list[int] = []
+        self._first, self._blocks = _peek(
+            blocks, lambda block: block.facts.text_size, BINARY_WINDOW
+        )
+        self.encoding, self.skip, self.binary = _judge_start(self._first, decoding)
+
+    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
+        if self.encoding or query.rules.eol != LF or needs.before or needs.after:
+            portions = _drop(ordered_map(decode_once, self._blocks, self._threads), self.skip)
+            return self._scan(portions, query, needs, self._threads)
+        search = LineSearch(query, needs, complain, self.skip)
+        return search.run(map(self._note, self._blocks), self._threads)
+
+    def sample(self) -> bytes:
+        return _utf16_sample(self._first)
+
+    def is_not_utf8(self) -> bool:
+        return self._not_utf8 or _is_not_utf8(self._flags)
+
+    def _note(self, block: TextBlock) -> TextBlock:
+        self._flags.append(block.facts.flags)
+        return block
+
+
+class StoredHaystack(Haystack):
+    """A .bwz file that can be read at any offset."""
+
+    def __init__(self, text: StoredText, decoding: Decoding) -> None:
+        self.text = text
+        self._first = _peek(text.blocks(), lambda block: block.facts.text_size, BINARY_WINDOW)[0]
+        self.encoding, self.skip, self.binary = _judge_start(self._first, decoding)
+
+    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
+        text = self.text
+        if self.encoding or query.rules.eol != LF:
+            return self._scan(text.portions(self.skip), query, needs, text.threads)
+        found = find_lines(text, LineSearch(query, needs, complain, self.skip))
+        if not needs.before and not needs.after:
+            return found
+        from bwzip.search.window import Window
+
+        return Window(text, 0, text.size, 0, self.skip).surround(found, needs, complain)
+
+    def sample(self) -> bytes:
+        return _utf16_sample(self._first)
+
+    def is_not_utf8(self) -> bool:
+        return _is_not_utf8([entry.facts.flags for entry in self.text.layout.blocks])
+
+
+def find_lines(
+    text: StoredText, search: LineSearch, first: int = 0, stop: int | None = None
+) -> Chunks:
+    """Run a search over the lines that start in blocks `first` to `stop`."""
+    if text.workers and (first, stop) == (0, None):
+        yield from text.workers.find_lines(text, search)
+        return
+    entries = text.layout.blocks
+    end = len(entries) if stop is None else min(stop, len(entries))
+
+    def blocks() -> Iterator[TextBlock]:
+        yield from text.blocks(first, end)
+        for block in text.blocks(end):
+            if not block.starts_mid_line:
+                return
+            yield block
+            if block.facts.newlines:
+                return
+        if text.damage:
+            raise text.damage
+
+    # Where every block is walked, each may yield as much as a decoded one.
+    lookahead = 1 if text.planner.strategy == INDEX else _LOOKAHEAD
+    chunks = search.run(blocks(), text.threads, text.breadth, lookahead)
+    try:
+        for chunk in chunks:
+            if end == len(entries) or chunk.line < 0 or chunk.offset < entries[end].text_offset:
+                yield chunk
+    finally:
+        chunks.close()
+
+
+def decode_once(block: TextBlock) -> bytes:
+    try:
+        return block.decode()
+    except BWZError as error:
+        raise block.explain(error) from None
+    finally:
+        block.release()
+
+
+def _judge_start(first: list[TextBlock], decoding: Decoding) -> tuple[str | None, int, bool]:
+    """The encoding, the size of the mark and whether the text is binary, mostly from headers."""
+    head = b""
+    if first and first[0].facts.flags & frames.UTF8_BOM:
+        head = codecs.BOM_UTF8
+    elif first and may_have_mark(
+        first[0].facts.flags, first[0].facts.first_nul, first[0].facts.text_size
+    ):
+        head = _read_start(first, encodings.MARK_SIZE)
+    encoding, skip = decoding.choose(head)
+    has_nul = any(
+        block.facts.first_nul != frames.NO_NUL
+        and block.entry.text_offset + block.facts.first_nul < BINARY_WINDOW
+        for block in first
+    )
+    if encoding and has_nul:
+        has_nul = is_binary(_read_start(first, BINARY_WINDOW), encoding)
+    return encoding, skip, has_nul
+
+
+def may_have_mark(flags: int, first_nul: int, size: int) -> bool:
+    # No flag tells of a mark that is split between blocks, or of big-endian UTF-32's.
+    return bool(flags & _MARK_FLAGS) or first_nul == 0 or size < encodings.MARK_SIZE
+
+
+def is_binary(head: bytes, encoding: str | None) -> bool:
+    return "\0" in head.decode(encoding, "replace") if encoding else 0 in head
+
+
+def _is_not_utf8(flags: list[int]) -> bool:
+    """Judged by the blocks of whole lines, as a cut within a line may split a character."""
+    cuts = [0, *(flag & frames.ENDS_MID_LINE for flag in flags[:-1]), 0]
+    return any(
+        flag & frames.NOT_UTF8 and not cuts[number] and not cuts[number + 1]
+        for number, flag in enumerate(flags)
+    )
+
+
+def _utf16_sample(first: list[TextBlock]) -> bytes:
+    # Most binary files soon have two NULs in a row, which is quicker to see than a whole sample.
+    nuls = [
+        block.entry.text_offset + block.facts.first_nul
+        for block in first
+        if block.facts.first_nul >= 0
+    ]
+    if not nuls or nuls[0] >= encodings.SAMPLE_SIZE:
+        return b""
+    start = _read_start(first, nuls[0] + 3)
+    return b"" if start.endswith(bytes(3)) else _read_start(first, encodings.SAMPLE_SIZE)
+
+
+def _read_start(first: list[TextBlock], size: int) -> bytes:
+    start = b""
+    for block in first:
+        try:
+            start += block.extract(0, min(size - len(start), block.facts.text_size))
+        except BWZError as error:
+            raise block.explain(error) from None
+        finally:
+            block.release()
+    return start
+
+
+def _peek(
+    items: Iterable[Item], measure: Callable[[Item], int], size: int
+) -> tuple[list[Item], Iterator[Item]]:
+    """The first items, of `size` in all, and then all of them. Damage raises in its own place."""
+    iterator = iter(items)
+    first: list[Item] = []
+    damage = None
+    try:
+        for item in iterator:
+            first.append(item)
+            if (size := size - measure(item)) <= 0:
+                break
+    except BWZError as error:
+        damage = error
+
+    def everything() -> Iterator[Item]:
+        yield from first
+        if damage:
+            raise damage
+        yield from iterator
+
+    return first, everything()
+
+
+def _drop(portions: Iterable[bytes], size: int) -> Iterator[bytes]:
+    for portion in portions:
+        yield portion[size:]
+        size = max(size - len(portion), 0)

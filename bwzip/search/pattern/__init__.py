@@ -1,0 +1,1 @@
+"""From patterns and their flags to a matcher, and to the needles that an index is asked for."""

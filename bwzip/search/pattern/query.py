@@ -1,0 +1,168 @@
+"""From patterns and their flags to the two things a search needs: a matcher, and needles."""
+
+from __future__ import annotations
+
+from bwzip.search.pattern import needles
+from bwzip.search.pattern.rules import BASIC, EXTENDED, FIXED, PERL, PatternError, Rules
+from bwzip.text import spans
+from bwzip.text.spans import kernel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Sequence
+    from typing import Protocol
+
+    from bwzip.search.pattern.needles import Clause, Needle
+
+    class Matcher(Protocol):
+        def select(self, text: bytes, /) -> bytes:
+            """The spans of lines that hold a match."""
+
+        def spans(self, text: bytes, selected: bytes, /) -> bytes:
+            """The non-empty matches within the line spans."""
+
+
+MAX_PATTERN_BYTES = 32 << 20
+
+_SPECIAL = {
+    BASIC: frozenset("\\.[*^$"),
+    EXTENDED: frozenset("\\.[*^$+?{(|"),
+    PERL: frozenset("\\.[*^$+?{()|"),
+    FIXED: frozenset(),
+}
+
+# With more needles than this in a clause, decoding any block is cheaper than asking its index.
+_MAX_INDEXED_NEEDLES = 500
+
+# The end of a long needle says as much about a block as all of it.
+_MAX_NEEDLE_LENGTH = 64
+
+# Spelling out the cases of letters beyond ASCII: for each string, and for all of them together.
+_SPELLINGS_EACH = 16
+_SPELLINGS_SHARED = 1024
+
+
+class Query:
+    """Compiled patterns, of which a line must match any. Threads may share one; it pickles.
+
+    Every selected line satisfies all the `clauses`. The first is the most promising, and `reach`
+    is the size of its longest needle.
+    """
+
+    def __init__(self, patterns: Sequence[bytes], rules: Rules) -> None:
+        if sum(map(len, patterns)) > MAX_PATTERN_BYTES:
+            raise PatternError(f"the patterns are longer than {MAX_PATTERN_BYTES >> 20} MiB")
+        self.patterns = list(dict.fromkeys(patterns))
+        self.rules = rules
+        self.is_ascii = all(map(bytes.isascii, patterns))
+        encoding = "utf-8" if rules.utf8 else "ascii"
+        texts = [pattern.decode(encoding, "surrogateescape") for pattern in self.patterns]
+        self.matcher, clauses = _compile(texts, rules)
+        self.clauses = [
+            [needle[-_MAX_NEEDLE_LENGTH:] for needle in clause]
+            for clause in clauses
+            if len(clause) <= _MAX_INDEXED_NEEDLES and not rules.invert and rules.eol == spans.LF
+        ]
+        self.reach = max(map(needles.max_size, self.clauses[0]), default=0) if self.clauses else 0
+        self._sieve: kernel.Literals | None = None
+
+    def __reduce__(self) -> tuple[type[Query], tuple[list[bytes], Rules]]:
+        return Query, (self.patterns, self.rules)
+
+    def select(self, text: bytes) -> bytes:
+        """The spans of selected lines in a text of whole lines."""
+        matching = self.matcher.select(text)
+        return spans.invert(matching, len(text)) if self.rules.invert else matching
+
+    def sift(self, data: bytes) -> bytes:
+        """The spans of lines that may hold a needle of the first clause. They need not be whole."""
+        if not self.clauses:
+            return spans.span(0, len(data))
+        if self._sieve is None:
+            self._sieve = _make_sieve(self.clauses[0], self.rules.eol)
+        return self._sieve.select(data)
+
+
+class _EveryLine:
+    """An empty pattern is among the literals."""
+
+    def __init__(self, others: Matcher) -> None:
+        self.spans = others.spans
+
+    def select(self, text: bytes) -> bytes:
+        return spans.span(0, len(text))
+
+
+def _compile(patterns: list[str], rules: Rules) -> tuple[Matcher, list[Clause]]:
+    if all(_SPECIAL[rules.syntax].isdisjoint(pattern) for pattern in patterns):
+        if compiled := _compile_literals(patterns, rules):
+            return compiled
+
+    from bwzip.search.pattern.regex import analysis
+    from bwzip.search.pattern.regex.matcher import RegexMatcher, parse
+
+    tree = parse(patterns, rules)
+    literals = analysis.literals(tree)
+    if literals is not None and (compiled := _compile_literals(literals, rules)):
+        return compiled
+    clauses = analysis.clauses(tree)
+    return RegexMatcher(
+        tree, rules, _make_sieve(clauses[0], rules.eol) if clauses else None
+    ), clauses
+
+
+def _compile_literals(literals: list[str], rules: Rules) -> tuple[Matcher, list[Clause]] | None:
+    """None if it takes a regular expression to match these literals under these rules."""
+    bounds = _bounds(rules)
+    has_empty = "" in literals
+    if has_empty and bounds != kernel.ANYWHERE:
+        return None
+    literals = [literal for literal in literals if literal and chr(rules.eol) not in literal]
+    if rules.ignore_case:
+        clause = _caseless_needles(literals, rules)
+        allowed = _SPELLINGS_EACH * len(clause) + _SPELLINGS_SHARED
+        if sum(map(needles.count_spellings, clause)) > allowed:
+            return None
+        strings = [string for needle in clause for string in needles.spellings(needle)]
+    else:
+        strings = [needles.encode(literal) for literal in literals]
+        clause = [_exact_needle(string) for string in strings[: _MAX_INDEXED_NEEDLES + 1]]
+    if rules.syntax == PERL and _has_prefix_of_another(strings + [b""] * has_empty):
+        return None  # Perl takes the first alternative that fits, not the longest.
+    matcher = kernel.Literals(strings, rules.ignore_case, bounds, rules.eol)
+    return (_EveryLine(matcher), []) if has_empty else (matcher, [clause])
+
+
+def _has_prefix_of_another(strings: list[bytes]) -> bool:
+    ordered = sorted(strings)
+    return any(map(bytes.startswith, ordered[1:], ordered))
+
+
+def _bounds(rules: Rules) -> int:
+    if rules.whole_line:
+        return kernel.CRLF_LINE if rules.crlf else kernel.LINE
+    if rules.word:
+        return kernel.UTF8_WORD if rules.wide_words else kernel.ASCII_WORD
+    return kernel.ANYWHERE
+
+
+def _exact_needle(string: bytes) -> Needle:
+    return tuple((bytes([byte]),) for byte in string[-_MAX_NEEDLE_LENGTH:])
+
+
+def _caseless_needles(literals: list[str], rules: Rules) -> Clause:
+    perl = rules.syntax == PERL
+    variants = {
+        char: tuple(map(needles.encode, needles.case_variants(char, rules.utf8, perl)))
+        for char in set().union(*literals)
+    }
+    return [tuple(map(variants.__getitem__, literal)) for literal in literals]
+
+
+def _make_sieve(clause: Clause, eol: int) -> kernel.Literals:
+    """A quick finder of the lines that may satisfy the clause."""
+    parts = [
+        needles.longest_part(needle[-_MAX_NEEDLE_LENGTH:], _SPELLINGS_EACH) for needle in clause
+    ]
+    strings = [string for part in parts for string in needles.spellings(part)]
+    return kernel.Literals(strings, True, kernel.ANYWHERE, eol)

@@ -1,0 +1,1 @@
+"""Where selected lines end up: counted, limited, given their context, and printed."""

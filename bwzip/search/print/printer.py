@@ -1,0 +1,138 @@
+"""Prints lines, counts and names as grep does."""
+
+from __future__ import annotations
+
+import os
+
+from bwzip.text.spans import kernel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from bwzip.search.print.output import Output
+    from bwzip.text.chunks import Chunk
+
+_DEFAULT_COLOURS = {"ms": "01;31", "mc": "01;31", "fn": "35", "ln": "32", "bn": "32", "se": "36"}
+
+
+class Style:
+    """What is printed with each line. `colours` is None, or in the syntax of GREP_COLORS."""
+
+    def __init__(
+        self,
+        *,
+        numbers: bool = False,
+        offsets: bool = False,
+        only_matches: bool = False,
+        nul_after_name: bool = False,
+        colours: str | None = None,
+        group_separator: bytes | None = None,
+        json: bool = False,
+        spell_name: Callable[[str], bytes] = os.fsencode,
+    ) -> None:
+        self.numbers = numbers
+        self.offsets = offsets
+        self.only_matches = only_matches
+        self.nul_after_name = nul_after_name
+        self.group_separator = group_separator
+        self.json = json
+        self.spell_name = spell_name
+        self.colours = {} if colours is None else _parse_colours(colours)
+        self._erase = b"" if "ne" in self.colours else b"\x1b[K"
+        self.off = b"\x1b[m" + self._erase
+
+    @property
+    def has_groups(self) -> bool:
+        return self.group_separator is not None
+
+    @property
+    def needs_matches(self) -> bool:
+        return self.only_matches or self.json or bool(self.colours)
+
+    def on(self, part: str) -> bytes:
+        code = self.colours.get(part)
+        return b"\x1b[%sm%s" % (code.encode(), self._erase) if code else b""
+
+    def paint(self, part: str, text: bytes) -> bytes:
+        on = self.on(part)
+        return on + text + self.off if on else text
+
+
+def _parse_colours(setting: str) -> dict[str, str]:
+    colours = dict(_DEFAULT_COLOURS)
+    for item in setting.split(":"):
+        name, _, code = item.partition("=")
+        if code.strip("0123456789;"):
+            break
+        colours.update(dict.fromkeys(("ms", "mc") if name == "mt" else (name,), code))
+    return colours
+
+
+class Printer:
+    """Prints for one file. `encoding` is what its text was decoded from, if anything."""
+
+    def __init__(
+        self, output: Output, style: Style, name: str, with_name: bool, eol: int, inverted: bool
+    ) -> None:
+        self.encoding: str | None = None
+        self._output = output
+        self._style = style
+        self._name = style.spell_name(name)
+        self._with_name = with_name
+        self._eol = eol
+        self._swaps_colours = inverted and "rv" in style.colours
+        separator = style.group_separator
+        self._separator = b"" if separator is None else style.paint("se", separator) + b"\n"
+        self._decorations = (self._decoration(selected=False), self._decoration(selected=True))
+
+    def name(self) -> None:
+        end = b"\0" if self._style.nul_after_name else b"\n"
+        self._output.write(self._style.paint("fn", self._name) + end)
+
+    def count(self, count: int) -> None:
+        self._output.write(b"%s%d\n" % (self._head(b":"), count))
+
+    def begin_group(self) -> None:
+        self._output.begin_group(self._separator)
+
+    def lines(
+        self, chunk: Chunk, shown: bytes, matches: bytes, on_nul: Callable[[], None] | None
+    ) -> None:
+        """Print the `shown` line spans of the chunk, selected or not."""
+        style = self._style
+        page = (
+            *(self._output.write, chunk.text, shown, chunk.selected, matches),
+            *(chunk.line + 1 if style.numbers else -1, chunk.offset if style.offsets else -1),
+            *(self._decorations, self._separator, style.only_matches, on_nul, self._eol),
+        )
+        if encoding := style.offsets and self.encoding:
+            from bwzip.kernels.plain_lines import render
+            from bwzip.text.encodings import stored_size
+
+            render(*page, measure=lambda text: stored_size(text, encoding))
+        else:
+            kernel.render(*page)
+
+    def _head(self, mark: bytes) -> bytes:
+        if not self._with_name:
+            return b""
+        after = b"\0" if self._style.nul_after_name else self._style.paint("se", mark)
+        return self._style.paint("fn", self._name) + after
+
+    def _decoration(
+        self, selected: bool
+    ) -> tuple[bytes, bytes, bytes, bytes, bytes, bytes, bytes, bytes]:
+        style = self._style
+        mark = b":" if selected else b"-"
+        number_on, offset_on = style.on("ln"), style.on("bn")
+        return (
+            self._head(mark),
+            number_on,
+            (number_on and style.off) + style.paint("se", mark),
+            offset_on,
+            (offset_on and style.off) + style.paint("se", mark),
+            style.on("sl" if selected != self._swaps_colours else "cx"),
+            style.on("ms" if selected else "mc"),
+            style.off,
+        )

@@ -1,0 +1,215 @@
+"""Takes the chunks of one haystack to the printer: counts, limits, context and binary files."""
+
+from __future__ import annotations
+
+from bwzip.errors import TrailingDataError
+from bwzip.search.lines import LostTextError, Needs
+from bwzip.search.print.output import Recording
+from bwzip.search.print.printer import Printer
+from bwzip.text import encodings, spans
+from bwzip.text.spans import kernel
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from bwzip.search.haystacks import Haystack
+    from bwzip.search.pattern.query import Query
+    from bwzip.search.print.context import Context
+    from bwzip.search.print.output import Output
+    from bwzip.search.print.printer import Style
+    from bwzip.text.chunks import Chunk
+    from bwzip.text.encodings import Decoding
+
+# What is printed for a file.
+LINES, COUNT, NAME_IF_FOUND, NAME_IF_NOT, NOTHING = range(5)
+
+# What is done with a binary file, by the names of --binary-files.
+NOTICE, AS_TEXT, SKIP = "binary", "text", "without-match"
+
+_BINARY_NOTICE = "binary file matches"
+
+
+class Reporter:
+    """Searches haystacks, prints the results, and remembers what the exit status must be.
+
+    `with_names` is None if names are shown only for files that the user did not name singly.
+    """
+
+    def __init__(
+        self,
+        query: Query,
+        output: Output,
+        style: Style,
+        decoding: Decoding,
+        *,
+        mode: int = LINES,
+        max_count: int | None = None,
+        before: int = 0,
+        after: int = 0,
+        binary: str = NOTICE,
+        with_names: bool | None = None,
+        silent: bool = False,
+    ) -> None:
+        self.query = query
+        self.output = output
+        self.style = style
+        self.decoding = decoding
+        self.mode = mode
+        self.max_count = max_count
+        self.binary = binary if query.rules.eol == spans.LF else AS_TEXT
+        self.with_names = with_names
+        self.silent = silent
+        if mode == LINES:
+            self.needs = Needs(style.numbers or style.offsets or style.json, before, after)
+            self.needs.places |= style.has_groups
+        else:
+            self.needs = Needs(places=False, any_line=mode != COUNT)
+        self.found = self.failed = False
+        self._last_complaint = ("", "")
+
+    @property
+    def done(self) -> bool:
+        """Whether no other file can change the outcome."""
+        return self.found and self.mode == NOTHING
+
+    @property
+    def reports_misses(self) -> bool:
+        """Whether anything is printed for a file without a selected line."""
+        return self.mode in (COUNT, NAME_IF_NOT)
+
+    def fork(self, output: Recording) -> Reporter:
+        """The same, for a search that runs ahead on another thread."""
+        fork = object.__new__(Reporter)
+        vars(fork).update(vars(self), output=output)
+        return fork
+
+    def join(self, fork: Reporter) -> None:
+        assert isinstance(fork.output, Recording)
+        fork.output.replay(self.output)
+        self.found |= fork.found
+        self.failed |= fork.failed
+
+    def search(self, name: str, haystack: Haystack, one_of_many: bool = False) -> None:
+        failed_before, self.failed = self.failed, False
+        printer = self._printer(name, one_of_many)
+        printer.encoding = haystack.encoding
+        is_binary = haystack.binary and self.binary != AS_TEXT
+        report = _FileReport(self, name, printer, is_binary)
+        if not (is_binary and self.binary == SKIP) and self.max_count != 0:
+            try:
+                report.take_all(haystack)
+                if not report.count and not self.failed:
+                    self._hint(name, haystack)
+            except OSError as error:
+                self.complain(name, error)
+        self.found |= report.count > 0
+        if report.count or not self.failed:
+            self._sum_up(printer, report.count)
+        self.failed |= failed_before
+
+    def report_miss(self, name: str, one_of_many: bool = True) -> None:
+        """Report a file that is known to have no selected line."""
+        if self.reports_misses:
+            self._sum_up(self._printer(name, one_of_many), 0)
+
+    def complain(self, name: str, error: OSError) -> None:
+        """Name a file's trouble. Trailing bytes and recovered gaps earn only a warning."""
+        self.failed |= not isinstance(error, TrailingDataError | LostTextError)
+        complaint = (error.strerror or str(error), name)
+        if complaint != self._last_complaint or error.errno:
+            self._last_complaint = complaint
+            self.warn(*complaint)
+
+    def warn(self, message: str, name: str) -> None:
+        if not self.silent:
+            self.output.say(message, name)
+
+    def _printer(self, name: str, one_of_many: bool) -> Printer:
+        kind = Printer
+        if self.style.json:
+            from bwzip.search.print.json_printer import JsonPrinter
+
+            kind = JsonPrinter
+        with_name = one_of_many if self.with_names is None else self.with_names
+        rules = self.query.rules
+        return kind(self.output, self.style, name, with_name, rules.eol, rules.invert)
+
+    def _sum_up(self, printer: Printer, count: int) -> None:
+        if self.mode == COUNT:
+            printer.count(count)
+        elif self.mode == (NAME_IF_FOUND if count else NAME_IF_NOT):
+            printer.name()
+
+    def _hint(self, name: str, haystack: Haystack) -> None:
+        if haystack.encoding or self.query.rules.invert or self.query.rules.eol != spans.LF:
+            return
+        if haystack.binary:
+            if encoding := encodings.unmarked_utf16(haystack.sample()):
+                self.warn(f"no match, but this looks like UTF-16: try --encoding {encoding}", name)
+        elif not self.query.is_ascii and haystack.is_not_utf8():
+            if all(map(encodings.is_utf8, self.query.patterns)):
+                self.warn("no match, but the text is not UTF-8: name its --encoding", name)
+
+
+class _FileReport:
+    """The state of one file's search."""
+
+    def __init__(self, reporter: Reporter, name: str, printer: Printer, is_binary: bool) -> None:
+        self.count = 0
+        self._reporter = reporter
+        self._name = name
+        self._printer = printer
+        self._eol = reporter.query.rules.eol
+        self._needs = reporter.needs
+        self._prints = reporter.mode == LINES and not is_binary
+        if reporter.mode == LINES and is_binary:
+            self._needs = Needs(places=False, any_line=True)
+        self._limit = 1 if self._needs.any_line else reporter.max_count
+        self._context: Context | None = None
+        needs = self._needs
+        if self._prints and (needs.before or needs.after or reporter.style.has_groups):
+            from bwzip.search.print import context
+
+            self._context = context.Context(needs, self._eol, printer.begin_group, self._print)
+
+    def take_all(self, haystack: Haystack) -> None:
+        reporter = self._reporter
+        chunks = haystack.chunks(
+            reporter.query, self._needs, lambda error: reporter.complain(self._name, error)
+        )
+        try:
+            for chunk in chunks:
+                self._take(chunk)
+                if self.count == self._limit and not (self._context and self._context.owed):
+                    break
+        finally:
+            chunks.close()
+        if self.count and reporter.mode == LINES and not self._prints:
+            reporter.output.begin_group(b"")
+            self._notice()
+
+    def _take(self, chunk: Chunk) -> None:
+        count = kernel.count_lines(chunk.text, chunk.selected, self._eol)
+        if self._limit is not None and count > self._limit - self.count:
+            count = self._limit - self.count
+            chunk.selected = spans.first_lines(chunk.text, chunk.selected, count, self._eol)
+        self.count += count
+        if self._context:
+            self._context.take(chunk)
+        elif count and self._prints:
+            self._print(chunk, chunk.selected)
+
+    def _print(self, chunk: Chunk, shown: bytes) -> None:
+        reporter = self._reporter
+        matches = b""
+        if reporter.style.needs_matches:
+            matching = shown if reporter.query.rules.invert else chunk.selected
+            matches = reporter.query.matcher.spans(chunk.text, matching)
+        on_nul: Callable[[], None] | None = None
+        if reporter.binary != AS_TEXT and 0 in chunk.text:
+            on_nul = self._notice
+        self._printer.lines(chunk, shown, matches, on_nul)
+
+    def _notice(self) -> None:
+        self._reporter.output.say(_BINARY_NOTICE, self._name)

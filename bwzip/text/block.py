@@ -1,0 +1,128 @@
+"""One block as a search sees it: text that can be asked about, walked or decoded."""
+
+from __future__ import annotations
+
+from bwzip.container import frames
+from bwzip.errors import BWZError
+from bwzip.text.spans import LF, kernel
+from bwzip.threads import check_memory
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.layout import Entry
+    from bwzip.container.source import ByteSource
+    from bwzip.kernels import codec
+    from bwzip.search.pattern.needles import Clause
+    from bwzip.search.planner import Planner
+
+    Rows = list[tuple[int, int]]
+
+
+class TextBlock:
+    """Offsets and lines count from the block's start. One thread uses it at a time.
+
+    It keeps what it has read until `release`, and can be used again after that.
+    """
+
+    __slots__ = (
+        "_index",
+        "_source",
+        "_steps_left",
+        "_text",
+        "entry",
+        "facts",
+        "planner",
+        "starts_mid_line",
+    )
+
+    def __init__(
+        self, entry: Entry, source: ByteSource, planner: Planner, starts_mid_line: bool
+    ) -> None:
+        self.entry = entry
+        self.facts = entry.facts
+        self.planner = planner
+        self.starts_mid_line = starts_mid_line
+        self._source = source
+        self._index: codec.BlockIndex | None = None
+        self._text: bytes | None = None
+        self._steps_left: int | None = None
+
+    @property
+    def ends_mid_line(self) -> bool:
+        return bool(self.facts.flags & frames.ENDS_MID_LINE)
+
+    @property
+    def index(self) -> codec.BlockIndex:
+        if self._index is None:
+            self._index = self.entry.open_index(self._source)
+        return self._index
+
+    def find(self, clause: Clause) -> Rows:
+        """The rows at which a needle of the clause may occur."""
+        return [rows for needle in clause for rows in self.index.find(needle)]
+
+    def steps_left(self) -> int:
+        """How much further walking may go before decoding would have been cheaper."""
+        if self._text is not None or not self.planner.may_use_index(self.facts):
+            return 0
+        if self._steps_left is None:
+            self._steps_left = self.planner.affordable_steps(self.facts, self.index.shape())
+        return self._steps_left
+
+    def steps_to_sample(self) -> int:
+        """The expected length of a walk from any row to one whose place is known."""
+        return self.index.shape()["sample_interval"] // 2
+
+    def decode(self) -> bytes:
+        if self._text is None:
+            check_memory(self.facts.text_size, self.planner.memory)
+            self._drop_index()
+            self._text = self.planner.coder.decode(self.entry.read(self._source))
+            self.planner.bytes_read += self.facts.body_size
+        return self._text
+
+    def extract(self, start: int, stop: int) -> bytes:
+        if start >= stop:
+            return b""
+        is_whole = stop - start == self.facts.text_size
+        at_an_end = start == 0 or stop == self.facts.text_size
+        if not is_whole and self._spend(stop - start, from_sample=not at_an_end):
+            return self.index.extract(start, stop)
+        return self.decode()[start:stop]
+
+    def line_start(self, line: int) -> int:
+        """The offset that follows the block's `line`-th LF."""
+        if line == 0:
+            return 0
+        if self._spend(0, from_sample=True):
+            return self.index.line_start(line)
+        return kernel.skip_lines(self.decode(), 0, line, LF)
+
+    def release(self) -> None:
+        """Forget what was read, and add it to the totals."""
+        self.planner.decoded += self._text is not None
+        self._text = self._steps_left = None
+        self._drop_index()
+
+    def explain(self, error: BWZError) -> BWZError:
+        """The error, with the place of this block."""
+        start = self.entry.text_offset
+        return type(error)(f"{error} (bytes {start}:{start + self.facts.text_size} of the text)")
+
+    def _spend(self, steps: int, from_sample: bool) -> bool:
+        left = self.steps_left()
+        if left and from_sample:
+            steps += self.steps_to_sample()
+        if steps >= left:
+            return False
+        self._steps_left = left - steps
+        return True
+
+    def _drop_index(self) -> None:
+        if self._index is not None:
+            self.planner.bytes_read += self._index.bytes_read
+            self._index = None
+
+
+def count_rows(rows: Rows) -> int:
+    return sum(stop - first for first, stop in rows)

@@ -1,0 +1,59 @@
+"""Spans: packed pairs of offsets into a text, as `kernels/_lines.pyi` describes them."""
+
+from __future__ import annotations
+
+from struct import Struct
+
+from bwzip.kernels import NATIVE
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Iterable, Iterator
+
+    from bwzip.kernels import _lines as kernel
+elif NATIVE:
+    from bwzip.kernels import _lines as kernel
+else:
+    from bwzip.kernels import plain_lines as kernel
+
+__all__ = ["LF", "first_lines", "invert", "kernel", "last_stop", "pack", "span", "unpack"]
+
+LF = ord("\n")
+
+_SPAN = Struct("qq")
+_OFFSET = Struct("q")
+
+
+def span(start: int, stop: int) -> bytes:
+    return _SPAN.pack(start, stop) if start < stop else b""
+
+
+def pack(spans: Iterable[tuple[int, int]]) -> bytes:
+    return b"".join([_SPAN.pack(*pair) for pair in spans])
+
+
+def unpack(spans: bytes) -> Iterator[tuple[int, int]]:
+    return _SPAN.iter_unpack(spans)
+
+
+def last_stop(spans: bytes) -> int:
+    stop: int = _OFFSET.unpack(spans[-_OFFSET.size :])[0]
+    return stop
+
+
+def invert(selected: bytes, size: int) -> bytes:
+    """The other lines of a text of this size: the same offsets, with each end added or removed."""
+    first, last = _OFFSET.pack(0), _OFFSET.pack(size)
+    selected = selected.removeprefix(first) if selected.startswith(first) else first + selected
+    return selected.removesuffix(last) if selected.endswith(last) else selected + last
+
+
+def first_lines(text: bytes, selected: bytes, count: int, eol: int) -> bytes:
+    """The first `count` lines of the line spans."""
+    for number, (start, stop) in enumerate(unpack(selected)):
+        lines = text.count(eol, start, stop)
+        if lines >= count:
+            stop = kernel.skip_lines(text, start, count, eol)
+            return selected[: number * _SPAN.size] + span(start, stop)
+        count -= lines
+    return selected

@@ -1,0 +1,153 @@
+"""The text of a .bwz file, block by block: at any offset of a seekable file, or down a pipe."""
+
+from __future__ import annotations
+
+from bwzip.container import frames
+from bwzip.container.layout import Entry, read_layout
+from bwzip.errors import BWZError, TrailingDataError
+from bwzip.files.local import BufferSource
+from bwzip.text.block import TextBlock
+from bwzip.threads import ordered_map
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Generator, Iterator
+
+    from bwzip.container.layout import Layout
+    from bwzip.container.reader import FrameReader
+    from bwzip.container.source import ByteSource
+    from bwzip.search.planner import Planner
+
+
+class StoredText:
+    """Random access to the text. One thread uses it at a time.
+
+    Of a file whose `damage` is set, this is the text before the damage. `name` is a path or URL
+    by which the planner's workers can open it too.
+    """
+
+    def __init__(
+        self,
+        source: ByteSource,
+        planner: Planner,
+        layout: Layout | None = None,
+        name: str | None = None,
+    ) -> None:
+        self.source = source
+        self.name = name
+        self.workers = planner.workers if name else None
+        self.planner = planner
+        self.layout = layout = layout or read_layout(source)
+        self.size = layout.text_size
+        self.breadth = source.breadth
+        self.damage = None if isinstance(layout.damage, TrailingDataError) else layout.damage
+        planner.bytes_read += _index_size(layout)
+        self._threads = 0
+        self._held: TextBlock | None = None
+
+    @property
+    def threads(self) -> int:
+        if not self._threads:
+            sizes = [entry.facts.text_size for entry in self.layout.blocks]
+            self._threads = self.planner.threads_for(max(sizes)) if len(sizes) > 1 else 1
+        return self._threads
+
+    def blocks(self, first: int = 0, stop: int | None = None) -> Iterator[TextBlock]:
+        return map(self._block, range(len(self.layout.blocks))[first:stop])
+
+    def extract(self, start: int, stop: int) -> bytes:
+        return b"".join(self.portions(start, stop))
+
+    def portions(self, start: int = 0, stop: int | None = None) -> Generator[bytes, None, None]:
+        """The text from `start` to `stop`. Reaching into damage raises."""
+        end = self.size if stop is None else min(stop, self.size)
+        if start < end:
+            first, last = self.layout.block_at(start), self.layout.block_at(end - 1)
+
+            def read(block: TextBlock) -> bytes:
+                offset = block.entry.text_offset
+                try:
+                    size = block.facts.text_size
+                    return block.extract(max(start - offset, 0), min(end - offset, size))
+                except BWZError as error:
+                    raise block.explain(error) from None
+
+            def read_once(block: TextBlock) -> bytes:
+                portion = read(block)
+                block.release()
+                return portion
+
+            # The next read is likely to be near, so a block that is read in part is held.
+            holds_first = first == last or start > self.layout.blocks[first].text_offset
+            holds_last = first < last and end < self.size
+            if holds_first:
+                yield read(self._hold(first))
+            whole = (first + holds_first, last + 1 - holds_last)
+            if whole[0] < whole[1]:
+                yield from ordered_map(read_once, self.blocks(*whole), self.threads)
+            if holds_last:
+                yield read(self._hold(last))
+        if self.damage and (stop is None or stop > max(start, self.size)):
+            raise self.damage
+
+    def between_gaps(self, start: int, stop: int, line: int) -> Iterator[tuple[int, int, int]]:
+        """The parts of a range that were not lost, each with the LFs before it."""
+        layout = self.layout
+        for entry in layout.blocks[layout.block_at(start) : layout.block_at(stop - 1) + 1]:
+            if entry.facts.kind == frames.GAP:
+                yield start, entry.text_offset, line
+                start = entry.text_offset + entry.facts.text_size
+                line = entry.first_line + entry.facts.newlines
+        yield start, stop, line
+
+    def line_start(self, line: int) -> int:
+        """The offset that follows the `line`-th LF, or the size if there are fewer."""
+        if line <= 0 or line > self.layout.newlines:
+            return self.size if line > 0 else 0
+        from bisect import bisect_left
+
+        number = bisect_left(self.layout.blocks, line, key=lambda entry: entry.first_line) - 1
+        block = self._hold(number)
+        try:
+            return block.entry.text_offset + block.line_start(line - block.entry.first_line)
+        except BWZError as error:
+            raise block.explain(error) from None
+
+    def release(self) -> None:
+        if self._held is not None:
+            self._held.release()
+
+    def _block(self, number: int) -> TextBlock:
+        entries = self.layout.blocks
+        mid_line = number > 0 and _leaves_line_open(entries[number - 1].facts)
+        return TextBlock(entries[number], self.source, self.planner, mid_line)
+
+    def _hold(self, number: int) -> TextBlock:
+        if self._held is None or self._held.entry is not self.layout.blocks[number]:
+            self.release()
+            self._held = self._block(number)
+        return self._held
+
+
+def piped_blocks(reader: FrameReader, planner: Planner) -> Iterator[TextBlock]:
+    """The blocks of a pipe. Each has its body in memory, so its index serves as in a file."""
+    offset = line = 0
+    mid_line = False
+    for frame in reader:
+        facts = frame.facts
+        if facts.kind < frames.SKIPPABLE:
+            entry = Entry(facts, 0, offset, line)
+            yield TextBlock(entry, BufferSource(frame.body), planner, mid_line)
+            offset, line = offset + facts.text_size, line + facts.newlines
+            mid_line = _leaves_line_open(facts)
+
+
+def _leaves_line_open(facts: frames.Facts) -> bool:
+    return bool(facts.flags & frames.ENDS_MID_LINE) and facts.kind != frames.GAP
+
+
+def _index_size(layout: Layout) -> int:
+    """What was read to open the file: the header, directory and end marker of each stream."""
+    fixed = frames.HEADER_SIZE + len(frames.DIRECTORY_MAGIC) + frames.END_SIZE
+    entries = len(layout.blocks) + len(layout.skippable)
+    return len(layout.headers) * fixed + entries * frames.ENTRY_SIZE
