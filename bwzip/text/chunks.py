@@ -14,15 +14,22 @@ class Chunk:
     """Lines that follow `offset` bytes and `line` lines, of which some are `selected`.
 
     Every line has its end, even if the file's last did not. The place is -1 if nobody needs it.
+
+    Lines that come from an index need not follow each other in the file. Then `places` has three
+    64-bit integers for each stretch of lines that do: its position in `text`, the lines before it
+    and its offset in the file.
     """
 
-    __slots__ = ("line", "offset", "selected", "text")
+    __slots__ = ("line", "offset", "places", "selected", "text")
 
-    def __init__(self, text: bytes, offset: int, line: int, selected: bytes = b"") -> None:
+    def __init__(
+        self, text: bytes, offset: int, line: int, selected: bytes = b"", places: bytes = b""
+    ) -> None:
         self.text = text
         self.offset = offset
         self.line = line
         self.selected = selected
+        self.places = places
 
 
 def ended(text: bytes, eol: int) -> bytes:
