@@ -1,14 +1,15 @@
 /* Any bytes as a body. If the audit accepts them, a search of them must tell the truth.
  *
- * Input: the text size as u16, then the body.
+ * Input: the text size as u16, a byte that picks the coder, then the body.
  */
 #include "harness.h"
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
-    if (size < 2 || !(data[0] | data[1]))
+    if (size < 3 || !(data[0] | data[1]))
         return 0;
-    Body body = {data + 2, (uint32_t)size - 2, data[0] | (uint32_t)data[1] << 8, 0};
+    Body body = {data + 3, (uint32_t)size - 3, data[0] | (uint32_t)data[1] << 8, 0,
+                 coder_from(data[2])};
     uint8_t *text = calloc(body.text_size, 1);
 
     /* This build skips every checksum but the text's, which is now made right too. */

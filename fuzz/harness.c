@@ -3,7 +3,6 @@
 /* Walks are slow under the sanitizers, so each query is kept short. */
 #define MAX_HITS 24
 #define MAX_EXTRACT 64
-#define MAX_LINE 200
 
 static Status read_body(void *bytes, uint32_t offset, uint32_t size, uint8_t *into)
 {
@@ -19,6 +18,7 @@ BodySource source_of(const Body *body)
         .body_size = body->size,
         .text_size = body->text_size,
         .text_crc = body->text_crc,
+        .coder = body->coder,
     };
 }
 
@@ -30,6 +30,11 @@ Status decode_body(const Body *body, bool audit, uint8_t *text)
     workspace_free(&workspace);
     free(source.buffer);
     return status;
+}
+
+Coder coder_from(uint8_t choice)
+{
+    return TEXT_HUFFMAN + choice % (CODER_LIMIT - TEXT_HUFFMAN);
 }
 
 Spot *spots_of(Rows rows)
@@ -48,42 +53,55 @@ static uint32_t newlines_before(const uint8_t *text, uint32_t offset)
     return count;
 }
 
-static void require_true_lines(Index *index, const uint8_t *text, const Spot *hits, uint32_t count)
+static void require_true_lines(Stepper *stepper, const uint8_t *text, Rows rows, const Spot *hits)
 {
-    uint32_t size = index->head.text_size, hits_covered = 0;
-    LineList list = {.placed = true};
-    Status status = extract_lines(index, hits, count, MAX_LINE, &list);
-    REQUIRE(status == OK || status == LINE_TOO_LONG);
-    for (const Line *line = list.lines; status == OK && line < list.lines + list.count; line++) {
-        size_t start = line->start.offset, stop = start + line->size;
-        REQUIRE(stop <= size && !memcmp(text + start, list.text.bytes + line->at, line->size));
-        REQUIRE((start == 0 || text[start - 1] == '\n') &&
-                (stop == size || text[stop - 1] == '\n'));
-        REQUIRE(line->start.line == newlines_before(text, (uint32_t)stop - 1));
-        for (uint32_t i = 0; i < count; i++)
-            hits_covered += start <= hits[i].offset && hits[i].offset < stop;
+    uint32_t size = stepper->head->text_size, count = rows.stop - rows.first, covered = 0;
+    LineRequest request = {OFFSETS, size % 3, size / 3 % 3, 0};
+    Gathered lines = {0};
+    REQUIRE(gather_lines(stepper, &rows, 1, &request, &lines) == OK);
+    for (uint32_t i = 0, stop = 0; i < lines.place_count; i++) {
+        const Place *place = &lines.places[i];
+        uint32_t start = place->offset,
+                 end = i + 1 < lines.place_count ? place[1].position : lines.size;
+        REQUIRE(start >= stop && end > place->position);
+        stop = start + end - place->position;
+        REQUIRE(stop <= size && !memcmp(text + start, lines.text + place->position, stop - start));
+        REQUIRE((start == 0 || text[start - 1] == '\n') && text[stop - 1] == '\n');
+        REQUIRE(place->line == newlines_before(text, start));
+        for (const Spot *hit = hits; hit < hits + count; hit++)
+            covered += start <= hit->offset && hit->offset < stop;
     }
-    REQUIRE(status != OK || hits_covered == count);
-    free(list.lines);
-    free(list.text.bytes);
+    for (const Spot *hit = hits; hit < hits + count; hit++)
+        covered += !memchr(text + hit->offset, '\n', size - hit->offset);
+    REQUIRE(covered == count);
+    free(lines.text);
+    free(lines.places);
 }
 
-static void require_true_matches(Index *index, const uint8_t *text, const Alternative *needle)
+static void require_true_matches(Stepper *stepper, const uint8_t *text, const Alternative *needle)
 {
-    uint32_t size = index->head.text_size, expected = 0, ranges;
+    bool by_lines = stepper->head->order == LINE_ORDER;
+    uint32_t size = stepper->head->text_size, expected = 0, ranges;
     for (uint32_t at = 0; at + needle->size <= size; at++)
         expected += text[at] == needle->bytes[0] && !memcmp(text + at, needle->bytes, needle->size);
     Rows found[2];
-    REQUIRE(find_needle(index, needle, 1, 1, found, &ranges) == OK);
+    REQUIRE(find_needle(stepper->index, needle, 1, 1, found, &ranges) == OK);
+    if (by_lines && memchr(needle->bytes, '\n', needle->size)) {
+        REQUIRE(ranges == 0);
+        return;
+    }
     REQUIRE(ranges == 1 && found[0].stop - found[0].first == expected);
 
     uint32_t count = smaller(expected, MAX_HITS);
-    Spot *hits = spots_of((Rows){found[0].first, found[0].first + count});
-    REQUIRE(locate_spots(index, hits, count) == OK);
-    for (const Spot *hit = hits; hit < hits + count; hit++)
+    Rows rows = {found[0].first, found[0].first + count};
+    Spot *hits = spots_of(rows);
+    REQUIRE(locate_spots(stepper, hits, count) == OK);
+    for (Spot *hit = hits; hit < hits + count; hit++) {
+        hit->offset -= by_lines ? (uint32_t)needle->size : 0;
         REQUIRE(hit->offset + needle->size <= size &&
                 !memcmp(text + hit->offset, needle->bytes, needle->size));
-    require_true_lines(index, text, hits, count);
+    }
+    require_true_lines(stepper, text, rows, hits);
     free(hits);
 }
 
@@ -92,22 +110,26 @@ void require_true_index(const Body *body, const uint8_t *text)
     BodySource source = source_of(body);
     Index *index;
     REQUIRE(index_open(&source, &index) == OK);
+    Workspace workspace = {0};
+    Stepper stepper;
+    REQUIRE(stepper_open(&stepper, index, &workspace, INT64_MAX) == OK);
 
     /* The checksum picks the queries, so any change to the text tries others. */
     uint32_t size = body->text_size, start = body->text_crc % size, offset;
     uint32_t length = smaller(size - start, 1 + (body->text_crc >> 16) % MAX_EXTRACT);
     uint8_t extracted[MAX_EXTRACT];
-    REQUIRE(extract_range(index, start, start + length, extracted) == OK);
+    REQUIRE(extract_range(&stepper, start, start + length, extracted) == OK);
     REQUIRE(!memcmp(extracted, text + start, length));
 
-    require_true_matches(index, text,
+    require_true_matches(&stepper, text,
                          &(Alternative){text + start, smaller(length, 1 + length % 4), 0});
 
     uint32_t line = newlines_before(text, start + length);
-    REQUIRE(find_line_start(index, line, &offset) == OK);
+    REQUIRE(find_line_start(&stepper, line, &offset) == OK);
     REQUIRE(offset <= size && newlines_before(text, offset) == line);
     REQUIRE(offset == 0 || text[offset - 1] == '\n');
 
+    workspace_free(&workspace);
     index_close(index);
     free(source.buffer);
 }

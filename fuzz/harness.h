@@ -8,7 +8,7 @@
 #include "crc32c.h"
 #include "decode.h"
 #include "extract.h"
-#include "find.h"
+#include "gather.h"
 
 #define REQUIRE(condition)                                                                         \
     do {                                                                                           \
@@ -21,6 +21,7 @@
 typedef struct {
     const uint8_t *bytes;
     uint32_t size, text_size, text_crc;
+    Coder coder;
 } Body;
 
 /* Free the source's buffer afterwards. */
@@ -31,6 +32,8 @@ Status decode_body(const Body *body, bool audit, uint8_t *text);
 
 /* Requires that every kind of search of the body agrees with brute force on the text. */
 void require_true_index(const Body *body, const uint8_t *text);
+
+Coder coder_from(uint8_t choice);
 
 /* A spot for each of the rows, to be freed. */
 Spot *spots_of(Rows rows);

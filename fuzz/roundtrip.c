@@ -24,10 +24,14 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     if (size < 4)
         return 0;
-    EncodeOptions options = {
-        .indexed = data[0] & 1, .bucket_runs = data[1], .sample_interval = data[2]};
+    EncodeOptions options = {.coder = coder_from(data[0] >> 1),
+                             .indexed = data[0] & 1,
+                             .bucket_runs = data[1],
+                             .sample_interval = data[2]};
     const uint8_t *text = data + 3;
-    Body body = {.text_size = (uint32_t)size - 3, .text_crc = survey_text(text, size - 3).crc};
+    Body body = {.text_size = (uint32_t)size - 3,
+                 .text_crc = survey_text(text, size - 3).crc,
+                 .coder = options.coder};
     Workspace workspace = {0};
     Status status = encode_block(text, body.text_size, body.text_crc, options, &workspace);
     REQUIRE(status == OK || (status == INCOMPRESSIBLE && !data[1] && !data[2]));

@@ -5,8 +5,9 @@
  */
 #include "harness.h"
 
-/* A walk may rightly take a step for each byte between two samples. */
-#define MAX_INTERVAL_TO_WALK 4096
+#define MAX_STEPS 100000
+/* A workspace grows with the size that the text is said to have. */
+#define MAX_SIZE_TO_WALK (1 << 20)
 #define MAX_HITS 64
 #define NEEDLE_SIZE 6
 
@@ -15,26 +16,37 @@ typedef struct {
     uint8_t needle[NEEDLE_SIZE];
     uint8_t new_places; /* bit i: needle[i] starts a place, and is not one more alternative */
     uint8_t amount;
+    uint32_t coder;
 } Query;
 
-static void walk_from(Index *index, Rows rows, const Query *query)
+static void walk_from(Stepper *stepper, Rows rows, const Query *query)
 {
-    uint32_t size = index->head.text_size, count = smaller(rows.stop - rows.first, MAX_HITS);
-    Spot *spots = spots_of((Rows){rows.first, rows.first + count});
-    LineList list = {.placed = query->amount & 1};
-    if (extract_lines(index, spots, count, query->amount, &list) == OK) {
-        for (uint32_t i = 0; i < list.count; i++) {
-            const Line *line = &list.lines[i];
-            REQUIRE(line->size <= query->amount && line->at + line->size <= list.text.size);
-            REQUIRE(!list.placed || line->start.offset < size);
-        }
+    uint32_t size = stepper->head->text_size, count = smaller(rows.stop - rows.first, MAX_HITS);
+    uint32_t choice = query->amount, line_count;
+    rows.stop = rows.first + count;
+    LineRequest request = {choice & 3, 0, 0, choice & 4 ? WHOLE_LINE : choice >> 3 & 1};
+    if (request.detail >= NUMBERS)
+        request.before = choice >> 4 & 3, request.after = choice >> 6;
+    Gathered lines = {0};
+    stepper->steps_left = MAX_STEPS;
+    if (gather_lines(stepper, &rows, 1, &request, &lines) == OK) {
+        REQUIRE(!lines.size || lines.text[lines.size - 1] == '\n');
+        for (uint32_t i = 0; request.detail >= NUMBERS && i < lines.place_count; i++)
+            REQUIRE(lines.places[i].position < lines.size &&
+                    (!i || lines.places[i - 1].position < lines.places[i].position));
     }
-    if (locate_spots(index, spots, count) == OK) {
+    free(lines.text);
+    free(lines.places);
+
+    stepper->steps_left = MAX_STEPS;
+    if (count_hit_lines(stepper, &rows, 1, choice & 4, &line_count) == OK)
+        REQUIRE(line_count <= count);
+    Spot *spots = spots_of(rows);
+    stepper->steps_left = MAX_STEPS;
+    if (locate_spots(stepper, spots, count) == OK) {
         for (uint32_t i = 0; i < count; i++)
-            REQUIRE(spots[i].offset < size);
+            REQUIRE(spots[i].offset <= size);
     }
-    free(list.lines);
-    free(list.text.bytes);
     free(spots);
 }
 
@@ -50,9 +62,9 @@ static Rows find(Index *index, const Query *query)
         OK) {
         REQUIRE(count <= max_branches);
         for (uint32_t i = 0; i < count; i++) {
-            REQUIRE(found[i].first >= (i ? found[i - 1].stop : 1) &&
+            REQUIRE(found[i].first >= (i ? found[i - 1].stop : index->head.first_row[0]) &&
                     found[i].first < found[i].stop);
-            REQUIRE(found[i].stop <= index->head.text_size + 1);
+            REQUIRE(found[i].stop <= index->head.first_row[256]);
         }
         first = count ? found[0] : first;
     }
@@ -67,16 +79,22 @@ static void ask(Index *index, const Query *query)
     uint64_t state_bits;
     Rows rows = find(index, query);
     index_state_bits(index, &state_bits);
-    if (index->head.sample_interval > MAX_INTERVAL_TO_WALK)
-        return;
-    walk_from(index, rows, query);
-    walk_from(index, (Rows){start + 1, smaller(start + 3, size + 1)}, query);
+    Workspace workspace = {0};
+    Stepper stepper;
+    if (size <= MAX_SIZE_TO_WALK && stepper_open(&stepper, index, &workspace, 0) == OK) {
+        uint32_t first = start + index->head.first_row[0];
+        walk_from(&stepper, rows, query);
+        walk_from(&stepper, (Rows){first, smaller(first + 2, index->head.first_row[256])}, query);
 
-    uint8_t *text = malloc(stop - start);
-    extract_range(index, start, stop, text);
-    free(text);
-    if (find_line_start(index, query->where % (index->head.totals['\n'] + 1), &offset) == OK)
-        REQUIRE(offset <= size);
+        uint8_t *text = malloc(stop - start);
+        stepper.steps_left = MAX_STEPS;
+        extract_range(&stepper, start, stop, text);
+        free(text);
+        stepper.steps_left = MAX_STEPS;
+        if (find_line_start(&stepper, query->where % (index->head.newlines + 1), &offset) == OK)
+            REQUIRE(offset <= size);
+    }
+    workspace_free(&workspace);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -87,7 +105,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     memcpy(&query, data, sizeof query);
     if (query.text_size < 1 || query.text_size > MAX_TEXT_SIZE)
         return 0;
-    Body body = {data + sizeof query, (uint32_t)(size - sizeof query), query.text_size, 0};
+    Body body = {data + sizeof query, (uint32_t)(size - sizeof query), query.text_size, 0,
+                 coder_from((uint8_t)query.coder)};
     BodySource source = source_of(&body);
     Index *index;
     if (index_open(&source, &index) == OK) {

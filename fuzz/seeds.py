@@ -5,6 +5,7 @@ import random
 import struct
 import sys
 from collections.abc import Iterator
+from itertools import product
 from pathlib import Path
 
 from bwzip.container import frames
@@ -17,6 +18,7 @@ from corpus.generate import SAMPLES, sample_parts
 from fuzz.repair import LEVELS
 
 # Runs in a bucket, and the sample interval. The interval and the runs' length choose the inverse.
+CODERS = (frames.TEXT_HUFFMAN, frames.LINE_HUFFMAN)
 SHAPES = [(1, 1), (2, 2), (5, 7), (33, 16), (200, 255), (255, 64)]
 
 
@@ -31,12 +33,12 @@ def texts() -> Iterator[bytes]:
     yield b"".join(b"".join(sample_parts(name, 1150)) for name in SAMPLES)  # for several tables
 
 
-def bodies() -> Iterator[tuple[bytes, bytes]]:
-    """Texts with their bodies from both encoders, which use different corners of the format."""
+def bodies() -> Iterator[tuple[bytes, int, bytes]]:
+    """Text, coder and body from both encoders, which use different corners of the format."""
     for text in texts():
         for shape in SHAPES if len(text) < 500 else SHAPES[3:]:
-            for coder in (codec, reference):
-                yield text, coder.encode(text, 0, True, coder.Workspace(), *shape)
+            for encoder, coder in product((codec, reference), CODERS):
+                yield text, coder, encoder.encode(text, 0, True, encoder.Workspace(), *shape, coder)
 
 
 def files() -> Iterator[bytes]:
@@ -64,11 +66,15 @@ def inputs() -> dict[str, list[bytes]]:
     coded = list(bodies())
     return {
         "container": [bytes([level]) + data for data in files() for level in LEVELS],
-        "decode": [struct.pack("<H", len(text)) + body for text, body in coded],
-        "roundtrip": [bytes([1, *shape]) + text for text in texts() for shape in [(0, 0), *SHAPES]],
+        "decode": [struct.pack("<HB", len(text), coder - 1) + body for text, coder, body in coded],
+        "roundtrip": [
+            bytes([2 * coder - 1, *shape]) + text
+            for text, shape, coder in product(texts(), [(0, 0), *SHAPES], CODERS)
+        ],
         "search": [
-            struct.pack("=II6sBB", len(text), len(text) // 2, text[:6], 0b111011, 100) + body
-            for text, body in coded
+            struct.pack("=II6sBBI", len(text), len(text) // 2, text[:6], 0b111011, 100, coder - 1)
+            + body
+            for text, coder, body in coded
         ],
     }
 

@@ -10,9 +10,12 @@ from bwzip.kernels import codec
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import TypeVar
 
     from bwzip.container.settings import Settings
     from bwzip.container.source import Bytes
+
+    Answer = TypeVar("Answer")
 
 _MAX_THREADS = (1 << 31) - 1  # what a C int holds
 
@@ -49,15 +52,16 @@ class BlockCoder:
         """Do most of `encode`, and return the function that does the rest."""
         survey = codec.survey(text)
         workspace = self._borrow()
+        coder = frames.TEXT_HUFFMAN
         overrides = (settings.bucket_runs, settings.sample_interval)
-        worth_coding = any(overrides) or codec.sort(text, survey[0], workspace)
+        worth_coding = any(overrides) or codec.sort(text, survey[0], workspace, coder)
 
         def finish() -> Block:
             body = None
             if worth_coding:
-                body = codec.encode(text, survey[0], settings.index, workspace, *overrides)
+                body = codec.encode(text, survey[0], settings.index, workspace, *overrides, coder)
             self._idle.append(workspace)
-            return _text_block(text, survey, body, settings.index)
+            return _text_block(text, survey, body, settings.index, coder)
 
         return finish
 
@@ -76,12 +80,25 @@ class BlockCoder:
         else:
             workspace = self._borrow()
             text = codec.decode(
-                block.body, facts.text_size, facts.text_crc, workspace, audit, self._threads
+                block.body,
+                facts.text_size,
+                facts.text_crc,
+                workspace,
+                audit,
+                self._threads,
+                facts.coder,
             )
             self._idle.append(workspace)
         if audit and codec.survey(text)[1:] != (facts.flags, facts.newlines, facts.first_nul):
             raise BWZError("damaged block: its header does not describe its text")
         return text
+
+    def walk(self, method: Callable[..., Answer], *arguments: object) -> Answer:
+        """Call a method of an index that needs a workspace."""
+        workspace = self._borrow()
+        answer = method(workspace, *arguments)
+        self._idle.append(workspace)
+        return answer
 
     def _borrow(self) -> codec.Workspace:
         try:
@@ -91,14 +108,14 @@ class BlockCoder:
 
 
 def _text_block(
-    text: Bytes, survey: tuple[int, int, int, int], body: bytes | None, indexed: bool
+    text: Bytes, survey: tuple[int, int, int, int], body: bytes | None, indexed: bool, coder: int
 ) -> Block:
     text_crc, flags, newlines, first_nul = survey
     if body is None:
         kind, coder = frames.STORED, frames.NO_CODER
         body = _mask(text, text_crc)
     else:
-        kind, coder = frames.INDEXED if indexed else frames.UNINDEXED, frames.BWT_HUFFMAN
+        kind = frames.INDEXED if indexed else frames.UNINDEXED
     sizes = (len(text), newlines, first_nul, len(body))
     return Block(Facts(kind, coder, flags, *sizes, text_crc, codec.crc32c(body)), body)
 

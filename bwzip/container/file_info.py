@@ -86,9 +86,10 @@ def count_stream(file: Readable, start: bytes, memory: int | None) -> FileInfo:
     try:
         for block in reader:
             facts = block.facts
-            sizes = (facts.body_size, facts.text_size, facts.text_crc)
             info.add_header(reader.header)
-            parts = _parts_of(codec.BlockIndex(block.body, 0, *sizes)) if facts.coder else {}
+            parts = (
+                _parts_of(codec.BlockIndex(block.body, 0, *facts.for_index)) if facts.coder else {}
+            )
             info.add_frame(facts, parts)
     except TrailingDataError as error:
         info.trailing = error

@@ -22,7 +22,7 @@ SKIPPABLE = 0x80
 CATALOGUE = 0x80
 
 # Coders. Frames with no coded body have NO_CODER.
-NO_CODER, BWT_HUFFMAN = range(2)
+NO_CODER, TEXT_HUFFMAN, LINE_HUFFMAN = range(3)
 
 # Text flags, as `codec.survey` finds them.
 ENDS_MID_LINE = 1
@@ -130,6 +130,15 @@ class Facts:
     def parse_all(data: bytes) -> list[Facts]:
         return [Facts(*fields) for fields in _ENTRY.iter_unpack(data)]
 
+    @property
+    def in_line_order(self) -> bool:
+        return self.coder == LINE_HUFFMAN
+
+    @property
+    def for_index(self) -> tuple[int, int, int, int]:
+        """What `BlockIndex` must be told, after the place of the body."""
+        return self.body_size, self.text_size, self.text_crc, self.coder
+
     def check(self, block_size: int = MAX_BLOCK_SIZE) -> None:
         """Refuse values that no writer of this version makes, before anything trusts them."""
         if self.kind >= SKIPPABLE:
@@ -137,10 +146,10 @@ class Facts:
             sound = tuple(self.fields()[1:8]) == empty and self.body_size <= MAX_BLOCK_SIZE
         else:
             coded = self.kind in (UNINDEXED, INDEXED)
-            if self.kind > GAP or self.flags & ~_TEXT_FLAGS or self.coder > BWT_HUFFMAN:
+            if self.kind > GAP or self.flags & ~_TEXT_FLAGS or self.coder > LINE_HUFFMAN:
                 raise BWZError(f"{NEWER} (unknown block kind, coder or flag)")
             sound = (
-                self.coder == (BWT_HUFFMAN if coded else NO_CODER)
+                (self.coder != NO_CODER) == coded
                 and 1 <= self.text_size <= block_size
                 and self.newlines <= self.text_size
                 and NO_NUL <= self.first_nul < self.text_size

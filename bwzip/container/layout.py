@@ -31,8 +31,7 @@ class Entry:
         return Block(self.facts, body)
 
     def open_index(self, source: ByteSource) -> codec.BlockIndex:
-        facts = self.facts
-        return source.open_index(self.body_offset, facts.body_size, facts.text_size, facts.text_crc)
+        return source.open_index(self.body_offset, self.facts)
 
 
 class Layout:

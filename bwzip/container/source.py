@@ -10,6 +10,8 @@ if TYPE_CHECKING:
     from mmap import mmap
     from typing import Protocol, TypeAlias
 
+    from bwzip.container.frames import Facts
+
     Bytes: TypeAlias = bytes | bytearray | memoryview | mmap
 
     class Readable(Protocol):
@@ -36,10 +38,8 @@ class ByteSource:
         """What a `BlockIndex` should read from."""
         return self.read
 
-    def open_index(
-        self, offset: int, body_size: int, text_size: int, text_crc: int
-    ) -> codec.BlockIndex:
-        return codec.BlockIndex(self.for_kernel(), offset, body_size, text_size, text_crc)
+    def open_index(self, offset: int, facts: Facts) -> codec.BlockIndex:
+        return codec.BlockIndex(self.for_kernel(), offset, *facts.for_index)
 
     def close(self) -> None:
         """Release what the source opened, and nothing that it was given."""

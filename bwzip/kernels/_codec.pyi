@@ -1,6 +1,7 @@
 """The block codec. Every call that does real work releases the GIL.
 
-A body is the coded form of one block of text. Damage raises `bwzip.errors.BWZError`.
+A body is the coded form of one block of text. Coder 1 sorts the text as a whole, and coder 2 line
+by line. Damage raises `bwzip.errors.BWZError`.
 """
 
 from collections.abc import Callable, Sequence
@@ -9,7 +10,7 @@ from typing import TypeAlias, final
 
 _Bytes: TypeAlias = bytes | bytearray | memoryview | mmap
 
-# Rows first..stop-1 of the sorted suffixes. Each row is one occurrence.
+# Rows first..stop-1 of the sorted block. Each row is one occurrence.
 _Rows: TypeAlias = tuple[int, int]
 
 # A literal, or the alternatives for each position: [[b"a", b"A"], [b"\xc3\xa9", b"\xc3\x89"]].
@@ -31,7 +32,7 @@ def unmap_freed_blocks() -> None:
 class Workspace:
     """Memory that is kept from one block to the next. One call uses it at a time."""
 
-def sort(text: _Bytes, text_crc: int, workspace: Workspace, /) -> bool:
+def sort(text: _Bytes, text_crc: int, workspace: Workspace, coder: int = 1, /) -> bool:
     """Do most of the work of the workspace's next `encode` now. False if the text is noise."""
 
 def encode(
@@ -41,12 +42,13 @@ def encode(
     workspace: Workspace,
     bucket_runs: int = 0,
     sample_interval: int = 0,
+    coder: int = 1,
     /,
 ) -> bytes | None:
     """The body for `text`, or None if the text is incompressible.
 
-    The last two are chosen from a size budget unless given. Tests give them, to reach every
-    boundary with little text, and then always get a body.
+    `bucket_runs` and `sample_interval` come from a size budget unless given. Tests give them, to
+    reach every boundary with little text, and then always get a body.
     """
 
 def decode(
@@ -56,6 +58,7 @@ def decode(
     workspace: Workspace,
     audit: bool = False,
     threads: int = 1,
+    coder: int = 1,
     /,
 ) -> bytes:
     """The text of a body, checked against `text_crc`.
@@ -72,6 +75,9 @@ class BlockIndex:
     `read(offset, size)`, which is called from the calling thread. Creating the index reads
     nothing. It keeps the buckets that it decodes, so drop it when the block is done. Threads
     that share one take turns. Offsets and line numbers count from 0 within the block.
+
+    The methods that take `max_steps` walk through the block, and return None if that many steps
+    are not enough.
     """
 
     def __new__(
@@ -81,34 +87,57 @@ class BlockIndex:
         body_size: int,
         text_size: int,
         text_crc: int,
+        coder: int = 1,
         /,
     ) -> BlockIndex: ...
     def find(self, needle: _Needle, max_branches: int = 64, /) -> list[_Rows]:
-        """Backward search: the disjoint, non-empty row ranges where the needle occurs.
+        """The disjoint, non-empty row ranges where the needle occurs.
 
         A literal gives at most one range, which is exact. If alternatives would need more
-        than `max_branches` ranges, the search stops early and returns those of the needle's
-        tail: every occurrence still overlaps one of them. No alternative may be empty.
+        than `max_branches` ranges, the search stops early and returns those of a part of the
+        needle: every occurrence still overlaps one of them. No alternative may be empty. In line
+        order nothing that holds an LF is found.
         """
 
-    def locate(self, rows: Sequence[_Rows], /) -> list[int]:
-        """The text offsets of the rows, ascending."""
+    def locate(
+        self, workspace: Workspace, max_steps: int, rows: Sequence[_Rows], match_size: int, /
+    ) -> list[int] | None:
+        """The ascending offsets at which the rows' occurrences start."""
 
     def lines(
-        self, rows: Sequence[_Rows], placed: bool, max_length: int, /
-    ) -> list[tuple[int, int, bytes]] | None:
-        """(offset, line number, bytes with the LF) of each line in which a row starts.
+        self,
+        workspace: Workspace,
+        max_steps: int,
+        rows: Sequence[_Rows],
+        detail: int,
+        before: int = 0,
+        after: int = 0,
+        skip: int = 0,
+        line: int = 0,
+        offset: int = 0,
+        /,
+    ) -> tuple[bytes, bytes] | None:
+        """The lines that hold the rows, once each and with their context, and their places.
 
-        Lines come once each, in order, and are cut at the ends of the block. Unless `placed`,
-        offset and number may both be -1, which saves the walk to a sample when there is just
-        one line; they are always given for the block's first line and for an unended last
-        one. None means that a line is longer than `max_length`: decode the block instead.
+        `detail` says what must be known: 0 nothing, 1 their order, 2 their numbers too, 3 their
+        offsets too. Context needs 2. From 2 on the places are those of a `Chunk`, for a block
+        that follows `line` lines and `offset` bytes. An offset that is not known is -1.
+
+        The first `skip` bytes of the block are left out, or with -1 its first line. So is a last
+        line without LF.
         """
 
-    def extract(self, start: int, stop: int, /) -> bytes:
-        """text[start:stop], by walking. Either end of the block is cheap to reach."""
+    def count_lines(
+        self, workspace: Workspace, max_steps: int, rows: Sequence[_Rows], without_first: bool, /
+    ) -> int | None:
+        """How many lines that end in the block hold one of the rows."""
 
-    def line_start(self, line: int, /) -> int:
+    def extract(
+        self, workspace: Workspace, max_steps: int, start: int, stop: int, /
+    ) -> bytes | None:
+        """text[start:stop]."""
+
+    def line_start(self, workspace: Workspace, max_steps: int, line: int, /) -> int | None:
         """The offset that follows the block's `line`-th LF; 0 for line 0."""
 
     def shape(self) -> dict[str, int]:

@@ -49,7 +49,12 @@ class Body:
     """
 
     def __init__(
-        self, read: Callable[[int, int], bytes], size: int, text_size: int, text_crc: int
+        self,
+        read: Callable[[int, int], bytes],
+        size: int,
+        text_size: int,
+        text_crc: int,
+        by_lines: bool = False,
     ) -> None:
         self._read = read
         self._text_crc = text_crc
@@ -57,7 +62,7 @@ class Body:
 
         stated = int.from_bytes(read(0, min(SIZE_FIELD, size)), "little")
         head_size = in_range(stated, SIZE_FIELD, min(size, MAX_HEAD_SIZE), "the head's size")
-        self.head = read_head(self._piece(pieces.HEAD, 0, 0, head_size), text_size)
+        self.head = read_head(self._piece(pieces.HEAD, 0, 0, head_size), text_size, by_lines)
 
         # Where each superbucket starts, and then where the last one ends.
         positions, snapshot_sizes, bucket_sizes = zip(*self.head.extents, strict=True)

@@ -14,17 +14,21 @@ _FIRST_ROUND = 7
 
 
 def suffix_array(text: bytes) -> Integers:
-    """The offset of each row's suffix, by prefix doubling.
+    """The offset of each row's suffix."""
+    return sort_by_doubling(_leading_bytes(text), _FIRST_ROUND)
 
-    Suffixes that agree in their first `depth` bytes are a group, whose rank is its first row.
-    Sorting a group by the ranks of the suffixes `depth` bytes later doubles the depth. A suffix
+
+def sort_by_doubling(keys: Integers, depth: int) -> Integers:
+    """Sort suffixes, given a key for the first `depth` symbols of each. No end equals another.
+
+    Suffixes that agree in their first `depth` symbols are a group, whose rank is its first row.
+    Sorting a group by the ranks of the suffixes `depth` symbols later doubles the depth. A suffix
     that is alone in its group is in its place, and takes no more part.
     """
-    count = len(text) + 1
+    count = len(keys)
     suffixes = np.arange(count, dtype=np.int32)
     rank = np.empty(count, np.int32)
     tied_rows = np.arange(count, dtype=np.int32)
-    keys, depth = _leading_bytes(text), _FIRST_ROUND
     while len(tied_rows):
         order = np.argsort(keys)
         keys = keys[order]

@@ -4,6 +4,7 @@ import os
 import threading
 from collections.abc import Callable, Sequence
 from functools import cached_property
+from typing import TypeVar
 
 from bwzip.errors import TruncatedError
 from bwzip.reference import decoder, encoder
@@ -13,9 +14,11 @@ from bwzip.reference.body import Body
 from bwzip.reference.checksum import crc32c
 from bwzip.reference.facts import mask, survey
 from bwzip.reference.head import MAX_TEXT_SIZE
-from bwzip.reference.samples import LF
-from bwzip.reference.search import Rows, Search
+from bwzip.reference.line_walks import LineWalks
+from bwzip.reference.occ import TooCostlyError
 from bwzip.reference.snapshots import state_bits
+from bwzip.reference.text_walks import TextWalks
+from bwzip.reference.walks import NUMBERS, Rows, Walks, pack_lines
 
 __all__ = [
     "BlockIndex",
@@ -29,6 +32,8 @@ __all__ = [
     "unmap_freed_blocks",
 ]
 
+Answer = TypeVar("Answer")
+
 # A block takes several times the memory that it does in C, and threads gain little under the GIL.
 _ONE_BLOCK_AT_A_TIME = threading.Lock()
 
@@ -41,7 +46,7 @@ def unmap_freed_blocks() -> None:
     """The reference leaves the allocator as it is."""
 
 
-def sort(text: Bytes, text_crc: int, workspace: Workspace, /) -> bool:
+def sort(text: Bytes, text_crc: int, workspace: Workspace, coder: int = 1, /) -> bool:
     """The reference leaves all the work to `encode`."""
     return True
 
@@ -53,12 +58,15 @@ def encode(
     workspace: Workspace,
     bucket_runs: int = 0,
     sample_interval: int = 0,
+    coder: int = 1,
     /,
 ) -> bytes | None:
     text = bytes(memoryview(text))
     _check_sizes(0, len(text))
     with _ONE_BLOCK_AT_A_TIME:
-        body = encoder.encode(text, text_crc, indexed, bucket_runs, sample_interval)
+        body = encoder.encode(
+            text, text_crc, indexed, bucket_runs, sample_interval, _is_by_lines(coder)
+        )
     return body if len(body) < len(text) or bucket_runs or sample_interval else None
 
 
@@ -69,12 +77,13 @@ def decode(
     workspace: Workspace,
     audit: bool = False,
     threads: int = 1,
+    coder: int = 1,
     /,
 ) -> bytes:
     body = bytes(memoryview(body))
     _check_sizes(len(body), text_size)
     with _ONE_BLOCK_AT_A_TIME:
-        return decoder.decode(body, text_size, text_crc, audit)
+        return decoder.decode(body, text_size, text_crc, audit, _is_by_lines(coder))
 
 
 class BlockIndex:
@@ -85,6 +94,7 @@ class BlockIndex:
         body_size: int,
         text_size: int,
         text_crc: int,
+        coder: int = 1,
         /,
     ) -> None:
         _check_sizes(body_size, text_size)
@@ -92,6 +102,7 @@ class BlockIndex:
             raise ValueError("the offset is out of range")
         self._reader = _BodyReader(source, offset)
         self._body_size, self._text_size, self._text_crc = body_size, text_size, text_crc
+        self._by_lines = _is_by_lines(coder)
         self._turn = threading.Lock()
 
     def find(
@@ -101,31 +112,57 @@ class BlockIndex:
         if not (positions and all(choices and all(choices) for choices in positions)):
             raise ValueError("no part of a needle may be empty")
         with self._turn:
-            return self._search.find(positions, max(max_branches, 1))
+            return self._walks.find(positions, max(max_branches, 1))
 
-    def locate(self, rows: Sequence[Rows], /) -> list[int]:
-        self._check_rows(rows)
-        with self._turn:
-            return [place.offset for place in self._search.locate(rows)]
+    def locate(
+        self, workspace: Workspace, max_steps: int, rows: Sequence[Rows], match_size: int, /
+    ) -> list[int] | None:
+        back = match_size if self._by_lines else 0
+        places = self._walk(max_steps, rows, lambda walks: walks.locate(rows))
+        if places is None:
+            return None
+        return [in_range(place.offset - back, 0, self._text_size, "an offset") for place in places]
 
     def lines(
-        self, rows: Sequence[Rows], placed: bool, max_length: int, /
-    ) -> list[tuple[int, int, bytes]] | None:
-        """Every line is placed, whether or not that is asked for."""
-        self._check_rows(rows)
-        with self._turn:
-            return self._search.lines(rows, max_length)
+        self,
+        workspace: Workspace,
+        max_steps: int,
+        rows: Sequence[Rows],
+        detail: int,
+        before: int = 0,
+        after: int = 0,
+        skip: int = 0,
+        line: int = 0,
+        offset: int = 0,
+        /,
+    ) -> tuple[bytes, bytes] | None:
+        """The lines are in order, whether or not that is asked for."""
+        detail = max(detail, NUMBERS) if before or after else detail
+        return self._walk(
+            max_steps,
+            rows,
+            lambda walks: pack_lines(walks.lines(rows, before, after, skip), detail, line, offset),
+        )
 
-    def extract(self, start: int, stop: int, /) -> bytes:
+    def count_lines(
+        self, workspace: Workspace, max_steps: int, rows: Sequence[Rows], without_first: bool, /
+    ) -> int | None:
+        return self._walk(max_steps, rows, lambda walks: len(walks.hit_lines(rows, without_first)))
+
+    def extract(
+        self, workspace: Workspace, max_steps: int, start: int, stop: int, /
+    ) -> bytes | None:
         start, stop, _ = slice(start, stop).indices(self._text_size)
-        with self._turn:
-            return self._search.extract(start, stop) if start < stop else b""
+        if start >= stop:
+            return b""
+        return self._walk(max_steps, [], lambda walks: walks.extract(start, stop))
 
-    def line_start(self, line: int, /) -> int:
-        with self._turn:
+    def line_start(self, workspace: Workspace, max_steps: int, line: int, /) -> int | None:
+        def walk(walks: Walks) -> int:
             # The caller has the number from the envelope, so a line that is not there is damage.
-            in_range(line, 0, self._body.head.totals[LF], "a line number")
-            return self._search.line_start(line)
+            return walks.line_start(in_range(line, 0, self._body.head.newlines, "a line number"))
+
+        return self._walk(max_steps, [], walk)
 
     def shape(self) -> dict[str, int]:
         with self._turn:
@@ -154,15 +191,26 @@ class BlockIndex:
 
     @cached_property
     def _body(self) -> Body:
-        return Body(self._reader.read, self._body_size, self._text_size, self._text_crc)
+        return Body(
+            self._reader.read, self._body_size, self._text_size, self._text_crc, self._by_lines
+        )
 
     @cached_property
-    def _search(self) -> Search:
-        return Search(self._body)
+    def _walks(self) -> Walks:
+        return LineWalks(self._body) if self._by_lines else TextWalks(self._body)
 
-    def _check_rows(self, rows: Sequence[Rows]) -> None:
-        if not all(1 <= first <= stop <= self._text_size + 1 for first, stop in rows):
-            raise ValueError("the rows are out of range")
+    def _walk(
+        self, max_steps: int, rows: Sequence[Rows], walk: Callable[[Walks], Answer]
+    ) -> Answer | None:
+        with self._turn:
+            allowed = self._body.head.rows
+            if not all(allowed.start <= first <= stop <= allowed.stop for first, stop in rows):
+                raise ValueError("the rows are out of range")
+            self._walks.occ.steps_left = max_steps
+            try:
+                return walk(self._walks)
+            except TooCostlyError:
+                return None
 
 
 class _BodyReader:
@@ -188,6 +236,12 @@ class _BodyReader:
             raise TruncatedError("the file is cut short")
         self.bytes_read += size
         return bytes(data[:size])
+
+
+def _is_by_lines(coder: int) -> bool:
+    if coder not in (1, 2):
+        raise ValueError("there is no such coder")
+    return coder == 2
 
 
 def _check_sizes(body_size: int, text_size: int) -> None:

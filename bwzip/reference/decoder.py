@@ -3,21 +3,29 @@
 import numpy as np
 
 from bwzip.errors import BWZError
-from bwzip.reference import bwt, rle
+from bwzip.reference import bwt, line_bwt, rle
 from bwzip.reference.body import Body
 from bwzip.reference.checksum import crc32c
-from bwzip.reference.samples import take_samples
+from bwzip.reference.samples import take_line_samples, take_samples
 
 
-def decode(data: bytes, text_size: int, text_crc: int, audit: bool) -> bytes:
-    body = Body(lambda offset, size: data[offset : offset + size], len(data), text_size, text_crc)
+def decode(
+    data: bytes, text_size: int, text_crc: int, audit: bool, by_lines: bool = False
+) -> bytes:
+    body = Body(lambda at, size: data[at : at + size], len(data), text_size, text_crc, by_lines)
     buckets = [body.runs(bucket) for bucket in range(body.head.buckets)]
-    text, rows = bwt.invert(b"".join(map(rle.join, buckets)), body.head.primary)
+    column, interval = b"".join(map(rle.join, buckets)), body.head.sample_interval
+    if by_lines:
+        text = line_bwt.invert(column)[:text_size]
+        samples = take_line_samples(text, interval)
+    else:
+        text, rows = bwt.invert(column, body.head.primary)
+        samples = take_samples(text, rows, interval)
     if crc32c(text) != text_crc:
         raise BWZError("damaged block: the checksum of its text is wrong")
     if audit:
         _audit_counts(body, buckets)
-        if body.samples != take_samples(text, rows, body.head.sample_interval):
+        if body.samples != samples:
             raise BWZError("damaged block: its samples are wrong")
     return text
 

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from bwzip.reference import bwt, mtf, rle
+from bwzip.reference import bwt, line_bwt, mtf, rle
 from bwzip.reference.bits import width
 from bwzip.reference.body import assemble
 from bwzip.reference.buckets import to_tokens, write_bucket
 from bwzip.reference.classes import choose_bands, classes_of, classify
 from bwzip.reference.head import MAX_SAMPLES, MAX_SUPERBUCKETS, Head
 from bwzip.reference.pieces import CHECKSUM_SIZE
-from bwzip.reference.samples import take_samples
+from bwzip.reference.samples import take_line_samples, take_samples
 from bwzip.reference.snapshots import Snapshot, Summary
 from bwzip.reference.tables import choose_tables
 
@@ -23,10 +23,19 @@ _MOST_UNINDEXED_SAMPLES = 63
 
 
 def encode(
-    text: bytes, text_crc: int, indexed: bool, bucket_runs: int = 0, sample_interval: int = 0
+    text: bytes,
+    text_crc: int,
+    indexed: bool,
+    bucket_runs: int = 0,
+    sample_interval: int = 0,
+    by_lines: bool = False,
 ) -> bytes:
-    suffixes = bwt.suffix_array(text)
-    transformed, primary = bwt.transform(text, suffixes)
+    if by_lines:
+        transformed = line_bwt.transform(text.removesuffix(b"\n") + b"\n")
+        primary = len(transformed)
+    else:
+        suffixes = bwt.suffix_array(text)
+        transformed, primary = bwt.transform(text, suffixes)
     runs = rle.split(transformed)
 
     bucket_runs = _choose_bucket_runs(runs, indexed, bucket_runs)
@@ -37,19 +46,23 @@ def encode(
         [classify(bands, *bucket) for bucket in tokens], len(classes_of(bands))
     )
 
-    sample_interval = _choose_interval(len(text), len(runs), indexed, sample_interval)
-    rows = np.empty_like(suffixes)
-    rows[suffixes] = np.arange(len(suffixes))
-    samples = take_samples(text, rows, sample_interval)
+    units = transformed.count(0) if by_lines else len(text)
+    sample_interval = _choose_interval(units, len(runs), indexed, sample_interval)
+    if by_lines:
+        samples = take_line_samples(text, sample_interval)
+    else:
+        samples = take_samples(text, np.argsort(suffixes), sample_interval)
 
     head = Head(
         text_size=len(text),
+        by_lines=by_lines,
+        column_size=len(transformed),
         primary=primary,
         runs=len(runs),
         bucket_runs=bucket_runs,
         superbucket_buckets=_SUPERBUCKET_BUCKETS,
         sample_interval=sample_interval,
-        line_bits=width(max((sample.newlines for sample in samples), default=0)),
+        amount_bits=width(max((sample.amount for sample in samples), default=0)),
         totals=runs.counts().tolist(),
         bands=bands,
         tables=tables,
@@ -80,9 +93,10 @@ def _choose_bucket_runs(runs: rle.Runs, indexed: bool, wanted: int) -> int:
     return min(max(wanted, least), len(runs))
 
 
-def _choose_interval(text_size: int, runs: int, indexed: bool, wanted: int) -> int:
+def _choose_interval(units: int, runs: int, indexed: bool, wanted: int) -> int:
+    """`units` are the bytes of the text, or in line order its lines."""
     samples = runs // _RUNS_PER_SAMPLE
     if not indexed:
         samples = min(samples, _MOST_UNINDEXED_SAMPLES)
-    wanted = wanted or -(-text_size // (samples + 1))
-    return min(max(wanted, -(-text_size // MAX_SAMPLES)), text_size)
+    wanted = wanted or -(-units // (samples + 1))
+    return min(max(wanted, -(-units // MAX_SAMPLES)), units)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from bwzip.reference.bits import BitReader, BitWriter, in_range, width
 from bwzip.reference.classes import Band, TokenClass, classes_of, read_bands, write_bands
+from bwzip.reference.line_bwt import LF
 from bwzip.reference.pieces import CHECKSUM_SIZE
 from bwzip.reference.tables import Tables, read_tables, write_tables
 
@@ -26,13 +27,17 @@ class Extent(NamedTuple):
 
 @dataclass(frozen=True)
 class Head:
+    """In line order no row lacks a byte, so `primary` lies past the last one."""
+
     text_size: int
+    by_lines: bool
+    column_size: int
     primary: int
     runs: int
     bucket_runs: int
     superbucket_buckets: int
     sample_interval: int
-    line_bits: int
+    amount_bits: int
     totals: list[int]
     bands: list[Band]
     tables: Tables
@@ -48,7 +53,17 @@ class Head:
 
     @property
     def samples(self) -> int:
-        return (self.text_size - 1) // self.sample_interval
+        return ((self.totals[0] if self.by_lines else self.text_size) - 1) // self.sample_interval
+
+    @property
+    def rows(self) -> range:
+        """Those at which something can occur."""
+        return range(self.column_size) if self.by_lines else range(1, self.text_size + 1)
+
+    @property
+    def newlines(self) -> int:
+        """The LFs of the text, without one that was added to end its last line."""
+        return self.totals[0 if self.by_lines else LF] - (self.column_size - self.text_size)
 
     @cached_property
     def alphabet(self) -> bytes:
@@ -69,13 +84,16 @@ class Head:
 
 
 def write_head(head: Head) -> bytes:
-    writer, wide = BitWriter(), width(head.text_size)
-    writer.bits(head.primary, wide)
+    writer, wide = BitWriter(), width(head.column_size)
+    if head.by_lines:
+        writer.bits(head.column_size - head.text_size, 1)
+    else:
+        writer.bits(head.primary, wide)
     writer.bits(head.runs, wide)
     writer.bits(head.bucket_runs, wide)
     writer.bits(head.superbucket_buckets - 1, 6)
     writer.bits(head.sample_interval, wide)
-    writer.bits(head.line_bits, 5)
+    writer.bits(head.amount_bits, 5)
     _write_totals(writer, head.totals, wide // 2)
     write_bands(writer, head.bands)
     write_tables(writer, head.tables)
@@ -87,26 +105,31 @@ def write_head(head: Head) -> bytes:
     return (SIZE_FIELD + len(fields) + CHECKSUM_SIZE).to_bytes(SIZE_FIELD, "little") + fields
 
 
-def read_head(content: bytes, text_size: int) -> Head:
-    reader, wide = BitReader(content[SIZE_FIELD:]), width(text_size)
+def read_head(content: bytes, text_size: int, by_lines: bool) -> Head:
+    reader = BitReader(content[SIZE_FIELD:])
+    size = text_size + reader.bits(1) if by_lines else text_size
+    wide = width(size)
     head = Head(
         text_size,
-        primary=in_range(reader.bits(wide), 1, text_size, "the primary row"),
-        runs=(runs := in_range(reader.bits(wide), 1, text_size, "the number of runs")),
+        by_lines,
+        column_size=size,
+        primary=size if by_lines else in_range(reader.bits(wide), 1, size, "the primary row"),
+        runs=(runs := in_range(reader.bits(wide), 1, size, "the number of runs")),
         bucket_runs=in_range(reader.bits(wide), 1, runs, "the size of a bucket"),
         superbucket_buckets=reader.bits(6) + 1,
-        sample_interval=in_range(reader.bits(wide), 1, text_size, "the sample interval"),
-        line_bits=reader.bits(5),
+        sample_interval=in_range(reader.bits(wide), 1, size, "the sample interval"),
+        amount_bits=reader.bits(5),
         totals=_read_totals(reader, wide // 2),
         bands=(bands := read_bands(reader)),
         tables=read_tables(reader, len(classes_of(bands))),
         extents=[],
     )
-    in_range(sum(head.totals), text_size, text_size, "the sum of the totals")
+    in_range(sum(head.totals), size, size, "the sum of the totals")
+    in_range(head.totals[0], by_lines, size, "the number of lines")
     in_range(head.superbuckets, 1, MAX_SUPERBUCKETS, "the number of superbuckets")
     in_range(head.samples, 0, MAX_SAMPLES, "the number of samples")
     columns = [_read_column(reader, head.superbuckets) for _ in Extent._fields]
-    in_range(sum(columns[0]), text_size, text_size, "the sum of the superbuckets")
+    in_range(sum(columns[0]), size, size, "the sum of the superbuckets")
     reader.finish()
     return replace(head, extents=list(map(Extent, *columns)))
 

@@ -2,17 +2,23 @@
 
 Occ(c, row) is how often c occurs in the BWT before the row: a superbucket's count, plus those of
 its earlier buckets, plus a count in one decoded bucket. C[c] + Occ(c, row) is then the row that
-the suffix has, or would have, with c put in front of it.
+the suffix has, or would have, with c put in front of it. In line order the same step puts c
+after a prefix, so there `step_back` goes forward in the text.
 """
 
 from bisect import bisect_right
 from collections import defaultdict
 from itertools import accumulate
+from math import inf
 
 from bwzip.reference import bwt
 from bwzip.reference.bits import in_range
 from bwzip.reference.body import Body
 from bwzip.reference.rle import Runs
+
+
+class TooCostlyError(Exception):
+    """A walk has used up its steps."""
 
 
 class DecodedBucket:
@@ -48,16 +54,17 @@ class Occ:
     def __init__(self, body: Body) -> None:
         self._body = body
         self._head = body.head
-        self._first_rows = list(accumulate(self._head.totals, initial=1))  # C
+        self._first_rows = list(accumulate(self._head.totals, initial=self._head.rows.start))  # C
         self._superbuckets: dict[int, tuple[list[int], list[list[int]]]] = {}
         self._buckets: dict[int, DecodedBucket] = {}
+        self.steps_left = inf
 
     def prepend(self, byte: int, row: int) -> int:
         """C[byte] + Occ(byte, row), for a row from 0 to n + 1."""
         position, total = bwt.position_of(row, self._head.primary), self._head.totals[byte]
         if position == 0 or total == 0:
             return self._first_rows[byte]
-        if position == self._head.text_size:
+        if position == self._head.column_size:
             return self._first_rows[byte] + total
         bucket, before, inside = self._bucket_at(position)
         count = before[byte] + bucket.count_before(byte, inside)
@@ -65,6 +72,7 @@ class Occ:
 
     def step_back(self, row: int) -> tuple[int, int]:
         """The byte before the row's suffix, and the row of the suffix that starts with it."""
+        self._count_step()
         position = bwt.position_of(row, self._head.primary)
         bucket, before, inside = self._bucket_at(position)
         byte = bucket.byte_at(inside)
@@ -74,6 +82,7 @@ class Occ:
 
     def step_forward(self, row: int) -> tuple[int, int]:
         """The first byte of the row's suffix, and the row of the rest: `step_back` undone."""
+        self._count_step()
         byte = bisect_right(self._first_rows, row) - 1
         occurrence = row - self._first_rows[byte]
         superbucket = -1 + bisect_right(
@@ -86,6 +95,11 @@ class Occ:
         bucket = self._bucket(superbucket, place)
         position = starts[place] + bucket.position_of(byte, occurrence - befores[place][byte])
         return byte, bwt.row_at(position, self._head.primary)
+
+    def _count_step(self) -> None:
+        self.steps_left -= 1
+        if self.steps_left < 0:
+            raise TooCostlyError
 
     def _bucket_at(self, position: int) -> tuple[DecodedBucket, list[int], int]:
         """The bucket that holds a position, the counts before it, and the position within it."""

@@ -1,22 +1,23 @@
-"""Samples tie rows to the text: one for the suffix at each multiple of the interval."""
+"""Samples tie rows to the text.
+
+In text order there is one for the suffix at each multiple of the interval. In line order there is
+one for each line whose number is such a multiple.
+"""
 
 from typing import NamedTuple
-
-import numpy as np
 
 from bwzip.reference.arrays import Integers
 from bwzip.reference.bits import BitReader, BitWriter, in_range, width
 from bwzip.reference.head import Head
+from bwzip.reference.line_bwt import LF
 from bwzip.reference.pieces import CHECKSUM_SIZE
-
-LF = ord("\n")
 
 
 class Sample(NamedTuple):
-    """A suffix's row, and the LFs since the sample before it."""
+    """A row, and since the sample before it: the LFs, or in line order the other bytes."""
 
     row: int
-    newlines: int
+    amount: int
 
 
 def take_samples(text: bytes, rows: Integers, interval: int) -> list[Sample]:
@@ -27,26 +28,43 @@ def take_samples(text: bytes, rows: Integers, interval: int) -> list[Sample]:
     ]
 
 
+def take_line_samples(text: bytes, interval: int) -> list[Sample]:
+    sizes = [len(line) for line in text.removesuffix(b"\n").split(b"\n")]
+    return [
+        Sample(line, sum(sizes[line - interval : line]))
+        for line in range(interval, len(sizes), interval)
+    ]
+
+
 def piece_size(head: Head) -> int:
-    bits = head.samples * (width(head.text_size) + head.line_bits)
+    bits = head.samples * (_row_bits(head) + head.amount_bits)
     return -(-bits // 8) + CHECKSUM_SIZE if head.samples else 0
 
 
 def write_samples(head: Head, samples: list[Sample]) -> bytes:
     writer = BitWriter()
-    widths = np.tile([width(head.text_size), head.line_bits], len(samples))
-    writer.many(np.ravel(samples), widths)
+    for row, amount in samples:
+        if not head.by_lines:
+            writer.bits(row, _row_bits(head))
+        writer.bits(amount, head.amount_bits)
     return writer.finish()
 
 
 def read_samples(head: Head, content: bytes) -> list[Sample]:
     reader = BitReader(content)
+    most = head.text_size if head.by_lines else head.sample_interval
     samples = [
         Sample(
-            in_range(reader.bits(width(head.text_size)), 1, head.text_size, "a sample's row"),
-            in_range(reader.bits(head.line_bits), 0, head.sample_interval, "a sample's lines"),
+            number * head.sample_interval
+            if head.by_lines
+            else in_range(reader.bits(_row_bits(head)), 1, head.text_size, "a sample's row"),
+            in_range(reader.bits(head.amount_bits), 0, most, "a sample's amount"),
         )
-        for _ in range(head.samples)
+        for number in range(1, head.samples + 1)
     ]
     reader.finish()
     return samples
+
+
+def _row_bits(head: Head) -> int:
+    return 0 if head.by_lines else width(head.text_size)

@@ -224,33 +224,35 @@ class LineSearch:
 
     def _walk(self, found: _Found, rows: Rows) -> bool:
         """Read the lines of the rows by walking, unless decoding is cheaper."""
-        block, needs = found.block, self.needs
-        if not block.facts.newlines:
+        if not found.block.facts.newlines:
             return True
-        line_size = block.facts.text_size // block.facts.newlines
-        to_sample = block.steps_to_sample()
-        hit_cost = line_size + to_sample
-        if needs.before or needs.after:
-            hit_cost += (needs.before + needs.after) * line_size + 4 * to_sample
-        steps = block.steps_left()
-        if needs.any_line and count_rows(rows) > _SAMPLE_ROWS and steps > _SAMPLE_ROWS * hit_cost:
+        if self.needs.any_line and count_rows(rows) > _SAMPLE_ROWS:
             first, stop = rows[0]
-            self._read_lines(found, [(first, min(first + _SAMPLE_ROWS, stop))], steps)
+            self._read_lines(found, [(first, min(first + _SAMPLE_ROWS, stop))])
             if found.chunks:
                 return True
-        return count_rows(rows) * hit_cost <= steps and self._read_lines(found, rows, steps)
+        return self._read_lines(found, rows)
 
-    def _read_lines(self, found: _Found, rows: Rows, steps: int) -> bool:
-        block, entry = found.block, found.block.entry
-        longest = min(2 * steps // count_rows(rows), block.facts.text_size)
-        lines = block.index.lines(rows, self.needs.places, longest)
-        for offset, line, text in lines or ():
-            if text[-1] != LF or (offset == 0 and block.starts_mid_line):
-                continue
-            if offset >= 0:
-                offset, line = entry.text_offset + offset, entry.first_line + line
-            if (chunk := self._chunk(text, offset, line)).selected:
-                found.chunks.append(chunk)
+    def _read_lines(self, found: _Found, rows: Rows) -> bool:
+        block, entry, needs = found.block, found.block.entry, self.needs
+        hit_cost = block.line_size() * (1 + needs.before + needs.after)
+        hit_cost += (
+            block.steps_to_sample() if needs.places or count_rows(rows) > _SAMPLE_ROWS else 0
+        )
+        skip = -1 if block.starts_mid_line else 0
+        request = (
+            3 if needs.places or self.skip else 1,
+            0,
+            0,
+            skip,
+            entry.first_line,
+            entry.text_offset,
+        )
+        lines = block.walk(count_rows(rows) * hit_cost, block.index.lines, rows, *request)
+        if lines and lines[0]:
+            for part in Chunk(lines[0], -1, -1, places=lines[1]).stretches():
+                if (chunk := self._chunk(part.text, part.offset, part.line)).selected:
+                    found.chunks.append(chunk)
         return lines is not None
 
     def _scan(self, found: _Found) -> None:

@@ -10,7 +10,7 @@ from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable, Iterator, Sequence
+    from collections.abc import Iterable, Iterator, Sequence
 
     from bwzip.text.block import TextBlock
 
@@ -91,13 +91,18 @@ class Occurrences:
         matches.head, matches.tail = text[: self._reach], self._last(text)
         return matches
 
+    def _may_ask(self, block: TextBlock) -> bool:
+        """An index in line order knows nothing that holds an LF."""
+        is_blind = block.facts.in_line_order and LF in self._string
+        return not is_blind and block.planner.worth_asking(block.facts, 1)
+
     def _fetch(self, block: TextBlock) -> TextBlock:
         """The index keeps what it reads, so asking it now saves a wait later."""
         try:
-            if block.planner.worth_asking(block.facts, 1):
+            if self._may_ask(block):
                 block.index.find(self._string)
                 if self._reach <= _SHORT_REACH:
-                    self._ends(block, block.index.extract)
+                    self._ends(block)
         except BWZError as error:
             raise block.explain(error) from None
         return block
@@ -114,24 +119,26 @@ class Occurrences:
 
     def _ask_index(self, block: TextBlock) -> _Matches | None:
         """None if it is cheaper to decode the block."""
-        if not block.planner.worth_asking(block.facts, 1):
+        if not self._may_ask(block):
             return None
         matches = _Matches(block.entry.text_offset)
         rows = block.index.find(self._string)
         matches.count = count_rows(rows)
         if self._locating and rows:
-            if matches.count * block.steps_to_sample() > block.steps_left():
+            steps = matches.count * block.steps_to_sample()
+            starts = block.walk(steps, block.index.locate, rows, len(self._string))
+            if starts is None:
                 return None
-            matches.starts = [matches.offset + start for start in block.index.locate(rows)]
+            matches.starts = [matches.offset + start for start in starts]
         block.planner.walked += bool(matches.starts)
         block.planner.skipped += not matches.starts
-        matches.head, matches.tail = self._ends(block, block.extract)
+        matches.head, matches.tail = self._ends(block)
         return matches
 
-    def _ends(self, block: TextBlock, extract: Callable[[int, int], bytes]) -> tuple[bytes, bytes]:
+    def _ends(self, block: TextBlock) -> tuple[bytes, bytes]:
         """The bytes at each end that an occurrence may cross."""
         size = block.facts.text_size
         reach = min(self._reach, size)
         has_head = block.starts_mid_line or self._crosses_lines
         has_tail = block.ends_mid_line or self._crosses_lines
-        return extract(0, reach * has_head), extract(size - reach * has_tail, size)
+        return block.extract(0, reach * has_head), block.extract(size - reach * has_tail, size)

@@ -33,15 +33,18 @@ if TYPE_CHECKING:
 
 AUTO, INDEX, SCAN = "auto", "index", "scan"
 
-_DECODE_TEXT_BYTE = 2
-_DECODE_BODY_BYTE = 30
+_DECODE_TEXT_BYTE = 3
+_DECODE_BODY_BYTE = 18
 
-# A step of a walk counts through the runs of a bucket. Until the bucket is kept, a visit also
-# decodes them, and getting there costs about as much as _COLD_VISITS whole decodes.
-_STEP = 100
-_COUNT_RUN = 0.3
-_DECODE_RUN = 4.5
-_COLD_VISITS = 4
+# Walks decode the buckets that they touch, which a decode of the block would do too. It also
+# expands each run, while a walk pays for each step: the more, the shorter the runs.
+_EXPAND_RUN = 3
+_STEP = 14
+_STEP_IN_SINGLE_BYTE_RUNS = 150
+
+# Told to use the index, a search still gives up a walk that a forged block makes endless.
+_INDEX_PATIENCE = 64
+_INDEX_STEPS = 1 << 20
 
 # Most needles are known to be absent after about this many ranks.
 _RANKS_PER_NEEDLE = 8
@@ -77,13 +80,10 @@ class Planner:
     def affordable_steps(self, facts: Facts, shape: dict[str, int]) -> int:
         """How many steps of a walk cost as much as decoding the block."""
         if self.strategy == INDEX:
-            return 1 << 62
-        budget = _decode_cost(facts)
-        step = _STEP + shape["bucket_runs"] * _COUNT_RUN
-        cold = shape["bucket_runs"] * _DECODE_RUN
-        warming = shape["buckets"] * _COLD_VISITS * cold
-        # Steps land in buckets at random, so at first nearly every one is cold.
-        return int(max(budget / (cold + step), (budget - warming) / step))
+            return _INDEX_PATIENCE * facts.text_size + _INDEX_STEPS
+        size, runs = facts.text_size, shape["runs"]
+        step = _STEP + _STEP_IN_SINGLE_BYTE_RUNS * runs // size
+        return (size * _DECODE_TEXT_BYTE + runs * _EXPAND_RUN) // step
 
     def fork(self) -> Planner:
         """The same for a search that has one thread to itself, with totals of its own."""

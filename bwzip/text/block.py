@@ -9,6 +9,9 @@ from bwzip.threads import check_memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import TypeVar
+
     from bwzip.container.layout import Entry
     from bwzip.container.source import ByteSource
     from bwzip.kernels import codec
@@ -16,6 +19,10 @@ if TYPE_CHECKING:
     from bwzip.search.planner import Planner
 
     Rows = list[tuple[int, int]]
+    Answer = TypeVar("Answer")
+
+# A walk is given up when it has cost this many decodes: its lines were longer than expected.
+_PATIENCE = 2
 
 
 class TextBlock:
@@ -69,9 +76,23 @@ class TextBlock:
             self._steps_left = self.planner.affordable_steps(self.facts, self.index.shape())
         return self._steps_left
 
+    def line_size(self) -> int:
+        return self.facts.text_size // max(self.facts.newlines, 1)
+
     def steps_to_sample(self) -> int:
-        """The expected length of a walk from any row to one whose place is known."""
-        return self.index.shape()["sample_interval"] // 2
+        """The expected length of a walk from the start of a line to one whose offset is known."""
+        interval = self.index.shape()["sample_interval"]
+        return interval * (self.line_size() if self.facts.in_line_order else 1) // 2
+
+    def walk(
+        self, expected_steps: int, method: Callable[..., Answer], *arguments: object
+    ) -> Answer | None:
+        """Call a walking method of the index. None if it is, or turns out, cheaper to decode."""
+        left = self.steps_left()
+        if expected_steps >= left:
+            return None
+        self._steps_left = left - expected_steps
+        return self.planner.coder.walk(method, _PATIENCE * left, *arguments)
 
     def decode(self) -> bytes:
         if self._text is None:
@@ -85,17 +106,23 @@ class TextBlock:
         if start >= stop:
             return b""
         is_whole = stop - start == self.facts.text_size
-        at_an_end = start == 0 or stop == self.facts.text_size
-        if not is_whole and self._spend(stop - start, from_sample=not at_an_end):
-            return self.index.extract(start, stop)
+        if not is_whole and self.steps_left():
+            is_anchored = start == 0 or (
+                stop == self.facts.text_size and not self.facts.in_line_order
+            )
+            steps = stop - start + (0 if is_anchored else self.steps_to_sample())
+            if text := self.walk(steps, self.index.extract, start, stop):
+                return text
         return self.decode()[start:stop]
 
     def line_start(self, line: int) -> int:
         """The offset that follows the block's `line`-th LF."""
         if line == 0:
             return 0
-        if self._spend(0, from_sample=True):
-            return self.index.line_start(line)
+        if self.steps_left() and (
+            at := self.walk(self.steps_to_sample(), self.index.line_start, line)
+        ):
+            return at
         return kernel.skip_lines(self.decode(), 0, line, LF)
 
     def release(self) -> None:
@@ -108,15 +135,6 @@ class TextBlock:
         """The error, with the place of this block."""
         start = self.entry.text_offset
         return type(error)(f"{error} (bytes {start}:{start + self.facts.text_size} of the text)")
-
-    def _spend(self, steps: int, from_sample: bool) -> bool:
-        left = self.steps_left()
-        if left and from_sample:
-            steps += self.steps_to_sample()
-        if steps >= left:
-            return False
-        self._steps_left = left - steps
-        return True
 
     def _drop_index(self) -> None:
         if self._index is not None:

@@ -31,6 +31,19 @@ class Chunk:
         self.selected = selected
         self.places = places
 
+    def stretches(self) -> list[Chunk]:
+        """The same lines, as chunks without `places`."""
+        if not self.places:
+            return [self]
+        places = memoryview(self.places).cast("q")
+        stops = [*places[3::3], len(self.text)]
+        return [
+            Chunk(self.text[start:stop], offset, line)
+            for start, line, offset, stop in zip(
+                places[::3], places[1::3], places[2::3], stops, strict=True
+            )
+        ]
+
 
 def ended(text: bytes, eol: int) -> bytes:
     return text + bytes([eol]) if text and text[-1] != eol else text

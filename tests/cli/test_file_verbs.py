@@ -156,7 +156,7 @@ def test_other_data_passes_through_whole(cli, data):
 @pytest.mark.parametrize("verb", ["decompress", "test"])
 def test_a_block_over_the_memory_limit_is_refused_unread(cli, verb):
     size = frames.MAX_BLOCK_SIZE
-    facts = frames.Facts(frames.INDEXED, frames.BWT_HUFFMAN, 0, size, 0, -1, size, 0, 0)
+    facts = frames.Facts(frames.INDEXED, frames.TEXT_HUFFMAN, 0, size, 0, -1, size, 0, 0)
     claim = frames.Header(size).pack() + frames.Envelope(0, 0, 0, facts).pack()
     result = cli(verb, "--memory=64M", stdin=claim)
     assert result.status == 1 and "memory" in result.err

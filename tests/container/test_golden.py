@@ -44,7 +44,7 @@ def test_decodes(name):
 @pytest.mark.parametrize("name", DIGESTS)
 def test_the_reference_agrees(name):
     for block, (facts, text) in zip(blocks_of(name), blocks_of(name).texts(1), strict=True):
-        if facts.coder == frames.BWT_HUFFMAN:
+        if facts.coder != frames.NO_CODER:
             arguments = (facts.text_size, facts.text_crc, reference.Workspace(), True)
             assert reference.decode(block.body, *arguments) == text
 

@@ -186,7 +186,7 @@ def test_foreign_data(data):
         bwzip.decompress(data)
 
 
-@pytest.mark.parametrize(("at", "value"), [(4, 2), (5, 2), (42, 4), (43, 2), (45, 1)])
+@pytest.mark.parametrize(("at", "value"), [(4, 2), (5, 2), (42, 4), (43, 99), (45, 1)])
 def test_newer_version_flag_kind_and_coder(at, value):
     blob = bytearray(bwzip.compress(prose(2000)))
     blob[at] = value

@@ -3,45 +3,85 @@
 import os
 import random
 import re
+from bisect import bisect_right
+from functools import partial
 
 import pytest
 
 from bwzip.errors import BWZError, TruncatedError
 from bwzip.kernels import codec
+from bwzip.text.chunks import Chunk
 from tests.texts import awkward_texts, occurrences, prose, short_strings, with_repeats
 
-
-def encode(text, bucket_runs=0, sample_interval=0):
-    return codec.encode(
-        text, codec.crc32c(text), True, codec.Workspace(), bucket_runs, sample_interval
-    )
+TEXT_ORDER, LINE_ORDER = 1, 2
+ANY_ORDER, IN_ORDER, NUMBERS, OFFSETS = range(4)
+both_orders = pytest.mark.parametrize("coder", [TEXT_ORDER, LINE_ORDER], ids=["text", "lines"])
 
 
-def open_index(text, body, source=None, offset=0):
+class Walker:
+    """An index whose walks have a workspace and all the steps that they need."""
+
+    def __init__(self, index, coder=TEXT_ORDER, workspace=None):
+        self.index, self.coder, self.workspace = index, coder, workspace or codec.Workspace()
+
+    def __getattr__(self, name):
+        found = getattr(self.index, name)
+        walks = name in ("locate", "lines", "count_lines", "extract", "line_start")
+        return partial(found, self.workspace, 1 << 40) if walks else found
+
+
+def encode(text, bucket_runs=0, sample_interval=0, coder=TEXT_ORDER):
+    shape = bucket_runs, sample_interval, coder
+    return codec.encode(text, codec.crc32c(text), True, codec.Workspace(), *shape)
+
+
+def open_index(text, body, source=None, offset=0, coder=TEXT_ORDER):
     source = body if source is None else source
-    return codec.BlockIndex(source, offset, len(body), len(text), codec.crc32c(text))
+    sizes = len(body), len(text), codec.crc32c(text)
+    return Walker(codec.BlockIndex(source, offset, *sizes, coder), coder)
 
 
-def lines_holding(text, offsets):
+def index_of(text, bucket_runs, sample_interval, coder):
+    return open_index(text, encode(text, bucket_runs, sample_interval, coder), coder=coder)
+
+
+def lines_holding(text, offsets, before=0, after=0, skip=0):
+    """(offset, number, text) of the ended lines at and around the offsets."""
+    lines = [(m.start(), n, m[0]) for n, m in enumerate(re.finditer(b"(?m)^.*\n", text))]
+    starts = [0] + [start + len(line) for start, _, line in lines]
+    allowed = range(skip < 0, len(lines))
+    hits = {bisect_right(starts, offset) - 1 for offset in offsets}
+    near = {n for hit in hits for n in range(hit - before, hit + after + 1)}
+    return [lines[number] for number in sorted(near) if number in allowed]
+
+
+def placed_lines(text, places):
     found = []
-    for start in sorted({text.rfind(b"\n", 0, offset) + 1 for offset in offsets}):
-        stop = text.find(b"\n", start) + 1 or len(text)
-        found.append((start, text.count(b"\n", 0, start), text[start:stop]))
+    for stretch in Chunk(text, -1, -1, places=places).stretches():
+        for number, line in enumerate(re.finditer(b".*\n", stretch.text), stretch.line):
+            offset = stretch.offset + line.start() if stretch.offset >= 0 else -1
+            found.append((offset, number, line[0]))
     return found
 
 
 def check_pattern(index, text, pattern):
-    expected = occurrences(text, pattern)
+    is_blind = index.coder == LINE_ORDER and b"\n" in pattern
+    expected = [] if is_blind else occurrences(text, pattern)
     rows = index.find(pattern)
     assert sum(stop - first for first, stop in rows) == len(expected)
-    assert index.locate(rows) == expected
+    assert index.locate(rows, len(pattern)) == expected
     lines = lines_holding(text, expected)
-    assert index.lines(rows, True, len(text)) == lines
-    unplaced = index.lines(rows, False, len(text))
-    if unplaced != lines:
-        [(start, _, line)] = lines
-        assert unplaced == [(-1, -1, line)]
-        assert start > 0 and line.endswith(b"\n")
+    joined = b"".join(line for _, _, line in lines)
+    assert placed_lines(*index.lines(rows, OFFSETS)) == lines
+    assert placed_lines(*index.lines(rows, NUMBERS)) == [(-1, *line[1:]) for line in lines]
+    assert index.lines(rows, IN_ORDER) == (joined, b"")
+    assert sorted(index.lines(rows, ANY_ORDER)[0].split(b"\n")) == sorted(joined.split(b"\n"))
+    assert index.count_lines(rows, False) == len(lines)
+    assert index.count_lines(rows, True) == len(lines_holding(text, expected, skip=-1))
+    context = len(pattern) % 3, len(expected) % 4, -(len(text) % 2)
+    assert placed_lines(*index.lines(rows, OFFSETS, *context)) == lines_holding(
+        text, expected, *context
+    )
 
 
 def test_rows_of_mississippi():
@@ -51,7 +91,7 @@ def test_rows_of_mississippi():
         [(8, 10)],
         [(10, 12)],
     ]
-    assert [index.locate([(row, row + 1)])[0] for row in range(1, 12)] == [
+    assert [index.locate([(row, row + 1)], 1)[0] for row in range(1, 12)] == [
         10,
         7,
         4,
@@ -66,21 +106,22 @@ def test_rows_of_mississippi():
     ]
 
 
-def test_every_short_string():
+@both_orders
+def test_every_short_string(coder):
     patterns = list(short_strings(b"ab\n", 2))
     for number, text in enumerate(short_strings(b"ab\n", 6)):
-        index = open_index(text, encode(text, 1 + number % 3, 1 + number % 4))
+        index = index_of(text, 1 + number % 3, 1 + number % 4, coder)
         for pattern in [*patterns, text, text[1:] + text[:1], text + b"a"]:
             check_pattern(index, text, pattern)
 
 
+@both_orders
 @pytest.mark.parametrize("seed", range(40))
-def test_seeded_texts(seed):
+def test_seeded_texts(seed, coder):
     rng = random.Random(seed)
     alphabet = rng.choice([b"ab\n", b"\0\xff\n", b"abcdefgh \n", bytes(range(256))])
     text = with_repeats(rng, rng.randint(1, 4000), alphabet)
-    body = encode(text, rng.choice([1, 2, 31, 32, 33, 200]), rng.choice([1, 7, 64, 5000]))
-    index = open_index(text, body)
+    index = index_of(text, rng.choice([1, 2, 31, 32, 33, 200]), rng.choice([1, 7, 64, 5000]), coder)
     for _ in range(15):
         start = rng.randrange(len(text))
         check_pattern(index, text, text[start : start + rng.randint(1, 12)])
@@ -98,11 +139,12 @@ def test_seeded_texts(seed):
     awkward_texts(70_000).items(),
     ids=lambda value: value if isinstance(value, str) else "",
 )
-def test_awkward_texts(name, text):
-    index = open_index(text, encode(text, 500, 0))
+@both_orders
+def test_awkward_texts(name, text, coder):
+    index = index_of(text, 500, 0, coder)
     for start in (0, 35_000, len(text) - 30):
-        pattern = text[start : start + 30]
-        assert index.locate(index.find(pattern)) == occurrences(text, pattern), name
+        if pattern := text[start : start + 30].split(b"\n")[0]:
+            check_pattern(index, text, pattern)
 
 
 def test_alternatives_branch():
@@ -113,7 +155,7 @@ def test_alternatives_branch():
     ]
     index = open_index(text, encode(text, 4, 8))
     expected = [match.start() for match in re.finditer("(?i)stra(ss|ß)e".encode(), text)]
-    assert index.locate(index.find(needle)) == expected
+    assert index.locate(index.find(needle), 0) == expected
 
 
 def test_alternative_that_begins_another_counts_once():
@@ -123,21 +165,31 @@ def test_alternative_that_begins_another_counts_once():
 
 
 @pytest.mark.parametrize("max_branches", [1, 2, 5])
-def test_too_many_branches_offer_more_lines_never_fewer(max_branches):
+@both_orders
+def test_too_many_branches_offer_more_lines_never_fewer(max_branches, coder):
     text = prose(3000)
     vowels = [bytes([byte]) for byte in b"aeiou"]
-    index = open_index(text, encode(text, 16, 32))
+    index = index_of(text, 16, 32, coder)
     rows = index.find([vowels, vowels, [b"t", b"n"]], max_branches)
     needed = lines_holding(text, [match.start() for match in re.finditer(b"[aeiou]{2}[tn]", text)])
     assert needed and len(rows) <= max_branches
-    assert set(needed) <= set(index.lines(rows, True, len(text)))
+    assert set(needed) <= set(placed_lines(*index.lines(rows, OFFSETS)))
 
 
-def test_long_line_is_declined():
-    text = b"short\n" + b"x" * 50 + b"needle" + b"y" * 50 + b"\n"
-    index = open_index(text, encode(text, 4, 8))
-    assert index.lines(index.find(b"needle"), True, 106) is None
-    assert index.lines(index.find(b"needle"), True, 107) == [(6, 1, text[6:])]
+@both_orders
+def test_a_walk_gives_up_when_its_steps_are_spent(coder):
+    text = b"short\n" + b"x" * 500 + b"needle" + b"y" * 500 + b"\n"
+    index = index_of(text, 4, 8, coder)
+    rows = index.find(b"needle")
+    assert index.index.lines(codec.Workspace(), 400, rows, IN_ORDER) is None
+    assert index.lines(rows, IN_ORDER) == (text[6:], b"")
+
+
+@both_orders
+def test_the_start_of_a_block_can_be_left_out(coder):
+    index = index_of(b"BOMone\ntwo\nbone\n", 4, 8, coder)
+    found = index.lines(index.find(b"one"), OFFSETS, 0, 0, 3, 10, 100)
+    assert placed_lines(*found) == [(103, 10, b"one\n"), (111, 12, b"bone\n")]
 
 
 def test_every_kind_of_source(tmp_path):
@@ -210,4 +262,4 @@ def test_empty_needle_is_refused(needle):
 @pytest.mark.parametrize("rows", [(0, 1), (3, 2), (1, 8), (-1, 2)])
 def test_rows_out_of_range_are_refused(rows):
     with pytest.raises(ValueError, match="out of range"):
-        open_index(b"banana", encode(b"banana", 2, 2)).locate([rows])
+        open_index(b"banana", encode(b"banana", 2, 2)).locate([rows], 1)

@@ -13,6 +13,7 @@ from bwzip.reference import buckets, bwt, encoder, pieces
 from bwzip.reference import codec as reference
 from bwzip.reference.body import Body, assemble
 from bwzip.reference.samples import Sample
+from tests.kernels.test_block_index import OFFSETS, Walker, placed_lines
 from tests.texts import prose, short_strings
 
 TEXT = prose(1500)
@@ -47,7 +48,7 @@ class Draft:
 
     def change_sample(self, number, rows=0, newlines=0):
         sample = self.samples[number]
-        self.samples[number] = Sample(sample.row + rows, sample.newlines + newlines)
+        self.samples[number] = Sample(sample.row + rows, sample.amount + newlines)
 
     def change_summary(self, place, **fields):
         summaries = self.snapshots[1].buckets
@@ -116,27 +117,27 @@ def last_sample_row(draft):
 
 
 def sample_row_past_the_text(draft):
-    draft.samples[4] = Sample(SIZE + 1, draft.samples[4].newlines)
+    draft.samples[4] = Sample(SIZE + 1, draft.samples[4].amount)
 
 
 def samples_exchanged(draft):
     first, second = draft.samples[2:4]
-    draft.samples[2:4] = Sample(second.row, first.newlines), Sample(first.row, second.newlines)
+    draft.samples[2:4] = Sample(second.row, first.amount), Sample(first.row, second.amount)
 
 
 def first_line_count(draft):
-    draft.change_head(line_bits=8)
+    draft.change_head(amount_bits=8)
     draft.change_sample(0, newlines=1)
 
 
 def last_line_count(draft):
-    draft.change_head(line_bits=8)
+    draft.change_head(amount_bits=8)
     draft.change_sample(-1, newlines=1)
 
 
 def line_counts_with_the_right_sum(draft):
-    draft.change_head(line_bits=8)
-    number = next(n for n, sample in enumerate(draft.samples) if sample.newlines)
+    draft.change_head(amount_bits=8)
+    number = next(n for n, sample in enumerate(draft.samples) if sample.amount)
     draft.change_sample(number, newlines=-1)
     draft.change_sample(number + 1, newlines=1)
 
@@ -182,14 +183,20 @@ def audit(codec, body, text_size=SIZE, crc=CRC):
     return codec.decode(body, text_size, crc, codec.Workspace(), True)
 
 
+def open_index(codec, body):
+    return Walker(codec.BlockIndex(body, 0, len(body), SIZE, CRC), workspace=codec.Workspace())
+
+
 def search_every_way(codec, body):
     """A search cannot know that such a body lies, but it must end, and stay within the text."""
-    index = codec.BlockIndex(body, 0, len(body), SIZE, CRC)
+    index = open_index(codec, body)
     for pattern in b"e", b"t ", TEXT[700:705]:
         with suppress(BWZError):
-            assert all(0 <= at < SIZE for at in index.locate(index.find(pattern)))
+            assert all(0 <= at < SIZE for at in index.locate(index.find(pattern), 1))
         with suppress(BWZError):
-            assert all(at < SIZE for at, _, _ in index.lines(index.find(pattern), True, 9999))
+            assert all(
+                at < SIZE for at, _, _ in placed_lines(*index.lines(index.find(pattern), OFFSETS))
+            )
     with suppress(BWZError):
         assert len(index.extract(100, 400)) == 300
     with suppress(BWZError):
@@ -264,7 +271,7 @@ def walk_round(column, primary):
 def test_limits_that_neither_encoder_uses(codec):
     for superbucket_buckets in 1, 64:
         draft = Draft(bucket_runs=5)
-        draft.change_head(superbucket_buckets=superbucket_buckets, line_bits=31)
+        draft.change_head(superbucket_buckets=superbucket_buckets, amount_bits=31)
         draft.change_head(bands=[band._replace(tail_bits=28) for band in draft.head.bands])
         states = [summary.state for snapshot in draft.snapshots for summary in snapshot.buckets]
         assert len(draft.head.tables.class_codes) == 1
@@ -275,7 +282,7 @@ def test_limits_that_neither_encoder_uses(codec):
         draft.snapshots = encoder.take_snapshots(draft.head, draft.runs, draft.coded)
         body = draft.seal()
         assert audit(codec, body) == TEXT
-        assert codec.BlockIndex(body, 0, len(body), SIZE, CRC).extract(0, SIZE) == TEXT
+        assert open_index(codec, body).extract(0, SIZE) == TEXT
 
 
 def test_seeded_changes_under_good_checksums(codec):

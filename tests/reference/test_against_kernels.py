@@ -9,7 +9,7 @@ import pytest
 from bwzip.errors import TruncatedError
 from bwzip.reference import codec as reference
 from corpus.generate import SAMPLES, sample_parts
-from tests.kernels.test_block_index import check_pattern
+from tests.kernels.test_block_index import OFFSETS, Walker, both_orders, check_pattern
 from tests.texts import awkward_texts, occurrences, prose, short_strings, with_repeats
 
 native = pytest.importorskip("bwzip.kernels._codec")
@@ -19,14 +19,16 @@ both_ways = pytest.mark.parametrize(
 )
 
 
-def encode(writer, text, *shape, indexed=True):
+def encode(writer, text, bucket_runs=0, interval=0, coder=1, indexed=True):
+    shape = bucket_runs, interval, coder
     return writer.encode(text, native.crc32c(text), indexed, writer.Workspace(), *shape)
 
 
-def open_checked(reader, body, text):
+def open_checked(reader, body, text, coder=1):
     crc = native.crc32c(text)
-    assert reader.decode(body, len(text), crc, reader.Workspace(), True) == text
-    return reader.BlockIndex(body, 0, len(body), len(text), crc)
+    assert reader.decode(body, len(text), crc, reader.Workspace(), True, 1, coder) == text
+    index = reader.BlockIndex(body, 0, len(body), len(text), crc, coder)
+    return Walker(index, coder, reader.Workspace())
 
 
 def test_the_same_names():
@@ -39,22 +41,25 @@ def test_the_same_names():
 
 @both_ways
 @pytest.mark.parametrize(("alphabet", "longest"), [(b"\0\xff", 8), (b"ab\n", 5)])
-def test_every_short_string(writer, reader, alphabet, longest):
+@both_orders
+def test_every_short_string(writer, reader, alphabet, longest, coder):
     patterns = list(short_strings(alphabet, 2))
     for number, text in enumerate(short_strings(alphabet, longest)):
-        index = open_checked(reader, encode(writer, text, 1 + number % 3, 1 + number % 4), text)
+        body = encode(writer, text, 1 + number % 3, 1 + number % 4, coder)
+        index = open_checked(reader, body, text, coder)
         for pattern in *patterns, text, text[1:] + text[:1]:
             check_pattern(index, text, pattern)
 
 
 @both_ways
 @pytest.mark.parametrize("seed", range(20))
-def test_seeded_texts(writer, reader, seed):
+@both_orders
+def test_seeded_texts(writer, reader, seed, coder):
     rng = random.Random(seed)
     alphabet = rng.choice([b"ab\n", b"\0\xff\n", b"abcdefgh \n", bytes(range(256))])
     text = with_repeats(rng, rng.randint(1, 2500), alphabet)
     shape = rng.choice([1, 2, 31, 32, 33, 200]), rng.choice([1, 7, 64, 5000])
-    index = open_checked(reader, encode(writer, text, *shape), text)
+    index = open_checked(reader, encode(writer, text, *shape, coder), text, coder)
     for _ in range(6):
         start = rng.randrange(len(text))
         check_pattern(index, text, text[start : start + rng.randint(1, 12)])
@@ -69,35 +74,38 @@ def test_seeded_texts(writer, reader, seed):
 
 @both_ways
 @pytest.mark.parametrize("name", awkward_texts(1))
-def test_awkward_texts(writer, reader, name):
+@both_orders
+def test_awkward_texts(writer, reader, name, coder):
     text = awkward_texts(20_000)[name]
-    index = open_checked(reader, encode(writer, text, 0, 512), text)
-    pattern = text[10_000:10_030]
-    assert index.locate(index.find(pattern)) == occurrences(text, pattern)
+    index = open_checked(reader, encode(writer, text, 0, 512, coder), text, coder)
+    pattern = text[10_000:10_030].split(b"\n")[0] or b"?"
+    assert index.locate(index.find(pattern), len(pattern)) == occurrences(text, pattern)
 
 
 @both_ways
 @pytest.mark.parametrize("indexed", [True, False])
-def test_their_own_choices(writer, reader, indexed):
+@both_orders
+def test_their_own_choices(writer, reader, indexed, coder):
     text = prose(200_000) + bytes(70_000)
-    shape = open_checked(reader, encode(writer, text, indexed=indexed), text).shape()
-    assert shape["sample_bytes"] and (shape["buckets"] > 1) == indexed
+    shape = open_checked(reader, encode(writer, text, 0, 0, coder, indexed), text, coder).shape()
+    assert (shape["buckets"] > 1) == indexed
 
 
 @pytest.mark.parametrize("writer", [native, reference], ids=["C", "reference"])
-def test_the_same_answers(writer):
+@both_orders
+def test_the_same_answers(writer, coder):
     text = prose(5000)
-    body = encode(writer, text, 40, 100)
-    ours, theirs = open_checked(reference, body, text), open_checked(native, body, text)
+    body = encode(writer, text, 40, 100, coder)
+    ours, theirs = (open_checked(reader, body, text, coder) for reader in (reference, native))
     vowels = [bytes([byte]) for byte in b"aeiou"]
     for method, *arguments in [
         ("shape",),
         ("mtf_state_bytes",),
         ("find", [vowels, [b"t", b"th", b" "]]),
         ("find", [vowels, vowels, [b"t"]], 6),
-        ("locate", [(40, 60), (5, 50), (7, 7)]),
-        ("lines", [(900, 930)], True, 5000),
-        ("lines", [(900, 930)], True, 3),
+        ("locate", [(40, 60), (5, 50), (7, 7)], 0),
+        ("lines", [(900, 930)], OFFSETS),
+        ("lines", [(900, 930)], 0, 2, 1),
         ("extract", -10, 9999),
         ("extract", 70, 20),
     ]:
@@ -133,7 +141,7 @@ def test_every_kind_of_source(tmp_path):
     descriptor = os.open(tmp_path / "body", os.O_RDONLY)
     for source in data, memoryview(data), descriptor, lambda at, size: data[at : at + size]:
         sizes = len(body), len(text), native.crc32c(text)
-        index = reference.BlockIndex(source, 6, *sizes)
+        index = Walker(reference.BlockIndex(source, 6, *sizes))
         assert index.bytes_read == 0
         assert index.find(b"nosuchword") == []
         assert 0 < index.bytes_read < len(body) // 3

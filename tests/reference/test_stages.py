@@ -54,7 +54,7 @@ def test_worked_backward_search():
     index = codec.BlockIndex(body, 0, len(body), len(text), 0)
     for pattern, first, last in (b"i", 2, 5), (b"si", 9, 10), (b"ssi", 11, 12):
         assert index.find(pattern) == [(first - 1, last)]
-    assert index.locate([(9 - 1, 9)]) == [7 - 1]
+    assert index.locate(codec.Workspace(), 99, [(9 - 1, 9)], 2) == [7 - 1]
 
 
 def test_worked_move_to_front():

@@ -12,7 +12,7 @@ import pytest
 import bwzip
 from bwzip.kernels import NATIVE
 from bwzip.search.lines import LineSearch
-from bwzip.text.block import TextBlock
+from bwzip.text.block import TextBlock, count_rows
 from tests.texts import prose
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the text is too much for the reference")
@@ -82,9 +82,10 @@ def test_a_block_is_decoded_while_the_one_before_is_walked(cli, tmp_path, monkey
         decoding.set()
         return decode(block)
 
-    def wait_for_it(*arguments):
-        overlapped.append(decoding.wait(timeout=20))
-        return read_lines(*arguments)
+    def wait_for_it(search, found, rows):
+        if count_rows(rows) == 1:
+            overlapped.append(decoding.wait(timeout=20))
+        return read_lines(search, found, rows)
 
     monkeypatch.setattr(TextBlock, "decode", announce)
     monkeypatch.setattr(LineSearch, "_read_lines", wait_for_it)

@@ -7,9 +7,10 @@ line or to a sample has hundreds, with little else in flight, so it fetches the 
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any, Protocol, TypeVar
 
+from bwzip.container.frames import Facts
 from bwzip.errors import BWZError
 from bwzip.kernels import codec
 
@@ -41,13 +42,11 @@ class Ranges(Protocol):
 class RemoteIndex:
     """Has the methods of `BlockIndex`."""
 
-    def __init__(
-        self, ranges: Ranges, offset: int, body_size: int, text_size: int, text_crc: int
-    ) -> None:
+    def __init__(self, ranges: Ranges, offset: int, facts: Facts) -> None:
         self._ranges = ranges
-        self._text_size = text_size
-        self._body = _Body(ranges, offset, body_size)
-        self._index = codec.BlockIndex(self._body.read, 0, body_size, text_size, text_crc)
+        self._facts = facts
+        self._body = _Body(ranges, offset, facts.body_size)
+        self._index = codec.BlockIndex(self._body.read, 0, *facts.for_index)
 
     @property
     def bytes_read(self) -> int:
@@ -56,31 +55,26 @@ class RemoteIndex:
     def find(self, *arguments: Any) -> list[tuple[int, int]]:
         return self._ask(self._index.find, *arguments)
 
-    def locate(self, rows: Sequence[tuple[int, int]], /) -> list[int]:
-        if rows:
-            self._body.fetch_whole()
-        return self._ask(self._index.locate, rows)
+    def locate(self, *arguments: Any) -> list[int] | None:
+        return self._walk(self._index.locate, *arguments)
 
-    def lines(
-        self, rows: Sequence[tuple[int, int]], placed: bool, max_length: int, /
-    ) -> list[tuple[int, int, bytes]] | None:
-        if rows:
-            self._body.fetch_whole()
-        return self._ask(self._index.lines, rows, placed, max_length)
+    def lines(self, *arguments: Any) -> tuple[bytes, bytes] | None:
+        return self._walk(self._index.lines, *arguments)
 
-    def extract(self, start: int, stop: int, /) -> bytes:
-        if start == stop:
-            return b""
+    def count_lines(self, *arguments: Any) -> int | None:
+        return self._walk(self._index.count_lines, *arguments)
+
+    def line_start(self, *arguments: Any) -> int | None:
+        return self._walk(self._index.line_start, *arguments)
+
+    def extract(
+        self, workspace: codec.Workspace, max_steps: int, start: int, stop: int, /
+    ) -> bytes | None:
         # Only at the ends of a block is a walk as short as its result.
-        steps = min(stop, self._text_size - start)
-        if not self._body.can_afford(steps):
+        steps = stop if self._facts.in_line_order else min(stop, self._facts.text_size - start)
+        if start < stop and not self._body.can_afford(steps):
             self._body.fetch_whole()
-        return self._ask(self._index.extract, start, stop)
-
-    def line_start(self, line: int, /) -> int:
-        if line:
-            self._body.fetch_whole()
-        return self._ask(self._index.line_start, line)
+        return self._ask(self._index.extract, workspace, max_steps, start, stop)
 
     def shape(self) -> dict[str, int]:
         return self._ask(self._index.shape)
@@ -89,6 +83,10 @@ class RemoteIndex:
         shape = self.shape()
         self._body.fetch_front(shape["head_bytes"] + shape["snapshot_bytes"])
         return self._ask(self._index.mtf_state_bytes)
+
+    def _walk(self, method: Callable[..., Result], *arguments: Any) -> Result:
+        self._body.fetch_whole()
+        return self._ask(method, *arguments)
 
     def _ask(self, method: Callable[..., Result], *arguments: Any) -> Result:
         try:

@@ -7,6 +7,7 @@ from collections import OrderedDict
 from functools import partial
 from typing import cast
 
+from bwzip.container.frames import Facts
 from bwzip.container.source import ByteSource
 from bwzip.files.remote.failures import Failure, Transient, explained, retried
 from bwzip.files.remote.index import RemoteIndex
@@ -42,10 +43,8 @@ class RemoteSource(ByteSource):
         pages = map(self._page, range(start, stop, PAGE_SIZE))
         return b"".join(pages)[offset - start : stop - start]
 
-    def open_index(
-        self, offset: int, body_size: int, text_size: int, text_crc: int
-    ) -> codec.BlockIndex:
-        return cast("codec.BlockIndex", RemoteIndex(self, offset, body_size, text_size, text_crc))
+    def open_index(self, offset: int, facts: Facts) -> codec.BlockIndex:
+        return cast("codec.BlockIndex", RemoteIndex(self, offset, facts))
 
     def close(self) -> None:
         self._cache = _Cache()

@@ -1,28 +1,12 @@
-/* The BlockIndex type. A method turns its arguments into C values, works between `enter` and
- * `leave` without the GIL, and builds its result. */
-#include "module.h"
+#include "block_index.h"
 
 #include <errno.h>
-#include <pthread.h>
 #include <stdlib.h>
 #include <unistd.h>
 
-#include "extract.h"
 #include "find.h"
 
 #define MAX_BRANCHES (1 << 20)
-
-typedef struct {
-    PyObject_HEAD
-    BodySource source;
-    Index *index; /* NULL until first used */
-    pthread_mutex_t turn;
-    PyThreadState *thread; /* of the caller whose turn it is */
-    long long offset;
-    int descriptor, read_errno;
-    PyObject *function;
-    Py_buffer buffer;
-} BlockIndex;
 
 /* ---- Sources ---- */
 
@@ -134,8 +118,7 @@ static void index_dealloc(BlockIndex *self)
     free_instance((PyObject *)self);
 }
 
-/* Always followed by `leave`. */
-static Status enter(BlockIndex *self)
+Status enter(BlockIndex *self)
 {
     PyThreadState *thread = PyEval_SaveThread();
     pthread_mutex_lock(&self->turn);
@@ -144,8 +127,7 @@ static Status enter(BlockIndex *self)
     return self->index ? OK : index_open(&self->source, &self->index);
 }
 
-/* False, with an exception, unless the status is OK. */
-static bool leave(BlockIndex *self, Status status)
+bool leave(BlockIndex *self, Status status)
 {
     PyThreadState *thread = self->thread;
     int read_errno = self->read_errno;
@@ -160,8 +142,7 @@ static bool leave(BlockIndex *self, Status status)
 
 /* ---- Arguments and results ---- */
 
-/* Takes over `item`. On failure it drops the list too. */
-static void set_item(PyObject **list, Py_ssize_t at, PyObject *item)
+void set_item(PyObject **list, Py_ssize_t at, PyObject *item)
 {
     if (!item || PyList_SetItem(*list, at, item))
         Py_CLEAR(*list);
@@ -199,44 +180,6 @@ static bool list_alternatives(PyObject *places, Alternative *alternative)
     if (empty)
         PyErr_SetString(PyExc_ValueError, "no part of a needle may be empty");
     return !empty;
-}
-
-static bool parse_range(const BlockIndex *self, PyObject *range, Rows *rows)
-{
-    Py_ssize_t first, stop;
-    if (!PyArg_Parse(range, "(nn)", &first, &stop))
-        return false;
-    *rows = (Rows){(uint32_t)first, (uint32_t)stop};
-    if (1 <= first && first <= stop && stop <= (Py_ssize_t)self->source.text_size + 1)
-        return true;
-    PyErr_SetString(PyExc_ValueError, "the rows are out of range");
-    return false;
-}
-
-/* A spot for each distinct row of the ranges; NULL with an exception. */
-static Spot *list_spots(const BlockIndex *self, PyObject *sequence, uint32_t *count)
-{
-    PyObject *ranges = PySequence_List(sequence);
-    Spot *spots = ranges && PyList_Sort(ranges) == 0 ? malloc(sizeof *spots) : NULL;
-    uint32_t next_row = 0;
-    *count = 0;
-    for (Py_ssize_t i = 0; spots && i < PyList_Size(ranges); i++) {
-        Rows rows;
-        bool parsed = parse_range(self, PyList_GetItem(ranges, i), &rows);
-        Spot *grown =
-            parsed ? realloc(spots, ((size_t)*count + rows.stop - rows.first + 1) * sizeof *spots)
-                   : NULL;
-        if (!grown)
-            free(spots);
-        spots = grown;
-        for (next_row = spots ? larger(next_row, rows.first) : 0; spots && next_row < rows.stop;
-             next_row++)
-            spots[(*count)++] = (Spot){next_row, 0, 0};
-    }
-    Py_XDECREF(ranges);
-    if (!spots)
-        raise_status(NO_MEMORY);
-    return spots;
 }
 
 /* ---- Methods ---- */
@@ -277,95 +220,6 @@ static PyObject *index_find(BlockIndex *self, PyObject *arguments)
     return result;
 }
 
-static PyObject *index_locate(BlockIndex *self, PyObject *ranges)
-{
-    uint32_t count;
-    Spot *spots = list_spots(self, ranges, &count);
-    if (!spots)
-        return NULL;
-    Status status = enter(self);
-    if (status == OK)
-        status = locate_spots(self->index, spots, count);
-    PyObject *result = leave(self, status) ? PyList_New(count) : NULL;
-    for (uint32_t i = 0; result && i < count; i++)
-        set_item(&result, i, PyLong_FromUnsignedLong(spots[i].offset));
-    if (result && PyList_Sort(result))
-        Py_CLEAR(result);
-    free(spots);
-    return result;
-}
-
-static PyObject *build_lines(const LineList *list)
-{
-    PyObject *result = PyList_New(list->count);
-    for (uint32_t i = 0; result && i < list->count; i++) {
-        const Line *line = &list->lines[i];
-        long offset = list->placed ? (long)line->start.offset : -1;
-        long number = list->placed ? (long)line->start.line : -1;
-        set_item(&result, i,
-                 Py_BuildValue("lly#", offset, number, list->text.bytes + line->at,
-                               (Py_ssize_t)line->size));
-    }
-    return result;
-}
-
-static PyObject *index_lines(BlockIndex *self, PyObject *arguments)
-{
-    PyObject *ranges;
-    int placed;
-    Py_ssize_t limit;
-    uint32_t count;
-    Spot *hits;
-    if (!PyArg_ParseTuple(arguments, "Opn", &ranges, &placed, &limit) ||
-        !(hits = list_spots(self, ranges, &count)))
-        return NULL;
-    LineList list = {.placed = placed};
-    uint32_t max_length = limit < 0 ? 0 : limit > MAX_TEXT_SIZE ? MAX_TEXT_SIZE : (uint32_t)limit;
-    Status status = enter(self);
-    if (status == OK)
-        status = extract_lines(self->index, hits, count, max_length, &list);
-    PyObject *result = NULL;
-    if (leave(self, status == LINE_TOO_LONG ? OK : status))
-        result = status == OK ? build_lines(&list) : Py_NewRef(Py_None);
-    free(list.lines);
-    free(list.text.bytes);
-    free(hits);
-    return result;
-}
-
-static PyObject *index_extract(BlockIndex *self, PyObject *arguments)
-{
-    Py_ssize_t start, stop;
-    if (!PyArg_ParseTuple(arguments, "nn", &start, &stop))
-        return NULL;
-    Py_ssize_t size = PySlice_AdjustIndices(self->source.text_size, &start, &stop, 1);
-    PyObject *result = PyBytes_FromStringAndSize(NULL, size);
-    if (!result || size == 0)
-        return result;
-    uint8_t *text = (uint8_t *)PyBytes_AsString(result);
-    Status status = enter(self);
-    if (status == OK)
-        status = extract_range(self->index, (uint32_t)start, (uint32_t)stop, text);
-    if (!leave(self, status))
-        Py_CLEAR(result);
-    return result;
-}
-
-static PyObject *index_line_start(BlockIndex *self, PyObject *argument)
-{
-    Py_ssize_t line;
-    uint32_t offset = 0;
-    if (!PyArg_Parse(argument, "n", &line))
-        return NULL;
-    Status status = enter(self);
-    /* The caller has the number from the envelope, so a line that is not there is damage. */
-    if (status == OK)
-        status = line < 0 || line > self->index->head.totals['\n']
-                     ? MALFORMED
-                     : find_line_start(self->index, (uint32_t)line, &offset);
-    return leave(self, status) ? PyLong_FromUnsignedLong(offset) : NULL;
-}
-
 static PyObject *index_shape(BlockIndex *self, PyObject *Py_UNUSED(none))
 {
     if (!self->index && !leave(self, enter(self)))
@@ -395,10 +249,11 @@ static PyObject *index_bytes_read(BlockIndex *self, void *Py_UNUSED(closure))
 
 static PyMethodDef methods[] = {
     {"find", (PyCFunction)index_find, METH_VARARGS, NULL},
-    {"locate", (PyCFunction)index_locate, METH_O, NULL},
+    {"locate", (PyCFunction)index_locate, METH_VARARGS, NULL},
     {"lines", (PyCFunction)index_lines, METH_VARARGS, NULL},
+    {"count_lines", (PyCFunction)index_count_lines, METH_VARARGS, NULL},
     {"extract", (PyCFunction)index_extract, METH_VARARGS, NULL},
-    {"line_start", (PyCFunction)index_line_start, METH_O, NULL},
+    {"line_start", (PyCFunction)index_line_start, METH_VARARGS, NULL},
     {"shape", (PyCFunction)index_shape, METH_NOARGS, NULL},
     {"mtf_state_bytes", (PyCFunction)index_mtf_state_bytes, METH_NOARGS, NULL},
     {NULL, NULL, 0, NULL},

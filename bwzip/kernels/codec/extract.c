@@ -1,163 +1,152 @@
 #include "extract.h"
 
-#include "rowmap.h"
+/* The part of the text that is wanted, and the walks that fetch it. */
+typedef struct {
+    uint32_t start, stop;
+    uint8_t *text;
+    Walk *walks;
+    Trails trails;
+} Window;
 
-/* A step forward searches for its bucket and decodes all of it. */
-#define FORWARD_STEP_COST 2
-
-static uint32_t sample_offset(const Head *head, uint32_t sample)
+/* Copies whatever is wanted of a walk that covered the text from `offset`. */
+static Status take_walk(const Window *window, const Walk *walk, bool went_left, int64_t offset)
 {
-    return sample > head->sample_count ? head->text_size : sample * head->sample_interval;
-}
-
-static Status extract_backward(Index *index, uint32_t row, uint32_t from, uint32_t start,
-                               uint32_t stop, uint8_t *text)
-{
-    for (uint32_t offset = from; offset-- > start;) {
-        uint8_t skipped;
-        TRY(index_step_back(index, &row, offset < stop ? &text[offset - start] : &skipped));
+    int64_t end = offset + walk->size;
+    if (offset >= window->start && end <= window->stop) {
+        copy_trail(&window->trails, walk, went_left, window->text + (offset - window->start));
+    } else if (offset < window->stop && end > window->start) {
+        uint8_t *whole = malloc(walk->size + 1);
+        if (!whole)
+            return NO_MEMORY;
+        copy_trail(&window->trails, walk, went_left, whole);
+        int64_t from = offset > window->start ? offset : window->start;
+        int64_t to = end < window->stop ? end : window->stop;
+        memcpy(window->text + (from - window->start), whole + (from - offset), (size_t)(to - from));
+        free(whole);
     }
     return OK;
 }
 
-static Status extract_forward(Index *index, uint32_t row, uint32_t from, uint32_t start,
-                              uint32_t stop, uint8_t *text)
+/* The last sample at or before the offset. */
+static const Sample *sample_at(const Index *index, uint32_t offset)
 {
-    for (uint32_t offset = from; offset < stop; offset++) {
-        uint8_t skipped;
-        TRY(index_step_forward(index, &row, offset >= start ? &text[offset - start] : &skipped));
+    const Sample *sample = index->samples;
+    for (uint32_t count = index->head.sample_count + 1; count > 1; count -= count / 2)
+        sample += sample[count / 2].offset <= offset ? count / 2 : 0;
+    return sample;
+}
+
+static Status extract_suffixes(Stepper *stepper, Window *window, const Sample *low,
+                               const Sample *high, bool leftwards)
+{
+    uint32_t count = (uint32_t)(high - low);
+    uint32_t reach = leftwards ? high->offset - window->start : window->stop - low->offset;
+    Route route = {leftwards ? GROW : SHRINK, NO_LIMIT,
+                   smaller(reach, stepper->head->sample_interval), NULL, &window->trails};
+    TRY(new_walks(count, &window->walks));
+    for (uint32_t i = 0; i < count; i++)
+        window->walks[i].row = low[i + leftwards].row;
+    TRY(walk_all(stepper, &route, window->walks, count));
+    for (uint32_t i = 0; i < count; i++) {
+        const Walk *walk = &window->walks[i];
+        if (walk->size < smaller(route.max_size, low[i + 1].offset - low[i].offset))
+            return MALFORMED;
+        TRY(take_walk(window, walk, leftwards,
+                      leftwards ? (int64_t)low[i + 1].offset - walk->size : low[i].offset));
     }
     return OK;
 }
 
-Status extract_range(Index *index, uint32_t start, uint32_t stop, uint8_t *text)
+/* Reads `count` lines on from `*sample` or back from it, and moves it past them. */
+static Status pass_lines(Stepper *stepper, Window *window, Sample *sample, uint32_t count,
+                         bool leftwards)
 {
-    const Head *head = &index->head;
-    uint32_t before = start / head->sample_interval, after = divide_up(stop, head->sample_interval);
-    uint32_t low = sample_offset(head, before), high = sample_offset(head, after);
-    bool forward = (uint64_t)(stop - low) * FORWARD_STEP_COST < high - start;
-    if (forward && before == 0)
-        return extract_forward(index, head->primary_row, low, start, stop, text);
-    if (!forward && after > head->sample_count)
-        return extract_backward(index, 0, high, start, stop, text);
-    TRY(index_load_samples(index));
-    return forward ? extract_forward(index, index->samples[before].row, low, start, stop, text)
-                   : extract_backward(index, index->samples[after].row, high, start, stop, text);
+    uint32_t first = leftwards ? sample->line - count : sample->line;
+    Route route = {GROW, 0, leftwards ? NO_LIMIT : window->stop - sample->offset, NULL,
+                   &window->trails};
+    free(window->walks);
+    window->trails.count = 0;
+    TRY(new_walks(count, &window->walks));
+    for (uint32_t i = 0; i < count; i++)
+        window->walks[i].row = first + i;
+    TRY(walk_all(stepper, &route, window->walks, count));
+    int64_t offset = sample->offset;
+    for (uint32_t i = 0; leftwards && i < count; i++)
+        offset -= window->walks[i].size + 1;
+    if (offset < 0)
+        return MALFORMED;
+    *sample = (Sample){.line = first, .offset = (uint32_t)offset};
+    for (const Walk *walk = window->walks; walk < window->walks + count; walk++) {
+        TRY(take_walk(window, walk, false, offset));
+        offset += walk->size;
+        if (offset >= window->start && offset < window->stop)
+            window->text[offset - window->start] = '\n';
+        offset++;
+    }
+    if (!leftwards)
+        *sample = (Sample){.line = first + count,
+                           .offset = offset < window->stop ? (uint32_t)offset : window->stop};
+    return OK;
 }
 
-Status find_line_start(Index *index, uint32_t line, uint32_t *offset)
+/* How many lines are wanted is not known, so it guesses from their mean length, round by round. */
+static Status extract_lines(Stepper *stepper, Window *window, const Sample *low, const Sample *high,
+                            bool leftwards)
 {
-    const Head *head = &index->head;
+    uint32_t mean = divide_up(high->offset - low->offset, high->line - low->line);
+    Sample at = leftwards ? *high : *low;
+    for (uint32_t least = 1; leftwards ? at.offset > window->start : at.offset < window->stop;
+         least = smaller(2 * least, MAX_WALKS)) {
+        uint32_t bytes = leftwards ? at.offset - window->start : window->stop - at.offset;
+        uint32_t lines_left = leftwards ? at.line - low->line : high->line - at.line;
+        if (!lines_left)
+            return MALFORMED;
+        uint32_t count = smaller(smaller(bytes / mean + least, lines_left), MAX_WALKS);
+        TRY(pass_lines(stepper, window, &at, count, leftwards));
+    }
+    return OK;
+}
+
+Status extract_range(Stepper *stepper, uint32_t start, uint32_t stop, uint8_t *text)
+{
+    TRY(index_load_samples(stepper->index));
+    const Sample *low = sample_at(stepper->index, start);
+    const Sample *high = sample_at(stepper->index, stop - 1) + 1;
+    bool leftwards = high->offset - stop < start - low->offset;
+    Window window = {start, stop, text, NULL, {0}};
+    Status status = stepper->head->order == TEXT_ORDER
+                        ? extract_suffixes(stepper, &window, low, high, leftwards)
+                        : extract_lines(stepper, &window, low, high, leftwards);
+    free(window.walks);
+    free(window.trails.cells);
+    return status;
+}
+
+static Status walk_to_line(Stepper *stepper, uint32_t line, uint32_t *offset)
+{
+    const Head *head = stepper->head;
+    const Sample *low = stepper->index->samples;
+    for (uint32_t count = head->sample_count + 1; count > 1; count -= count / 2)
+        low += low[count / 2].line < line ? count / 2 : 0;
+    bool leftwards = low[1].line - line < line - low->line;
+    Route route = {leftwards ? GROW : SHRINK, leftwards ? low[1].line - line : line - low->line - 1,
+                   low[1].offset - low->offset, NULL, NULL};
+    Walk walk = {.row = low[leftwards].row};
+    TRY(walk_all(stepper, &route, &walk, 1));
+    *offset = leftwards ? low[1].offset - walk.size : low->offset + walk.size + 1;
+    return walk.at_edge || walk.size == route.max_size ? MALFORMED : OK;
+}
+
+Status find_line_start(Stepper *stepper, uint32_t line, uint32_t *offset)
+{
     *offset = 0;
     if (line == 0)
         return OK;
-    TRY(index_load_samples(index));
-    uint32_t before = 0;
-    for (uint32_t count = head->sample_count + 1; count > 1; count -= count / 2)
-        before += index->samples[before + count / 2].line < line ? count / 2 : 0;
-    uint32_t lines =
-        before < head->sample_count ? index->samples[before + 1].line : head->totals['\n'];
-    uint32_t row = index->samples[before + 1].row, low = sample_offset(head, before);
-    for (*offset = sample_offset(head, before + 1); *offset > low; --*offset) {
-        uint8_t byte;
-        TRY(index_step_back(index, &row, &byte));
-        if (byte == '\n' && lines-- == line)
-            return OK;
-    }
-    return MALFORMED;
-}
-
-/* The hits, with a nonzero value for those that a walk along some line has passed. */
-typedef struct {
-    Index *index;
-    RowMap hits;
-    LineList *list;
-    uint32_t max_length;
-} LineWalker;
-
-static Status add_byte(const LineWalker *walker, Line *line, uint32_t row, uint8_t byte)
-{
-    RowEntry *hit = rowmap_entry(&walker->hits, row);
-    hit->value = hit->row;
-    if (line->size == walker->max_length)
-        return LINE_TOO_LONG;
-    line->size++;
-    put_bits(&walker->list->text, byte, 8);
-    if (walker->list->text.size > walker->index->head.text_size)
-        return MALFORMED;
-    return walker->list->text.failed ? NO_MEMORY : OK;
-}
-
-static Status walk_line(const LineWalker *walker, uint32_t hit_row, Line *line)
-{
-    Index *index = walker->index;
-    BitWriter *text = &walker->list->text;
-    uint8_t byte;
-    *line = (Line){.start.row = hit_row, .at = text->size};
-    for (uint32_t row = hit_row; row != index->head.primary_row; line->start.row = row) {
-        TRY(index_step_back(index, &row, &byte));
-        if (byte == '\n')
-            break;
-        TRY(add_byte(walker, line, row, byte));
-    }
-    for (size_t low = line->at, high = text->size; low + 1 < high; low++, high--) {
-        byte = text->bytes[low];
-        text->bytes[low] = text->bytes[high - 1];
-        text->bytes[high - 1] = byte;
-    }
-    byte = 0;
-    for (uint32_t row = hit_row, next = row; row && byte != '\n'; row = next) {
-        TRY(index_step_forward(index, &next, &byte));
-        TRY(add_byte(walker, line, row, byte));
-    }
-    walker->list->placed |= byte != '\n' || line->start.row == index->head.primary_row;
-    return OK;
-}
-
-static int compare_lines(const void *a, const void *b)
-{
-    uint32_t offset_a = ((const Line *)a)->start.offset, offset_b = ((const Line *)b)->start.offset;
-    return (offset_a > offset_b) - (offset_a < offset_b);
-}
-
-static Status place_lines(Index *index, LineList *list)
-{
-    Spot *spots = malloc(list->count * sizeof *spots);
-    if (!spots)
-        return NO_MEMORY;
-    for (uint32_t i = 0; i < list->count; i++)
-        spots[i] = list->lines[i].start;
-    Status status = locate_spots(index, spots, list->count);
-    for (uint32_t i = 0; i < list->count; i++)
-        list->lines[i].start = spots[i];
-    free(spots);
-    qsort(list->lines, list->count, sizeof *list->lines, compare_lines);
-    return status;
-}
-
-static Status walk_lines(const LineWalker *walker, const Spot *hits, uint32_t count)
-{
-    LineList *list = walker->list;
-    for (uint32_t i = 0; i < count; i++)
-        rowmap_entry(&walker->hits, hits[i].row)->row = hits[i].row;
-    for (uint32_t i = 0; i < count; i++) {
-        if (!rowmap_entry(&walker->hits, hits[i].row)->value)
-            TRY(walk_line(walker, hits[i].row, &list->lines[list->count++]));
-    }
-    list->placed |= list->count > 1;
-    return list->placed ? place_lines(walker->index, list) : OK;
-}
-
-Status extract_lines(Index *index, const Spot *hits, uint32_t count, uint32_t max_length,
-                     LineList *list)
-{
-    if (!count)
-        return OK;
-    LineWalker walker = {.index = index, .list = list, .max_length = max_length};
-    if (!(list->lines = malloc(count * sizeof *list->lines)))
-        return NO_MEMORY;
-    TRY(rowmap_open(&walker.hits, count));
-    Status status = walk_lines(&walker, hits, count);
-    free(walker.hits.entries);
-    return status;
+    TRY(index_load_samples(stepper->index));
+    if (stepper->head->order == TEXT_ORDER)
+        return walk_to_line(stepper, line, offset);
+    Spot spot = {.line = line};
+    TRY(find_line_offsets(stepper, &spot, 1));
+    *offset = spot.offset;
+    return spot.offset <= stepper->head->text_size ? OK : MALFORMED;
 }

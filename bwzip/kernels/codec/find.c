@@ -2,16 +2,24 @@
 
 #include <stdlib.h>
 
-static Status prepend_string(Index *index, const Alternative *string, Rows *rows)
+/* Text order takes a string from its end, and line order from its start. */
+static size_t in_turn(const Index *index, size_t turn, size_t count)
 {
-    for (size_t i = 0; i < string->size; i++) {
-        if (!index->head.totals[string->bytes[i]])
+    return index->head.order == TEXT_ORDER ? count - 1 - turn : turn;
+}
+
+static Status extend_by_string(Index *index, const Alternative *string, Rows *rows)
+{
+    Order order = index->head.order;
+    for (const uint8_t *byte = string->bytes; byte < string->bytes + string->size; byte++) {
+        if (!index->head.totals[symbol_of(order, *byte)] || (order == LINE_ORDER && *byte == '\n'))
             rows->stop = rows->first;
     }
-    for (size_t i = string->size; i-- > 0 && rows->first < rows->stop;) {
+    for (size_t turn = 0; turn < string->size && rows->first < rows->stop; turn++) {
+        uint8_t symbol = symbol_of(order, string->bytes[in_turn(index, turn, string->size)]);
         /* The later row first: decoding up to it often covers the earlier one too. */
-        TRY(index_prepend(index, string->bytes[i], &rows->stop));
-        TRY(index_prepend(index, string->bytes[i], &rows->first));
+        TRY(index_extend(index, symbol, &rows->stop));
+        TRY(index_extend(index, symbol, &rows->first));
     }
     return OK;
 }
@@ -22,8 +30,7 @@ static int compare_rows(const void *a, const void *b)
     return (first_a > first_b) - (first_a < first_b);
 }
 
-/* Ranges overlap when one alternative begins another. */
-static uint32_t merge_into(Rows *merged, Rows *ranges, uint32_t count)
+uint32_t merge_rows(Rows *merged, Rows *ranges, uint32_t count)
 {
     qsort(ranges, count, sizeof *ranges, compare_rows);
     uint32_t kept = 0;
@@ -40,27 +47,28 @@ Status find_needle(Index *index, const Alternative *alternatives, size_t count,
                    uint32_t max_branches, Rows *found, uint32_t *found_count)
 {
     Rows *branches = found + max_branches;
-    found[0] = (Rows){0, index->head.text_size + 1};
+    found[0] = (Rows){0, index->head.first_row[256]};
     *found_count = 1;
-    for (size_t stop = count, first; stop && *found_count; stop = first) {
-        for (first = stop - 1; first && alternatives[first - 1].place == alternatives[first].place;)
-            first--;
+    for (size_t first = 0, stop = 0; first < count && *found_count; first = stop) {
+        size_t place = alternatives[in_turn(index, first, count)].place;
+        while (stop < count && alternatives[in_turn(index, stop, count)].place == place)
+            stop++;
         uint32_t branch_count = 0;
         for (uint32_t i = 0; i < *found_count; i++) {
             for (size_t k = first; k < stop; k++) {
                 Rows rows = found[i];
-                TRY(prepend_string(index, &alternatives[k], &rows));
+                TRY(extend_by_string(index, &alternatives[in_turn(index, k, count)], &rows));
                 if (rows.first >= rows.stop)
                     continue;
                 if (branch_count == max_branches) {
-                    found[0].first =
-                        larger(found[0].first, 1); /* the empty suffix is no occurrence */
+                    /* The empty suffix is no occurrence. */
+                    found[0].first = larger(found[0].first, index->head.first_row[0]);
                     return OK;
                 }
                 branches[branch_count++] = rows;
             }
         }
-        *found_count = merge_into(found, branches, branch_count);
+        *found_count = merge_rows(found, branches, branch_count);
     }
     return OK;
 }

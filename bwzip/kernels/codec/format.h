@@ -28,7 +28,7 @@ typedef enum {
     CUT_SHORT,
     READ_FAILED, /* the source knows why */
     INCOMPRESSIBLE,
-    LINE_TOO_LONG,
+    TOO_COSTLY, /* decoding the block would be quicker than this walk */
 } Status;
 
 #define TRY(call)                                                                                  \

@@ -1,42 +1,28 @@
-/* Each spot walks back to a sample or to another spot. Hits tend to cluster, and then one walk
- * serves them all; no byte of the text is ever walked twice. */
 #include "locate.h"
 
-#include "rowmap.h"
+#include "sorting.h"
 
-/* A spot's anchor is another spot's number, or a sample's with this bit, or PLACED. Until then its
- * offset and line are distances from that anchor. */
+/* ---- Text order ----
+ *
+ * Each spot walks back to a sample or to another spot. Hits tend to cluster, and then one walk
+ * serves them all; no byte of the text is ever walked twice. */
+
+/* A walk ends at an anchor: another spot's number, or a sample's with this bit. */
 #define SAMPLE_BIT (1u << 31)
 #define PLACED UINT32_MAX
 
-static Status walk_to_anchor(Index *index, const RowMap *marks, Spot *spot, uint32_t *anchor)
-{
-    uint32_t row = spot->row;
-    const RowEntry *mark = rowmap_entry(marks, row);
-    spot->offset = spot->line = 0;
-    while (!mark->row || (spot->offset == 0 && !(mark->value & SAMPLE_BIT))) {
-        uint8_t byte;
-        if (++spot->offset > index->head.sample_interval)
-            return MALFORMED;
-        TRY(index_step_back(index, &row, &byte));
-        spot->line += byte == '\n';
-        mark = rowmap_entry(marks, row);
-    }
-    *anchor = mark->value;
-    return OK;
-}
-
-/* Follows a chain of anchors to a known place, then goes along it again to place every link. */
-static Status place_chain(const Index *index, Spot *spots, uint32_t *anchors, uint32_t count,
+/* Follows a chain of anchors to a known place, then goes along it again to place every link.
+ * A walk's row has become its anchor. */
+static Status place_chain(const Index *index, Spot *spots, Walk *walks, uint32_t count,
                           uint32_t first)
 {
     uint64_t offset = 0, line = 0;
     uint32_t at = first;
-    for (uint32_t links = 0; !(at & SAMPLE_BIT); at = anchors[at]) {
+    for (uint32_t links = 0; !(at & SAMPLE_BIT); at = walks[at].row) {
         if (links++ == count)
             return MALFORMED;
-        offset += spots[at].offset;
-        line += spots[at].line;
+        offset += walks[at].size;
+        line += walks[at].newlines;
     }
     if (at != PLACED) {
         offset += index->samples[at & ~SAMPLE_BIT].offset;
@@ -44,43 +30,170 @@ static Status place_chain(const Index *index, Spot *spots, uint32_t *anchors, ui
     }
     if (offset >= index->head.text_size)
         return MALFORMED;
-    for (uint32_t link = first, next; !(link & SAMPLE_BIT); link = next) {
-        Spot distance = spots[link];
+    for (uint32_t link = first; !(link & SAMPLE_BIT);) {
+        Walk walk = walks[link];
         spots[link].offset = (uint32_t)offset;
         spots[link].line = (uint32_t)line;
-        offset -= distance.offset;
-        line -= distance.line;
-        next = anchors[link];
-        anchors[link] = PLACED;
+        walks[link] = (Walk){.row = PLACED, .size = (uint32_t)offset, .newlines = (uint32_t)line};
+        offset -= walk.size;
+        line -= walk.newlines;
+        link = walk.row;
     }
     return OK;
 }
 
-static Status locate(Index *index, Spot *spots, uint32_t count, const RowMap *marks,
-                     uint32_t *anchors)
+static Status locate_by_marks(Stepper *stepper, Spot *spots, Walk *walks, uint32_t count,
+                              const RowMap *marks)
 {
+    const Index *index = stepper->index;
     for (uint32_t i = 0; i < count; i++)
-        *rowmap_entry(marks, spots[i].row) = (RowEntry){spots[i].row, i};
+        rowmap_put(marks, spots[i].row, i);
     for (uint32_t k = 0; k <= index->head.sample_count; k++)
-        *rowmap_entry(marks, index->samples[k].row) =
-            (RowEntry){index->samples[k].row, k | SAMPLE_BIT};
+        rowmap_put(marks, index->samples[k].row, k | SAMPLE_BIT);
+    Route route = {GROW, NO_LIMIT, index->head.sample_interval, marks, NULL};
+    TRY(walk_all(stepper, &route, walks, count));
+    for (Walk *walk = walks; walk < walks + count; walk++) {
+        const RowEntry *mark = rowmap_entry(marks, walk->row);
+        if (!mark->row_after)
+            return MALFORMED;
+        walk->row = mark->value;
+    }
     for (uint32_t i = 0; i < count; i++)
-        TRY(walk_to_anchor(index, marks, &spots[i], &anchors[i]));
-    for (uint32_t i = 0; i < count; i++)
-        TRY(place_chain(index, spots, anchors, count, i));
+        TRY(place_chain(index, spots, walks, count, i));
     return OK;
 }
 
-Status locate_spots(Index *index, Spot *spots, uint32_t count)
+static Status locate_suffixes(Stepper *stepper, Spot *spots, Walk *walks, uint32_t count)
+{
+    RowMap marks;
+    TRY(index_load_samples(stepper->index));
+    TRY(rowmap_open(&marks, count + stepper->head->sample_count + 1));
+    Status status = locate_by_marks(stepper, spots, walks, count, &marks);
+    free(marks.entries);
+    return status;
+}
+
+/* ---- Line order ----
+ *
+ * A line's offset is that of a sample, with the lengths of the lines between. */
+
+/* The spots from `first` to `stop` lie between two samples. These lines reach them all. */
+typedef struct {
+    uint32_t stop, first_line, stop_line;
+    const Sample *sample;
+} Stretch;
+
+static Stretch stretch_from(const Index *index, const Spot *spots, uint32_t first, uint32_t count)
+{
+    const Head *head = &index->head;
+    const Sample *below =
+        &index->samples[smaller(spots[first].line / head->sample_interval, head->sample_count)];
+    uint32_t stop = first + 1;
+    while (stop < count && spots[stop].line < below[1].line)
+        stop++;
+    uint32_t lowest = spots[first].line, highest = spots[stop - 1].line;
+    if (highest - below->line <= below[1].line - lowest)
+        return (Stretch){stop, below->line, highest, below};
+    return (Stretch){stop, lowest, below[1].line, below + 1};
+}
+
+/* `walks` went along the stretch's lines. */
+static Status place_stretch(const Head *head, Stretch stretch, const Walk *walks, Spot *spot,
+                            const Spot *end)
+{
+    int64_t offset = stretch.sample->offset;
+    for (uint32_t line = stretch.first_line; line < stretch.sample->line; line++)
+        offset -= walks[line - stretch.first_line].size + 1;
+    for (uint32_t line = stretch.first_line; spot < end; spot++) {
+        for (; line < spot->line; line++)
+            offset += walks++->size + 1;
+        if (offset < 0 || offset > head->column_size)
+            return MALFORMED;
+        spot->offset = (uint32_t)offset;
+    }
+    return OK;
+}
+
+static Status measure_stretches(Stepper *stepper, Spot *spots, uint32_t count, Walk *walks)
+{
+    Walk *walk = walks;
+    Stretch stretch;
+    for (uint32_t first = 0; first < count; first = stretch.stop) {
+        stretch = stretch_from(stepper->index, spots, first, count);
+        for (uint32_t line = stretch.first_line; line < stretch.stop_line; line++)
+            walk++->row = line;
+    }
+    TRY(walk_all(stepper, &(Route){GROW, 0, NO_LIMIT, NULL, NULL}, walks,
+                 (uint32_t)(walk - walks)));
+    for (uint32_t first = 0; first < count; first = stretch.stop) {
+        stretch = stretch_from(stepper->index, spots, first, count);
+        TRY(place_stretch(stepper->head, stretch, walks, spots + first, spots + stretch.stop));
+        walks += stretch.stop_line - stretch.first_line;
+    }
+    return OK;
+}
+
+Status find_line_offsets(Stepper *stepper, Spot *spots, uint32_t count)
+{
+    TRY(index_load_samples(stepper->index));
+    uint64_t line_count = 0;
+    Stretch stretch;
+    for (uint32_t first = 0; first < count; first = stretch.stop) {
+        stretch = stretch_from(stepper->index, spots, first, count);
+        line_count += stretch.stop_line - stretch.first_line;
+    }
+    Walk *walks;
+    TRY(new_walks(line_count, &walks));
+    Status status = measure_stretches(stepper, spots, count, walks);
+    free(walks);
+    return status;
+}
+
+static Status locate_by_lines(Stepper *stepper, Spot *spots, Walk *walks, uint32_t count,
+                              Keyed *order, Spot *starts)
+{
+    TRY(walk_all(stepper, &(Route){SHRINK, 0, NO_LIMIT, NULL, NULL}, walks, count));
+    for (uint32_t i = 0; i < count; i++) {
+        if (!walks[i].at_edge)
+            return MALFORMED;
+        order[i] = (Keyed){walks[i].row, i};
+    }
+    TRY(sort_by_key(order, count));
+    for (uint32_t i = 0; i < count; i++)
+        starts[i].line = order[i].key;
+    TRY(find_line_offsets(stepper, starts, count));
+    for (uint32_t i = 0; i < count; i++) {
+        Spot *spot = &spots[order[i].number];
+        spot->line = starts[i].line;
+        spot->offset = starts[i].offset + walks[order[i].number].size;
+        if (spot->offset > stepper->head->text_size)
+            return MALFORMED;
+    }
+    return OK;
+}
+
+static Status locate_prefixes(Stepper *stepper, Spot *spots, Walk *walks, uint32_t count)
+{
+    Keyed *order = malloc(count * sizeof *order);
+    Spot *starts = malloc(count * sizeof *starts);
+    Status status =
+        order && starts ? locate_by_lines(stepper, spots, walks, count, order, starts) : NO_MEMORY;
+    free(order);
+    free(starts);
+    return status;
+}
+
+Status locate_spots(Stepper *stepper, Spot *spots, uint32_t count)
 {
     if (!count)
         return OK;
-    RowMap marks;
-    TRY(index_load_samples(index));
-    TRY(rowmap_open(&marks, count + index->head.sample_count + 1));
-    uint32_t *anchors = malloc(count * sizeof *anchors);
-    Status status = anchors ? locate(index, spots, count, &marks, anchors) : NO_MEMORY;
-    free(anchors);
-    free(marks.entries);
+    Walk *walks;
+    TRY(new_walks(count, &walks));
+    for (uint32_t i = 0; i < count; i++)
+        walks[i].row = spots[i].row;
+    Status status = stepper->head->order == TEXT_ORDER
+                        ? locate_suffixes(stepper, spots, walks, count)
+                        : locate_prefixes(stepper, spots, walks, count);
+    free(walks);
     return status;
 }

@@ -2,14 +2,19 @@
 #ifndef BWZIP_LOCATE_H
 #define BWZIP_LOCATE_H
 
-#include "occ.h"
+#include "walks.h"
 
 typedef struct {
     uint32_t row;
     uint32_t offset, line;
 } Spot;
 
-/* Fills in the offset and line of each spot. Their rows are distinct, from 1 to text_size. */
-Status locate_spots(Index *index, Spot *spots, uint32_t count);
+/* Fills in the offset and line of each spot, whose rows are distinct. In text order that is where
+ * the row's suffix starts, and in line order where its prefix ends. */
+Status locate_spots(Stepper *stepper, Spot *spots, uint32_t count);
+
+/* Line order only: fills in the offsets at which the spots' lines start. The lines ascend, and none
+ * is past the number of LFs in the column. */
+Status find_line_offsets(Stepper *stepper, Spot *spots, uint32_t count);
 
 #endif

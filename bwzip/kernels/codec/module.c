@@ -13,13 +13,7 @@
 /* Below this, handing the GIL over takes longer than the work. */
 #define MIN_SIZE_WITHOUT_GIL 65536
 
-typedef struct {
-    PyObject_HEAD
-    Workspace workspace;
-    bool in_use;
-} WorkspaceObject;
-
-static PyObject *workspace_type;
+PyObject *workspace_type;
 
 PyObject *raise_status(Status status)
 {
@@ -66,7 +60,7 @@ static void workspace_dealloc(PyObject *self)
     free_instance(self);
 }
 
-static bool claim(WorkspaceObject *object)
+bool claim(WorkspaceObject *object)
 {
     if (object->in_use) {
         PyErr_SetString(PyExc_RuntimeError, "the workspace is in use");

@@ -1,4 +1,4 @@
-/* What the two halves of the Python binding share. _codec.pyi documents their interface. */
+/* What the parts of the Python binding share. _codec.pyi documents their interface. */
 #ifndef BWZIP_MODULE_H
 #define BWZIP_MODULE_H
 
@@ -6,8 +6,19 @@
 #include <Python.h>
 
 #include "pieces.h"
+#include "workspace.h"
+
+typedef struct {
+    PyObject_HEAD
+    Workspace workspace;
+    bool in_use;
+} WorkspaceObject;
 
 extern PyType_Spec block_index_spec;
+extern PyObject *workspace_type;
+
+/* False, with an exception, if another call is using it. The caller clears `in_use`. */
+bool claim(WorkspaceObject *object);
 
 /* Sets the exception for a status other than OK, unless one is set already, and returns NULL. */
 PyObject *raise_status(Status status);

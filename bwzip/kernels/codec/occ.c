@@ -2,10 +2,11 @@
 
 #include <stdlib.h>
 
+#include "runlist.h"
+
 /* A bucket is first decoded only as far as is needed. Keeping it costs about three such visits,
  * mostly in page faults, so it is kept once it has had these. */
 #define VISITS_BEFORE_KEEPING 2
-#define SCAN_CHUNK 64
 
 struct Superbucket {
     Snapshot snapshot;
@@ -77,6 +78,14 @@ static Status load_superbucket(Index *index, uint32_t number, Superbucket **resu
     return OK;
 }
 
+Status index_snapshot(Index *index, uint32_t number, const Snapshot **snapshot)
+{
+    Superbucket *superbucket;
+    TRY(load_superbucket(index, number, &superbucket));
+    *snapshot = &superbucket->snapshot;
+    return OK;
+}
+
 static Status find_bucket(Index *index, uint32_t position, Superbucket **superbucket,
                           uint32_t *member)
 {
@@ -142,33 +151,6 @@ static Status load_runs(Index *index, Superbucket *superbucket, uint32_t member,
     return OK;
 }
 
-static uint32_t run_at(const RunList *runs, uint32_t position)
-{
-    uint32_t run = 0;
-    for (uint32_t count = runs->count; count > 1; count -= count / 2)
-        run += runs->starts[run + count / 2] <= position ? count / 2 : 0;
-    return run;
-}
-
-/* The two sums below are written so that the compiler turns them into vector code. */
-ALWAYS_INLINE uint32_t sum_runs_inline(const uint8_t *bytes, const uint32_t *starts, size_t count,
-                                       uint8_t byte)
-{
-    uint32_t sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum += (starts[i + 1] - starts[i]) & -(uint32_t)(bytes[i] == byte);
-    return sum;
-}
-
-DISPATCHED(uint32_t, sum_runs,
-           (const uint8_t *bytes, const uint32_t *starts, size_t count, uint8_t byte),
-           (bytes, starts, count, byte))
-
-static uint32_t count_in_runs(const RunList *runs, uint32_t first, uint32_t count, uint8_t byte)
-{
-    return sum_runs(runs->bytes + first, runs->starts + first, count, byte);
-}
-
 static uint32_t count_in_buckets(const Snapshot *snapshot, uint32_t first, uint32_t stop,
                                  uint8_t byte)
 {
@@ -189,105 +171,22 @@ static uint32_t occ_before_bucket(const Snapshot *snapshot, uint32_t member, uin
     return snapshot->occ[byte] + count_in_buckets(snapshot, 0, member, byte);
 }
 
-static uint32_t occ_in_bucket(const RunList *runs, uint32_t run, uint32_t position, uint8_t byte)
-{
-    return count_in_runs(runs, 0, run, byte) +
-           (runs->bytes[run] == byte ? position - runs->starts[run] : 0);
-}
-
-Status index_prepend(Index *index, uint8_t byte, uint32_t *row)
+Status index_extend(Index *index, uint8_t byte, uint32_t *row)
 {
     const Head *head = &index->head;
     uint32_t position = row_position(head, *row), occ = position ? head->totals[byte] : 0, member;
-    if (occ && position < head->text_size) {
+    if (occ && position < head->column_size) {
         Superbucket *superbucket;
         TRY(find_bucket(index, position, &superbucket, &member));
         occ = occ_before_bucket(&superbucket->snapshot, member, byte);
         if (bucket_uses(&superbucket->snapshot, member, byte)) {
             const RunList *runs;
             TRY(load_runs(index, superbucket, member, position, &runs));
-            occ += occ_in_bucket(runs, run_at(runs, position), position, byte);
+            occ += occ_in_runs(runs, run_at(runs, position), position, byte);
         }
     }
     *row = head->first_row[byte] + occ;
     return occ <= head->totals[byte] ? OK : MALFORMED;
-}
-
-Status index_step_back(Index *index, uint32_t *row, uint8_t *byte)
-{
-    const Head *head = &index->head;
-    if (*row == head->primary_row || *row > head->text_size)
-        return MALFORMED;
-    Superbucket *superbucket;
-    const RunList *runs;
-    uint32_t position = row_position(head, *row), member;
-    TRY(find_bucket(index, position, &superbucket, &member));
-    TRY(load_runs(index, superbucket, member, position, &runs));
-    uint32_t run = run_at(runs, position);
-    *byte = runs->bytes[run];
-    uint32_t occ = occ_before_bucket(&superbucket->snapshot, member, *byte) +
-                   occ_in_bucket(runs, run, position, *byte);
-    *row = head->first_row[*byte] + occ;
-    return occ < head->totals[*byte] ? OK : MALFORMED;
-}
-
-/* The bucket that holds the byte's occurrence number *skip, which becomes its number in there. */
-static Status find_occurrence(Index *index, uint8_t byte, uint32_t *skip, Superbucket **superbucket,
-                              uint32_t *member)
-{
-    uint32_t number = 0;
-    for (uint32_t count = index->head.superbucket_count; count > 1; count -= count / 2) {
-        TRY(load_superbucket(index, number + count / 2, superbucket));
-        number += (*superbucket)->snapshot.occ[byte] <= *skip ? count / 2 : 0;
-    }
-    TRY(load_superbucket(index, number, superbucket));
-    const Snapshot *snapshot = &(*superbucket)->snapshot;
-    *skip -= snapshot->occ[byte];
-    for (*member = 0; *member + 1 < snapshot->bucket_count; ++*member) {
-        uint32_t count = count_in_buckets(snapshot, *member, *member + 1, byte);
-        if (count > *skip)
-            break;
-        *skip -= count;
-    }
-    return OK;
-}
-
-static Status select_in_runs(const RunList *runs, uint8_t byte, uint32_t skip, uint32_t *position)
-{
-    uint32_t run = 0;
-    for (uint32_t count; run + SCAN_CHUNK < runs->count; run += SCAN_CHUNK, skip -= count) {
-        if ((count = count_in_runs(runs, run, SCAN_CHUNK, byte)) > skip)
-            break;
-    }
-    for (; run < runs->count; run++) {
-        uint32_t count = runs->bytes[run] == byte ? runs->starts[run + 1] - runs->starts[run] : 0;
-        if (count > skip) {
-            *position = runs->starts[run] + skip;
-            return OK;
-        }
-        skip -= count;
-    }
-    return MALFORMED;
-}
-
-Status index_step_forward(Index *index, uint32_t *row, uint8_t *byte)
-{
-    const Head *head = &index->head;
-    if (*row == 0 || *row > head->text_size)
-        return MALFORMED;
-    uint32_t first = 0, member, position;
-    for (uint32_t step = 128; step; step /= 2)
-        first += head->first_row[first + step] <= *row ? step : 0;
-    uint32_t skip = *row - head->first_row[first];
-    *byte = (uint8_t)first;
-    Superbucket *superbucket;
-    const RunList *runs;
-    TRY(find_occurrence(index, *byte, &skip, &superbucket, &member));
-    TRY(load_runs(index, superbucket, member, superbucket->snapshot.starts[member + 1].position - 1,
-                  &runs));
-    TRY(select_in_runs(runs, *byte, skip, &position));
-    *row = position + (position >= head->primary_row);
-    return OK;
 }
 
 Status index_state_bits(Index *index, uint64_t *bits)

@@ -1,7 +1,7 @@
-/* The FM-index of a body: Occ and its inverse on the coded buckets, and the steps built on them.
+/* The FM-index of a body: its pieces, which are read as they are needed, and Occ on them.
  *
- * Pieces are read as they are needed. Every row that comes out is at most text_size + 1, even
- * from a body that is wrong in a way that its checksums do not show.
+ * No row that comes out is past the number of rows, even from a body that is wrong in a way that
+ * its checksums do not show.
  */
 #ifndef BWZIP_OCC_H
 #define BWZIP_OCC_H
@@ -25,14 +25,11 @@ Status index_open(BodySource *source, Index **index);
 void index_close(Index *index);
 Status index_load_samples(Index *index);
 
-/* C[byte] + Occ(byte, *row), for a row from 0 to text_size + 1. */
-Status index_prepend(Index *index, uint8_t byte, uint32_t *row);
+/* It stays valid until the index is closed. */
+Status index_snapshot(Index *index, uint32_t number, const Snapshot **snapshot);
 
-/* LF: moves to the suffix one byte longer, and gives that byte. Not from the primary row. */
-Status index_step_back(Index *index, uint32_t *row, uint8_t *byte);
-
-/* The inverse of LF: gives the suffix's first byte, and moves past it. Not from row 0. */
-Status index_step_forward(Index *index, uint32_t *row, uint8_t *byte);
+/* C[byte] + Occ(byte, *row), for any row and for the number of rows. The byte is a symbol. */
+Status index_extend(Index *index, uint8_t byte, uint32_t *row);
 
 Status index_state_bits(Index *index, uint64_t *bits);
 

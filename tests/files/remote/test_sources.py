@@ -10,6 +10,7 @@ from bwzip.files import sources
 from bwzip.files.remote import index, stream
 from bwzip.files.remote.source import PAGE_SIZE
 from bwzip.threads import ordered_map
+from tests.kernels.test_block_index import Walker
 from tests.texts import occurrences
 
 NOISE = random.Random(0).randbytes(5 * PAGE_SIZE + 7)
@@ -72,8 +73,8 @@ def test_a_search_fetches_pieces_and_a_walk_the_body_once(web, text, block):
     rows = opened.find(b"needle")
     assert 0 < sum(web.sent) < entry.facts.body_size / 2
     requests = len(web.sent)
-    assert opened.locate(rows) == occurrences(text, b"needle")
-    assert entry.open_index(source).extract(1000, 1100) == text[1000:1100]
+    assert Walker(opened).locate(rows, 6) == occurrences(text, b"needle")
+    assert Walker(entry.open_index(source)).extract(1000, 1100) == text[1000:1100]
     entry.read(source).check_body()
     assert len(web.sent) == requests + 1
 

@@ -1,56 +1,24 @@
-"""The FM-index of a block: backward search finds rows, and walks turn rows into text."""
+"""Walks in a block in text order. A row is a suffix, and samples tie some rows to the text."""
 
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import accumulate, islice
-from typing import NamedTuple, TypeAlias
 
 from bwzip.errors import BWZError
 from bwzip.reference.bits import in_range
-from bwzip.reference.body import Body
-from bwzip.reference.occ import Occ
-from bwzip.reference.samples import LF
-
-# Rows first..stop-1. Each is one occurrence.
-Rows: TypeAlias = tuple[int, int]
+from bwzip.reference.line_bwt import LF
+from bwzip.reference.walks import Needle, Place, Rows, Walks, merge
 
 
-class Place(NamedTuple):
-    """A suffix: its offset in the text, the LFs before it, and its row."""
-
-    offset: int
-    line: int
-    row: int
-
-
-class Search:
-    def __init__(self, body: Body) -> None:
-        self._body = body
-        self._head = body.head
-        self._occ = Occ(body)
-
-    def find(self, needle: Sequence[Sequence[bytes]], max_branches: int) -> list[Rows]:
-        """Backward search, for one of the given alternatives at each position."""
-        ranges = [(0, self._head.text_size + 1)]
-        for alternatives in reversed(needle):
-            longer = _merge([self._narrow(rows, text) for rows in ranges for text in alternatives])
-            if len(longer) > max_branches:
-                break
-            ranges = longer
-        return [(max(first, 1), stop) for first, stop in ranges]
-
-    def _narrow(self, rows: Rows, prefix: bytes) -> Rows:
-        """The rows of the suffixes that are `prefix` and then one of `rows`."""
-        first, stop = rows
-        for byte in reversed(prefix):
-            if first < stop:
-                first, stop = self._occ.prepend(byte, first), self._occ.prepend(byte, stop)
-        return first, stop
+class TextWalks(Walks):
+    def _as_symbols(self, needle: Needle) -> Needle:
+        """The search runs backwards."""
+        return [[text[::-1] for text in alternatives] for alternatives in reversed(needle)]
 
     def locate(self, ranges: Sequence[Rows]) -> list[Place]:
         """Step back from each row to one whose place is known, counting steps and LFs."""
-        rows = [row for first, stop in _merge(ranges) for row in range(first, stop)]
+        rows = [row for first, stop in merge(ranges) for row in range(first, stop)]
         wanted = set(rows)
         known = {place.row: place for place in self._sampled} if rows else {}
         for row in rows:
@@ -59,7 +27,7 @@ class Search:
             while row not in known:
                 if row in wanted:
                     passed.append((row, steps, newlines))
-                byte, row = self._occ.step_back(row)
+                byte, row = self.occ.step_back(row)
                 steps = in_range(steps + 1, 1, self._head.sample_interval, "a walk to a sample")
                 newlines += byte == LF
             end = known[row]
@@ -68,20 +36,6 @@ class Search:
                 offset, line = end.offset + steps - steps_then, end.line + newlines - newlines_then
                 known[row] = Place(offset, line, row)
         return sorted(known[row] for row in rows)
-
-    def lines(self, ranges: Sequence[Rows], max_length: int) -> list[tuple[int, int, bytes]] | None:
-        lines = []
-        covered = 0
-        for offset, number, row in self.locate(ranges):
-            if offset < covered:
-                continue
-            before = _through_lf(self._backward(row, offset), max_length).removesuffix(b"\n")
-            line = before[::-1] + _through_lf(self._forward(row, offset), max_length)
-            if len(line) > max_length:
-                return None
-            lines.append((offset - len(before), number, line))
-            covered = offset - len(before) + len(line)
-        return lines
 
     def extract(self, start: int, stop: int) -> bytes:
         """Walk on from the sample before the range, or back from the end if that is nearer."""
@@ -110,7 +64,7 @@ class Search:
     def _sampled(self) -> list[Place]:
         """The start of the text, and every sample."""
         samples, interval = self._body.samples, self._head.sample_interval
-        lines = accumulate(sample.newlines for sample in samples)
+        lines = accumulate(sample.amount for sample in samples)
         offsets = range(interval, self._head.text_size, interval)
         return [self._start, *map(Place, offsets, lines, (sample.row for sample in samples))]
 
@@ -119,7 +73,7 @@ class Search:
         for _ in range(offset):
             if row == self._head.primary:
                 raise BWZError("damaged block: a walk meets the start of the text too soon")
-            byte, row = self._occ.step_back(row)
+            byte, row = self.occ.step_back(row)
             yield byte
 
     def _forward(self, row: int, offset: int) -> Iterator[int]:
@@ -127,26 +81,5 @@ class Search:
         for _ in range(offset, self._head.text_size):
             if row == 0:
                 raise BWZError("damaged block: a walk meets the end of the text too soon")
-            byte, row = self._occ.step_forward(row)
+            byte, row = self.occ.step_forward(row)
             yield byte
-
-
-def _merge(ranges: Sequence[Rows]) -> list[Rows]:
-    """The same rows, as ranges that are sorted, apart and not empty."""
-    merged: list[Rows] = []
-    for first, stop in sorted(rows for rows in ranges if rows[0] < rows[1]):
-        if merged and first <= merged[-1][1]:
-            merged[-1] = (merged[-1][0], max(merged[-1][1], stop))
-        else:
-            merged.append((first, stop))
-    return merged
-
-
-def _through_lf(walk: Iterator[int], limit: int) -> bytes:
-    """Bytes up to and with the first LF. It gives up once there are more than `limit`."""
-    taken = bytearray()
-    for byte in walk:
-        taken.append(byte)
-        if byte == LF or len(taken) > limit:
-            break
-    return bytes(taken)

@@ -1,0 +1,41 @@
+/* From the rows of hits to their lines.
+ *
+ * Only whole lines count. A last line without LF goes on in the next block, and is left out.
+ */
+#ifndef BWZIP_GATHER_H
+#define BWZIP_GATHER_H
+
+#include "find.h"
+#include "locate.h"
+
+#define WHOLE_LINE UINT32_MAX
+
+/* What must be known of the lines. Each includes those before it. */
+typedef enum { ANY_ORDER, IN_ORDER, NUMBERS, OFFSETS } Detail;
+
+typedef struct {
+    Detail detail;
+    uint32_t before, after; /* lines of context, which need at least NUMBERS */
+    uint32_t skip;          /* bytes at the start of the block to leave out, or WHOLE_LINE */
+} LineRequest;
+
+/* From `position` in the gathered text, lines follow each other as in the block. */
+typedef struct {
+    uint32_t position, line, offset;
+} Place;
+
+/* Starts out zeroed. The caller frees `text` and `places`, whatever the status. What the request
+ * did not ask for may be wrong in the places. */
+typedef struct {
+    uint8_t *text;
+    Place *places;
+    uint32_t size, place_count;
+} Gathered;
+
+/* In both, the ranges are disjoint, and hold no more than MAX_WALKS rows. */
+Status gather_lines(Stepper *stepper, const Rows *ranges, uint32_t range_count,
+                    const LineRequest *request, Gathered *result);
+Status count_hit_lines(Stepper *stepper, const Rows *ranges, uint32_t range_count,
+                       bool without_first_line, uint32_t *result);
+
+#endif
