@@ -19,7 +19,7 @@ from bwzip.archive.search import MemberSearch
 from bwzip.archive.selection import Globs, Selection
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
 from bwzip.files import sources
-from bwzip.search.lines import Needs
+from bwzip.search.needs import Needs
 from bwzip.search.planner import AUTO, Planner
 from bwzip.text.encodings import Decoding
 from bwzip.text.stored import StoredText

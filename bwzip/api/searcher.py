@@ -11,8 +11,9 @@ from typing import TYPE_CHECKING, Self
 from bwzip.files.local import FileObjectSource
 from bwzip.files.sources import open_source
 from bwzip.search.haystacks import StoredHaystack
-from bwzip.search.hits import Hit, each_line
-from bwzip.search.lines import LostTextError, Needs
+from bwzip.search.hits import Hit, each_hit
+from bwzip.search.lines import LostTextError
+from bwzip.search.needs import Needs
 from bwzip.search.occurrences import Occurrences
 from bwzip.search.pattern.query import Query
 from bwzip.search.pattern.rules import FIXED, PERL, Rules
@@ -160,8 +161,7 @@ def compile_pattern(
 
 def find_hits(haystack: Haystack, query: Query) -> Iterator[Hit]:
     for chunk in haystack.chunks(query, Needs(), raise_damage):
-        for _, hit in each_line(chunk, chunk.selected, haystack.encoding):
-            yield hit
+        yield from each_hit(chunk, haystack.encoding)
 
 
 def raise_damage(error: BWZError) -> None:

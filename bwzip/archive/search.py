@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from bwzip.archive.entries import Entry
     from bwzip.archive.pages import Page
     from bwzip.search.haystacks import Chunks, Complain
-    from bwzip.search.lines import Needs
+    from bwzip.search.needs import Needs
     from bwzip.search.pattern.query import Query
     from bwzip.search.print.report import Reporter
     from bwzip.text.encodings import Decoding

@@ -24,7 +24,8 @@ from bwzip.container.layout import Layout, read_layout
 from bwzip.container.settings import MIB
 from bwzip.errors import BWZError
 from bwzip.search.haystacks import StoredHaystack, find_lines
-from bwzip.search.lines import LineSearch, Needs
+from bwzip.search.lines import LineSearch
+from bwzip.search.needs import OFFSETS, Needs
 from bwzip.search.occurrences import Occurrences
 from bwzip.search.planner import Planner
 from bwzip.text.chunks import Chunk
@@ -196,9 +197,9 @@ def _find_lines(
 ) -> tuple[list[Chunk | BWZError], BWZError | None]:
     """Lines and complaints in the order that they were met, and the error that ended them."""
     text.damage = damage
-    # Only its place tells a line of the next block from one that runs into it.
-    places = needs.places or bool(text.layout.blocks[stop - 1].facts.flags & frames.ENDS_MID_LINE)
-    own_needs = Needs(places, needs.before, needs.after, needs.any_line)
+    # Only its offset tells a line of the next block from one that runs into it.
+    is_cut = text.layout.blocks[stop - 1].facts.flags & frames.ENDS_MID_LINE
+    own_needs = needs.with_detail(OFFSETS) if is_cut else needs
     events: list[Chunk | BWZError] = []
     search = LineSearch(query, own_needs, events.append, skip, select)
     try:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from bwzip.search.lines import Needs
+from bwzip.search.needs import NUMBERS, Needs
 from bwzip.text import spans
 from bwzip.text.chunks import Chunk
 from bwzip.text.spans import LF, kernel
@@ -19,9 +19,12 @@ def trim(chunk: Chunk, needs: Needs) -> Iterator[Chunk]:
     if not chunk.selected:
         return
     if needs.any_line:
-        chunk.selected = spans.first_lines(chunk.text, chunk.selected, 1, LF)
-    if not needs.places:
-        text = b"".join(chunk.text[start:stop] for start, stop in spans.unpack(chunk.selected))
+        chunk.selected = kernel.first_lines(chunk.text, chunk.selected, 1, LF)
+    if chunk.places:
+        yield chunk
+        return
+    if needs.detail < NUMBERS:
+        text = kernel.gather(chunk.text, chunk.selected)
         yield Chunk(text, -1, -1, spans.span(0, len(text)))
         return
     selected = list(spans.unpack(chunk.selected))

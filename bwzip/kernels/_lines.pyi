@@ -2,15 +2,23 @@
 
 A text is whole lines, each ended by the byte `eol`. Spans are ascending, disjoint pairs of
 offsets (start, stop), packed as native 64-bit integers. Line spans hold whole lines, and do not
-touch each other. `plain_lines.py` has the same contents in Python.
+touch each other.
+
+Places are triples, packed in the same way: a position in the text, and the lines and bytes that
+precede it in the file, or -1. From each position to the next, lines follow each other in the file.
+
+`plain_lines.py` has the same contents in Python.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias, final
 
 # What is printed before a line, before and after its number, before and after its offset,
 # before its plain parts, before a match, and after anything that has a colour.
 _Decoration: TypeAlias = tuple[bytes, bytes, bytes, bytes, bytes, bytes, bytes, bytes]
+
+# A text, the line spans to show, those that are selected, batches of matches, places, and `eol`.
+_Page: TypeAlias = tuple[bytes, bytes, bytes, Iterable[bytes], bytes, int]
 
 # What must lie on both sides of a match.
 ANYWHERE: int
@@ -44,8 +52,29 @@ def count_lines(text: bytes, selected: bytes | None, eol: int, /) -> int:
 def skip_lines(text: bytes, start: int, lines: int, eol: int, /) -> int:
     """The offset that many lines after (or, if negative, before) `start`, within the text."""
 
-def widen(text: bytes, selected: bytes, before: int, after: int, owed: int, eol: int, /) -> bytes:
+def widen(
+    text: bytes,
+    selected: bytes,
+    before: int,
+    after: int,
+    owed: int,
+    eol: int,
+    places: bytes = ...,
+    /,
+) -> bytes:
     """The selected with lines of context round them, and the first `owed` (at most `after`)."""
+
+def first_lines(text: bytes, selected: bytes, count: int, eol: int, /) -> bytes:
+    """The first `count` lines of the line spans."""
+
+def place_lines(text: bytes, selected: bytes, places: bytes, eol: int, /) -> bytes:
+    """A place for each line of the line spans."""
+
+def intersect(first: bytes, second: bytes, /) -> bytes:
+    """The lines that are in both."""
+
+def cut_out(text: bytes, spans: bytes, /) -> list[bytes]:
+    """The text of each span."""
 
 def gather(text: bytes, selected: bytes, /) -> bytes:
     """The text of the line spans, joined."""
@@ -55,24 +84,28 @@ def scatter(inner: bytes, selected: bytes, /) -> bytes:
 
 def render(
     write: Callable[[bytes], object],
-    text: bytes,
-    shown: bytes,
-    selected: bytes,
-    matches: bytes,
-    line: int,
-    offset: int,
-    decorations: tuple[_Decoration, _Decoration],
+    page: _Page,
+    context: _Decoration,
+    selected: _Decoration,
     separator: bytes,
+    numbers: bool,
+    offsets: bool,
     only_matches: bool,
     on_nul: Callable[[], object] | None,
-    eol: int,
     /,
 ) -> None:
-    """Write the `shown` line spans as grep prints them, with `separator` between them.
+    """Write the page as grep prints it, with `separator` wherever lines are left out.
 
-    `line` and `offset` are those of the text's start, or -1 to leave them out. `decorations` are
-    for context and for selected lines. `on_nul` is called in place of a selected line with a NUL.
+    `on_nul` is called in place of a selected line with a NUL.
     """
+
+def render_json(
+    write: Callable[[bytes], object], page: _Page, context_head: bytes, selected_head: bytes, /
+) -> None:
+    """Write an object for each line. A head is its start, up to the fields of the line."""
+
+def json_field(key: bytes, text: bytes, /) -> bytes:
+    """`"key": "text"`, and "key_base64" as well if the text is not UTF-8."""
 
 def class_spans(name: str, /) -> bytes:
     """The code points of a POSIX class such as "alpha" in a UTF-8 locale, as spans."""

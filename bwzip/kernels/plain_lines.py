@@ -1,15 +1,20 @@
 """The line kernels in Python, for installs without a compiler. `_lines.pyi` describes them."""
 
+import json
 import re
 import struct
 import sys
 import unicodedata
+from base64 import b64encode
+from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import accumulate, islice, pairwise
 
 ANYWHERE, ASCII_WORD, UTF8_WORD, LINE, CRLF_LINE = range(5)
 
 _Span = tuple[int, int]
 _Decoration = tuple[bytes, ...]
+_Page = tuple[bytes, bytes, bytes, Iterable[bytes], bytes, int]
 
 _NO_BREAK_SPACES = "\x85\xa0\u2007\u202f"
 
@@ -119,12 +124,57 @@ def skip_lines(text: bytes, start: int, lines: int, eol: int) -> int:
     return start
 
 
-def widen(text: bytes, selected: bytes, before: int, after: int, owed: int, eol: int) -> bytes:
-    wide = [
-        (skip_lines(text, start, -before, eol), skip_lines(text, stop, after, eol))
-        for start, stop in _unpack(selected)
-    ]
-    return _pack_joined([(0, skip_lines(text, 0, owed, eol)), *wide])
+def widen(
+    text: bytes,
+    selected: bytes,
+    before: int,
+    after: int,
+    owed: int,
+    eol: int,
+    places: bytes = bytes(24),
+) -> bytes:
+    edges = [*memoryview(places).cast("q")[::3], len(text)]
+    wide = [(0, min(skip_lines(text, 0, owed, eol), edges[1]))]
+    for start, stop in _unpack(selected):
+        floor, ceiling = edges[bisect_right(edges, start) - 1], edges[bisect_left(edges, stop)]
+        start, stop = skip_lines(text, start, -before, eol), skip_lines(text, stop, after, eol)
+        wide.append((max(start, floor), min(stop, ceiling)))
+    return _pack_joined(wide)
+
+
+def first_lines(text: bytes, selected: bytes, count: int, eol: int) -> bytes:
+    return _pack_joined(islice(_each_line(text, selected, eol), min(count, len(text))))
+
+
+def place_lines(text: bytes, selected: bytes, places: bytes, eol: int) -> bytes:
+    ahead = [*struct.iter_unpack("qqq", places)][::-1]
+    placed = []
+    at = line = offset = 0
+    for start, _ in _each_line(text, selected, eol):
+        while ahead and ahead[-1][0] <= start:
+            at, line, offset = ahead.pop()
+        line += text.count(eol, at, start) if line >= 0 else 0
+        offset += start - at if offset >= 0 else 0
+        placed.append(struct.pack("qqq", at := start, line, offset))
+    return b"".join(placed)
+
+
+def intersect(first: bytes, second: bytes) -> bytes:
+    edges = sorted(
+        (at, number % 2 == 0)
+        for spans in (first, second)
+        for number, at in enumerate(memoryview(spans).cast("q"))
+    )
+    depths = accumulate(1 if opens else -1 for _, opens in edges)
+    return _pack_joined(
+        (start[0], stop[0])
+        for (start, stop), depth in zip(pairwise(edges), depths, strict=False)
+        if depth == 2
+    )
+
+
+def cut_out(text: bytes, spans: bytes) -> list[bytes]:
+    return [text[start:stop] for start, stop in _unpack(spans)]
 
 
 def gather(text: bytes, selected: bytes) -> bytes:
@@ -147,54 +197,76 @@ def scatter(inner: bytes, selected: bytes) -> bytes:
 
 def render(
     write: Callable[[bytes], object],
-    text: bytes,
-    shown: bytes,
-    selected: bytes,
-    matches: bytes,
-    line: int,
-    offset: int,
-    decorations: tuple[_Decoration, _Decoration],
+    page: _Page,
+    context: _Decoration,
+    selected: _Decoration,
     separator: bytes,
+    numbers: bool,
+    offsets: bool,
     only_matches: bool,
     on_nul: Callable[[], object] | None,
-    eol: int,
     measure: Callable[[bytes], int] = len,
 ) -> None:
-    """`measure`, which the C lacks, says how many stored bytes a part of the text stands for."""
-    counted = numbered = 0
+    """`measure`, which the C lacks, says how many stored bytes a part of a line stands for."""
 
-    def prefix(decoration: _Decoration, at: int) -> bytes:
-        nonlocal line, offset, counted, numbered
+    def prefix(decoration: _Decoration, number: int, offset: int) -> bytes:
         head, number_on, number_off, offset_on, offset_off = decoration[:5]
-        if line >= 0:
-            line, numbered = line + text.count(eol, numbered, at), at
-            head += b"%s%d%s" % (number_on, line, number_off)
-        if offset >= 0:
-            offset, counted = offset + measure(text[counted:at]), at
-            head += b"%s%d%s" % (offset_on, offset, offset_off)
-        return head
+        head += b"%s%d%s" % (number_on, number, number_off) if numbers else b""
+        return head + (b"%s%d%s" % (offset_on, offset, offset_off) if offsets else b"")
 
-    runs_left, matches_left = [*_unpack(selected)][::-1], [*_unpack(matches)][::-1]
-    for group, (stop, group_stop) in enumerate(_unpack(shown)):
-        if group:
+    text, expected = page[0], None
+    for start, stop, number, offset, is_selected, found in _shown_lines(page):
+        if expected not in (None, number):
             write(separator)
-        while stop < group_stop:
-            start, stop = stop, skip_lines(text, stop, 1, eol)
-            _pop_through(runs_left, start)
-            is_selected = bool(runs_left) and runs_left[-1][0] <= start
-            decoration = decorations[is_selected]
-            found = [match for match in _pop_through(matches_left, stop) if match[0] >= start]
-            if is_selected and on_nul and 0 in text[start:stop]:
-                on_nul()
-            elif only_matches:
-                for at, end in found:
-                    write(
-                        prefix(decoration, at)
-                        + _paint(decoration[6], text[at:end], decoration)
-                        + bytes([eol])
-                    )
-            else:
-                write(prefix(decoration, start) + _paint_line(text, start, stop, found, decoration))
+        expected = number + 1
+        decoration = selected if is_selected else context
+        if is_selected and on_nul and 0 in text[start:stop]:
+            on_nul()
+        elif only_matches:
+            for at, end in found:
+                offset, start = offset + measure(text[start:at]), at
+                match = _paint(decoration[6], text[at:end], decoration)
+                write(prefix(decoration, number, offset) + match + bytes([page[5]]))
+        else:
+            write(
+                prefix(decoration, number, offset)
+                + _paint_line(text, start, stop, found, decoration)
+            )
+
+
+def render_json(
+    write: Callable[[bytes], object], page: _Page, context_head: bytes, selected_head: bytes
+) -> None:
+    for start, stop, number, offset, is_selected, found in _shown_lines(page):
+        head = selected_head if is_selected else context_head
+        line = json_field(b"line", page[0][start : stop - 1])
+        matches = json.dumps([[at - start, end - start] for at, end in found]).encode()
+        fields = (head, number, offset, line, matches)
+        write(b'%s, "line_number": %d, "offset": %d, %s, "matches": %s}\n' % fields)
+
+
+def json_field(key: bytes, text: bytes) -> bytes:
+    fields = {key.decode(): (decoded := text.decode(errors="replace"))}
+    if decoded.encode() != text:
+        fields[f"{key.decode()}_base64"] = b64encode(text).decode()
+    return json.dumps(fields, ensure_ascii=False)[1:-1].encode()
+
+
+def _shown_lines(page: _Page) -> Iterator[tuple[int, int, int, int, bool, list[_Span]]]:
+    """Of each line: its span, number and offset, whether it is selected, and its matches."""
+    text, shown, selected, batches, places, eol = page
+    runs_left, matches_left = [*_unpack(selected)][::-1], [*_unpack(b"".join(batches))][::-1]
+    for start, line, offset in struct.iter_unpack("qqq", place_lines(text, shown, places, eol)):
+        stop = skip_lines(text, start, 1, eol)
+        _pop_through(runs_left, start)
+        found = [match for match in _pop_through(matches_left, stop) if match[0] >= start]
+        yield start, stop, line + 1, offset, bool(runs_left) and runs_left[-1][0] <= start, found
+
+
+def _each_line(text: bytes, selected: bytes, eol: int) -> Iterator[_Span]:
+    for start, stop in _unpack(selected):
+        while start < stop:
+            yield start, (start := skip_lines(text, start, 1, eol))
 
 
 def _paint_line(

@@ -7,6 +7,7 @@ import codecs
 from bwzip.container import frames
 from bwzip.errors import BWZError
 from bwzip.search.lines import LineSearch
+from bwzip.search.needs import NUMBERS
 from bwzip.search.planner import INDEX
 from bwzip.text import encodings
 from bwzip.text.chunks import Chunk, whole_lines
@@ -18,7 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterable, Iterator
     from typing import TypeVar
 
-    from bwzip.search.lines import Needs
+    from bwzip.search.needs import Needs
     from bwzip.search.pattern.query import Query
     from bwzip.text.block import TextBlock
     from bwzip.text.encodings import Decoding
@@ -63,7 +64,9 @@ class Haystack:
         """Search all of the text that follows the mark."""
         eol = query.rules.eol
         if self.encoding:
-            chunks = encodings.decoded_lines(portions, self.encoding, eol, self.skip, needs.places)
+            chunks = encodings.decoded_lines(
+                portions, self.encoding, eol, self.skip, needs.detail >= NUMBERS
+            )
         else:
             chunks = whole_lines(portions, eol, self.skip)
         watching = not self.encoding and not query.is_ascii
@@ -185,7 +188,7 @@ def find_lines(
     chunks = search.run(blocks(), text.threads, text.breadth, lookahead)
     try:
         for chunk in chunks:
-            if end == len(entries) or chunk.line < 0 or chunk.offset < entries[end].text_offset:
+            if end == len(entries) or chunk.offset < entries[end].text_offset:
                 yield chunk
     finally:
         chunks.close()

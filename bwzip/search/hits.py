@@ -1,11 +1,12 @@
-"""The lines of a chunk one at a time, for the Python interface and for JSON."""
+"""The lines of a chunk one at a time."""
 
 from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from bwzip.text import spans
+from bwzip.text.chunks import PLACE
 from bwzip.text.encodings import stored_size
+from bwzip.text.spans import LF, kernel
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -21,19 +22,19 @@ class Hit(NamedTuple):
     line: bytes
 
 
-def each_line(
-    chunk: Chunk, lines: bytes, encoding: str | None, eol: int = spans.LF
-) -> Iterator[tuple[int, Hit]]:
-    """The lines of these line spans, each with its place in the chunk's text."""
-    text, number, offset = chunk.text, chunk.line + 1, chunk.offset
-    at = 0
-    for start, stop in spans.unpack(lines):
-        number += text.count(eol, at, start)
-        offset += stored_size(text[at:start], encoding) if encoding else start - at
-        at = start
-        while at < stop:
-            end = text.index(eol, at) + 1
-            yield at, Hit(number, offset, text[at : end - 1])
-            number += 1
-            offset += stored_size(text[at:end], encoding) if encoding else end - at
-            at = end
+def each_hit(chunk: Chunk, encoding: str | None) -> Iterator[Hit]:
+    text = chunk.text
+    places = stored_places(chunk, chunk.selected, encoding, LF) if encoding else chunk.all_places()
+    for at, line, offset in PLACE.iter_unpack(kernel.place_lines(text, chunk.selected, places, LF)):
+        yield Hit(line + 1, offset, text[at : text.index(LF, at)])
+
+
+def stored_places(chunk: Chunk, lines: bytes, encoding: str, eol: int) -> bytes:
+    """Places that give these lines of a decoded chunk their offsets in the stored text."""
+    places = [chunk.all_places()]
+    counted, offset = 0, chunk.offset
+    for at, line, _ in PLACE.iter_unpack(kernel.place_lines(chunk.text, lines, places[0], eol)):
+        if at:
+            counted, offset = at, offset + stored_size(chunk.text[counted:at], encoding)
+            places.append(PLACE.pack(at, line, offset))
+    return b"".join(places)

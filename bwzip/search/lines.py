@@ -10,15 +10,17 @@ from itertools import chain
 
 from bwzip.container import frames
 from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError
+from bwzip.search.needs import AMOUNT, TEXT
 from bwzip.text.block import count_rows
-from bwzip.text.chunks import Chunk, ended
-from bwzip.text.spans import LF
+from bwzip.text.chunks import Chunk, ended, gathered
+from bwzip.text.spans import LF, span
 from bwzip.threads import SLACK, ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterable, Iterator
 
+    from bwzip.search.needs import Needs
     from bwzip.search.pattern.query import Query
     from bwzip.text.block import Rows, TextBlock
 
@@ -27,20 +29,6 @@ _SAMPLE_ROWS = 2
 
 # Counting another clause costs about as much as walking to this many hits.
 _FEW_ROWS = 1
-
-
-class Needs:
-    """What is wanted of the selected lines. Asking for less lets the search do less."""
-
-    __slots__ = ("after", "any_line", "before", "places")
-
-    def __init__(
-        self, places: bool = True, before: int = 0, after: int = 0, any_line: bool = False
-    ) -> None:
-        self.places = places or before > 0 or after > 0
-        self.before = before
-        self.after = after
-        self.any_line = any_line
 
 
 class _Found:
@@ -235,25 +223,28 @@ class LineSearch:
 
     def _read_lines(self, found: _Found, rows: Rows) -> bool:
         block, entry, needs = found.block, found.block.entry, self.needs
-        hit_cost = block.line_size() * (1 + needs.before + needs.after)
-        hit_cost += (
-            block.steps_to_sample() if needs.places or count_rows(rows) > _SAMPLE_ROWS else 0
-        )
-        skip = -1 if block.starts_mid_line else 0
-        request = (
-            3 if needs.places or self.skip else 1,
-            0,
-            0,
-            skip,
-            entry.first_line,
-            entry.text_offset,
-        )
-        lines = block.walk(count_rows(rows) * hit_cost, block.index.lines, rows, *request)
-        if lines and lines[0]:
-            for part in Chunk(lines[0], -1, -1, places=lines[1]).stretches():
-                if (chunk := self._chunk(part.text, part.offset, part.line)).selected:
-                    found.chunks.append(chunk)
+        skip = -1 if block.starts_mid_line else self.skip * (entry.text_offset == 0)
+        if needs.detail == AMOUNT and self.query.is_exact and skip <= 0:
+            return self._count_lines(found, rows)
+        detail = max(needs.detail, TEXT)
+        steps = block.steps_for_lines(count_rows(rows), detail, needs.before + needs.after)
+        request = (detail, needs.before, needs.after, skip, entry.first_line, entry.text_offset)
+        lines = block.walk(steps, block.index.lines, rows, *request)
+        if lines and (selected := self.select(lines[0])):
+            found.chunks.append(gathered(*lines))
+            found.chunks[-1].selected = selected
         return lines is not None
+
+    def _count_lines(self, found: _Found, rows: Rows) -> bool:
+        block, hits = found.block, count_rows(rows)
+        is_plain = not (block.starts_mid_line or block.ends_mid_line)
+        count: int | None = 1
+        if not (is_plain and (hits == 1 or self.needs.any_line)):
+            steps = block.steps_for_lines(hits, AMOUNT, 0)
+            count = block.walk(steps, block.index.count_lines, rows, block.starts_mid_line)
+        if count:
+            found.chunks.append(Chunk(b"\n" * count, -1, -1, span(0, count)))
+        return count is not None
 
     def _scan(self, found: _Found) -> None:
         block, entry = found.block, found.block.entry

@@ -16,7 +16,8 @@ from bwzip.search.haystacks import (
     is_binary,
     may_have_mark,
 )
-from bwzip.search.lines import LineSearch, Needs
+from bwzip.search.lines import LineSearch
+from bwzip.search.needs import OFFSETS, Needs
 from bwzip.search.window import Window
 from bwzip.text import encodings
 from bwzip.text.spans import LF
@@ -38,8 +39,10 @@ class SharedSearch:
     ) -> None:
         self.text = text
         self.decoding = decoding
-        search = LineSearch(query, Needs(True, needs.before, needs.after), complain, 0, query.sift)
-        self._chunks = find_lines(text, search)
+        search = LineSearch(
+            query, Needs(OFFSETS, needs.before, needs.after), complain, 0, query.sift
+        )
+        self._chunks = _unbroken(find_lines(text, search), query)
         self._chunk: Chunk | None = None
         self._edges: list[int] = []
         self._passed = 0  # Candidates before this offset are forgotten.
@@ -91,6 +94,17 @@ class SharedSearch:
 
     def has_passed(self, offset: int) -> bool:
         return not self._by_index or offset < self._passed
+
+
+def _unbroken(found: Chunks, query: Query) -> Chunks:
+    """The same lines, in chunks that are one stretch each."""
+    try:
+        for chunk in found:
+            for part in chunk.stretches() if chunk.places else [chunk]:
+                part.selected = part.selected or query.sift(part.text)
+                yield part
+    finally:
+        found.close()
 
 
 class _Member(Haystack):

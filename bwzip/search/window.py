@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from bwzip.errors import BWZError
 from bwzip.text.chunks import Chunk, ended, whole_lines
-from bwzip.text.spans import LF, kernel
+from bwzip.text.spans import LF, first_start, last_stop
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
     from bwzip.search.haystacks import Chunks, Complain
-    from bwzip.search.lines import Needs
+    from bwzip.search.needs import Needs
     from bwzip.text.stored import StoredText
 
 
@@ -32,14 +32,17 @@ class Window:
             for chunk in found:
                 if not chunk.selected and chunk.line > max(seen, wanted):
                     continue
-                near = chunk.line - needs.before if chunk.selected else chunk.line
+                near = chunk.line
+                if chunk.selected:
+                    near = min(near, chunk.line_at(first_start(chunk.selected), LF) - needs.before)
                 if wanted < near:
                     yield from self._lines(seen, wanted, complain)
                     seen = max(seen, near)
                 yield from self._lines(seen, chunk.line, complain)
                 yield chunk
-                seen = chunk.line + kernel.count_lines(chunk.text, None, LF)
-                wanted = seen + needs.after if chunk.selected else wanted
+                seen = chunk.line_at(len(chunk.text), LF)
+                if chunk.selected:
+                    wanted = chunk.line_at(last_stop(chunk.selected), LF) + needs.after
             yield from self._lines(seen, wanted, complain)
         finally:
             found.close()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.errors import BWZError
+from bwzip.search.needs import AMOUNT, OFFSETS, ORDER
 from bwzip.text.spans import LF, kernel
 from bwzip.threads import check_memory
 
@@ -83,6 +84,19 @@ class TextBlock:
         """The expected length of a walk from the start of a line to one whose offset is known."""
         interval = self.index.shape()["sample_interval"]
         return interval * (self.line_size() if self.facts.in_line_order else 1) // 2
+
+    def steps_for_lines(self, hits: int, detail: int, context: int) -> int:
+        """The steps that it should take to learn this much of the hits' lines."""
+        if not self.steps_left():
+            return 0
+        size = self.line_size()
+        steps = hits * size // 2 if detail == AMOUNT else hits * size * (1 + context)
+        if self.facts.in_line_order:
+            locates = detail == OFFSETS
+        else:
+            locates = detail > ORDER or (detail == ORDER and hits > 1)
+        # Walks to a sample merge, so together they pass no byte twice.
+        return steps + locates * min(hits * self.steps_to_sample(), self.facts.text_size)
 
     def walk(
         self, expected_steps: int, method: Callable[..., Answer], *arguments: object

@@ -2,12 +2,16 @@
 
 from __future__ import annotations
 
+from struct import Struct
+
 from bwzip.errors import TrailingDataError
-from bwzip.text.spans import kernel
+from bwzip.text.spans import kernel, span
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Generator, Iterable
+
+PLACE = Struct("qqq")
 
 
 class Chunk:
@@ -31,18 +35,40 @@ class Chunk:
         self.selected = selected
         self.places = places
 
+    def all_places(self) -> bytes:
+        """`places`, also for a chunk that is one stretch."""
+        return self.places or PLACE.pack(0, self.line, self.offset)
+
+    def last_stretch(self) -> int:
+        """Its position."""
+        position: int = PLACE.unpack(self.all_places()[-PLACE.size :])[0]
+        return position
+
+    def line_at(self, position: int, eol: int) -> int:
+        """The lines of the file before a position, which belongs to the stretch that it ends."""
+        start, line = 0, self.line
+        if self.places:
+            from bisect import bisect_left
+
+            places = memoryview(self.places).cast("q")
+            at = 3 * max(bisect_left(places[::3], position) - 1, 0)
+            start, line = places[at], places[at + 1]
+        return line + kernel.count_lines(self.text, span(start, position), eol)
+
     def stretches(self) -> list[Chunk]:
-        """The same lines, as chunks without `places`."""
-        if not self.places:
-            return [self]
-        places = memoryview(self.places).cast("q")
-        stops = [*places[3::3], len(self.text)]
+        """The same lines, as chunks without `places` or a selection."""
+        places = list(PLACE.iter_unpack(self.all_places()))
+        stops = [*(place[0] for place in places[1:]), len(self.text)]
         return [
             Chunk(self.text[start:stop], offset, line)
-            for start, line, offset, stop in zip(
-                places[::3], places[1::3], places[2::3], stops, strict=True
-            )
+            for (start, line, offset), stop in zip(places, stops, strict=True)
         ]
+
+
+def gathered(text: bytes, places: bytes) -> Chunk:
+    """A chunk of what `BlockIndex.lines` gives."""
+    _, line, offset = PLACE.unpack_from(places) if places else (0, -1, -1)
+    return Chunk(text, offset, line, places=places)
 
 
 def ended(text: bytes, eol: int) -> bytes:

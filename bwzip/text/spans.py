@@ -16,7 +16,7 @@ elif NATIVE:
 else:
     from bwzip.kernels import plain_lines as kernel
 
-__all__ = ["LF", "first_lines", "invert", "kernel", "last_stop", "pack", "span", "unpack"]
+__all__ = ["LF", "first_start", "invert", "kernel", "last_stop", "pack", "span", "unpack"]
 
 LF = ord("\n")
 
@@ -36,6 +36,11 @@ def unpack(spans: bytes) -> Iterator[tuple[int, int]]:
     return _SPAN.iter_unpack(spans)
 
 
+def first_start(spans: bytes) -> int:
+    start: int = _OFFSET.unpack_from(spans)[0]
+    return start
+
+
 def last_stop(spans: bytes) -> int:
     stop: int = _OFFSET.unpack(spans[-_OFFSET.size :])[0]
     return stop
@@ -46,14 +51,3 @@ def invert(selected: bytes, size: int) -> bytes:
     first, last = _OFFSET.pack(0), _OFFSET.pack(size)
     selected = selected.removeprefix(first) if selected.startswith(first) else first + selected
     return selected.removesuffix(last) if selected.endswith(last) else selected + last
-
-
-def first_lines(text: bytes, selected: bytes, count: int, eol: int) -> bytes:
-    """The first `count` lines of the line spans."""
-    for number, (start, stop) in enumerate(unpack(selected)):
-        lines = text.count(eol, start, stop)
-        if lines >= count:
-            stop = kernel.skip_lines(text, start, count, eol)
-            return selected[: number * _SPAN.size] + span(start, stop)
-        count -= lines
-    return selected

@@ -6,11 +6,12 @@ import pytest
 
 from bwzip.kernels import plain_lines
 from bwzip.text import spans
+from bwzip.text.chunks import PLACE
 
 native = pytest.importorskip("bwzip.kernels._lines")
 
 LF = spans.LF
-LETTERS = [b"a", b"a", b"b", b"A", b" ", "é".encode(), "→".encode(), b"\xa9", b"\r", b"\0"]
+LETTERS = [b"a", b"a", b"b", b"A", b" ", "é".encode(), "→".encode(), b"\xa9", b"\r", b"\0", b'"']
 
 
 def both(name, *arguments):
@@ -19,10 +20,18 @@ def both(name, *arguments):
     return result
 
 
-def rendered(kernel, *page):
+def rendered(kernel, page, form):
     parts = []
-    kernel.render(parts.append, *page, lambda: parts.append(b"NUL!"), LF)
+    kernel.render(parts.append, page, *form, lambda: parts.append(b"NUL!"))
+    kernel.render_json(parts.append, page, b"{context", b"{selected")
     return b"".join(parts)
+
+
+def some_places(rng, text):
+    """They cut the text into stretches, with a line left out between each two."""
+    starts = [0] + [at + 1 for at in range(len(text) - 1) if text[at] == LF and rng.random() < 0.2]
+    places = [(at, text.count(LF, 0, at) + n, at + (n << 40)) for n, at in enumerate(starts)]
+    return b"".join(PLACE.pack(*place) for place in places)
 
 
 @pytest.mark.parametrize("seed", range(8))
@@ -40,7 +49,12 @@ def test_twins_agree(seed):
         assert (fast.count(text), fast.ends(text, 7)) == (plain.count(text), plain.ends(text, 7))
 
         before, after = rng.choices([0, 1, 3], k=2)
-        shown = both("widen", text, selected, before, after, rng.randint(0, after), LF)
+        places = some_places(rng, text)
+        shown = both("widen", text, selected, before, after, rng.randint(0, after), LF, places)
+        both("first_lines", text, shown, rng.randint(0, 9), LF)
+        both("place_lines", text, shown, places, LF)
+        both("intersect", shown, native.Literals([b"a"], False, 0, LF).select(text))
+        both("cut_out", text, matches)
         both("count_lines", text, rng.choice([None, shown]), LF)
         both("skip_lines", text, text.find(LF) + 1, rng.randint(-3, 30), LF)
         gathered = both("gather", text, shown)
@@ -49,9 +63,9 @@ def test_twins_agree(seed):
         decorations = tuple(
             tuple(rng.choice([b"", b"<%d>" % n]) for n in range(8)) for _ in range(2)
         )
-        places = rng.choices([-1, 1 << 40], k=2)
-        page = (text, shown, selected, matches, *places, decorations, b"--\n", rng.random() < 0.3)
-        assert rendered(native, *page) == rendered(plain_lines, *page)
+        page = (text, shown, selected, [matches[:32], matches[32:]], places, LF)
+        form = (*decorations, b"--\n", *(rng.random() < 0.4 for _ in range(3)))
+        assert rendered(native, page, form) == rendered(plain_lines, page, form)
 
 
 def test_more_states_than_have_rows():

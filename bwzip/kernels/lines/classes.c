@@ -7,7 +7,7 @@
 #include <xlocale.h>
 #endif
 
-enum { CODE_POINTS = 0x110000, LONGEST_SEQUENCE = 4 };
+#include "utf8.h"
 
 static locale_t utf8_locale;
 
@@ -34,42 +34,21 @@ static bool is_ascii_word(uint8_t byte)
     return (uint8_t)((byte | 0x20) - 'a') < 26 || (uint8_t)(byte - '0') < 10 || byte == '_';
 }
 
-static bool is_continuation(uint8_t byte)
+static bool is_word(Character character)
 {
-    return (byte & 0xC0) == 0x80;
-}
-
-/* The length of the sequence at `at` if it is a letter or digit beyond ASCII, otherwise 0. */
-static int wide_word_length(Text text, int64_t at)
-{
-    static const uint32_t least[LONGEST_SEQUENCE + 1] = {0, 0, 0x80, 0x800, 0x10000};
-    uint8_t lead = text.bytes[at];
-    int length = lead >= 0xF0 ? 4 : lead >= 0xE0 ? 3 : 2;
-    if (lead < 0xC0 || lead > 0xF4 || length > text.size - at)
-        return 0;
-    uint32_t code = lead & (0x7Fu >> length);
-    for (int i = 1; i < length; i++) {
-        if (!is_continuation(text.bytes[at + i]))
-            return 0;
-        code = code << 6 | (text.bytes[at + i] & 0x3F);
-    }
-    return code >= least[length] && iswalnum_l((wint_t)code, utf8_locale) ? length : 0;
+    if (character.size == 1)
+        return character.code < 0x80 && is_ascii_word((uint8_t)character.code);
+    return iswalnum_l((wint_t)character.code, utf8_locale);
 }
 
 bool word_starts_at(Text text, int64_t at, bool utf8)
 {
     return at < text.size &&
-           (is_ascii_word(text.bytes[at]) || (utf8 && wide_word_length(text, at)));
+           (utf8 ? is_word(character_at(text, at)) : is_ascii_word(text.bytes[at]));
 }
 
 bool word_stops_at(Text text, int64_t at, bool utf8)
 {
-    if (at == 0)
-        return false;
-    int64_t lead = at - 1;
-    if (!utf8 || !is_continuation(text.bytes[lead]))
-        return is_ascii_word(text.bytes[lead]);
-    while (lead > 0 && at - lead < LONGEST_SEQUENCE && is_continuation(text.bytes[lead]))
-        lead--;
-    return wide_word_length(text, lead) == at - lead;
+    return at > 0 &&
+           (utf8 ? is_word(character_before(text, at)) : is_ascii_word(text.bytes[at - 1]));
 }

@@ -1,207 +1,10 @@
-/* The Python face of the line kernels: ../_lines.pyi. Every argument is checked here. */
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
+/* The module of line kernels, and the Python face of spans.h: ../_lines.pyi. */
+#include "bind.h"
 
-#include <stdlib.h>
 #include <string.h>
 
 #include "classes.h"
 #include "literals.h"
-#include "render.h"
-
-/* Giving up the GIL for less text than this costs more than it lets others do. */
-enum { WORTH_RELEASING = 1 << 14 };
-
-static PyThreadState *release_gil(Text text)
-{
-    return text.size >= WORTH_RELEASING ? PyEval_SaveThread() : NULL;
-}
-
-static void take_gil(PyThreadState *thread)
-{
-    if (thread)
-        PyEval_RestoreThread(thread);
-}
-
-static int convert_text(PyObject *object, void *address)
-{
-    char *bytes;
-    Py_ssize_t size;
-    if (PyBytes_AsStringAndSize(object, &bytes, &size) < 0)
-        return 0;
-    Text *text = address;
-    text->bytes = (const uint8_t *)bytes;
-    text->size = size;
-    return 1;
-}
-
-static int convert_spans(PyObject *object, void *address)
-{
-    char *bytes;
-    Py_ssize_t size;
-    if (PyBytes_AsStringAndSize(object, &bytes, &size) < 0)
-        return 0;
-    bool sound = size % sizeof(Span) == 0 && (!size || (uintptr_t)bytes % _Alignof(Span) == 0);
-    Spans spans = {sound && size ? (const void *)bytes : NULL, (size_t)size / sizeof(Span)};
-    for (size_t i = 0; sound && i < spans.count; i++)
-        sound = spans.at[i].start >= (i ? spans.at[i - 1].stop : 0) &&
-                spans.at[i].start <= spans.at[i].stop;
-    if (!sound)
-        PyErr_SetString(PyExc_ValueError, "spans must be ascending pairs of offsets");
-    *(Spans *)address = spans;
-    return sound;
-}
-
-static bool check_within(Spans spans, Text text)
-{
-    if (!spans.count || spans.at[spans.count - 1].stop <= text.size)
-        return true;
-    PyErr_SetString(PyExc_ValueError, "a span lies outside the text");
-    return false;
-}
-
-static PyObject *offsets_to_bytes(Offsets *list)
-{
-    Py_ssize_t size = (Py_ssize_t)(list->count * sizeof *list->values);
-    PyObject *result =
-        list->failed ? PyErr_NoMemory() : PyBytes_FromStringAndSize((char *)list->values, size);
-    free(list->values);
-    return result;
-}
-
-/* Literals */
-
-typedef struct {
-    PyObject_HEAD
-    Literals *set;
-    uint8_t eol;
-} LiteralsObject;
-
-static bool add_strings(Literals *set, PyObject *strings)
-{
-    Py_ssize_t count = PySequence_Size(strings);
-    for (Py_ssize_t i = 0; i < count && !PyErr_Occurred(); i++) {
-        Text string;
-        PyObject *item = PySequence_GetItem(strings, i);
-        if (item && convert_text(item, &string)) {
-            if (!string.size)
-                PyErr_SetString(PyExc_ValueError, "a literal must not be empty");
-            else if (!literals_add(set, string.bytes, (size_t)string.size))
-                PyErr_NoMemory();
-        }
-        Py_XDECREF(item);
-    }
-    if (!PyErr_Occurred() && !literals_seal(set))
-        PyErr_NoMemory();
-    return !PyErr_Occurred();
-}
-
-static PyObject *Literals_new(PyTypeObject *type, PyObject *args, PyObject *Py_UNUSED(keywords))
-{
-    PyObject *strings;
-    int fold, bounds;
-    uint8_t eol;
-    if (!PyArg_ParseTuple(args, "Opib", &strings, &fold, &bounds, &eol))
-        return NULL;
-    if (bounds < ANYWHERE || bounds > CRLF_LINE)
-        return PyErr_Format(PyExc_ValueError, "unknown bounds: %d", bounds);
-    if (bounds == UTF8_WORD && !classes_load())
-        return PyErr_NoMemory();
-    LiteralsObject *self = (LiteralsObject *)PyType_GenericAlloc(type, 0);
-    if (!self)
-        return NULL;
-    self->eol = eol;
-    if (!(self->set = literals_new(fold, (Bounds)bounds)))
-        PyErr_NoMemory();
-    else if (add_strings(self->set, strings))
-        return (PyObject *)self;
-    Py_DECREF((PyObject *)self);
-    return NULL;
-}
-
-static void Literals_dealloc(PyObject *self)
-{
-    PyTypeObject *type = Py_TYPE(self);
-    literals_free(((LiteralsObject *)self)->set);
-    PyObject_Free(self);
-    Py_DECREF((PyObject *)type);
-}
-
-static PyObject *Literals_select(PyObject *object, PyObject *args)
-{
-    LiteralsObject *self = (LiteralsObject *)object;
-    Text text = {.eol = self->eol};
-    if (!PyArg_ParseTuple(args, "O&", convert_text, &text))
-        return NULL;
-    Offsets runs = {0};
-    PyThreadState *thread = release_gil(text);
-    literals_select(self->set, text, &runs);
-    take_gil(thread);
-    return offsets_to_bytes(&runs);
-}
-
-static PyObject *Literals_spans(PyObject *object, PyObject *args)
-{
-    LiteralsObject *self = (LiteralsObject *)object;
-    Text text = {.eol = self->eol};
-    Spans runs;
-    if (!PyArg_ParseTuple(args, "O&O&", convert_text, &text, convert_spans, &runs) ||
-        !check_within(runs, text))
-        return NULL;
-    Offsets spans = {0};
-    PyThreadState *thread = release_gil(text);
-    literals_spans(self->set, text, runs, &spans);
-    take_gil(thread);
-    return offsets_to_bytes(&spans);
-}
-
-static PyObject *Literals_count(PyObject *object, PyObject *args)
-{
-    Text text = {0};
-    if (!PyArg_ParseTuple(args, "O&", convert_text, &text))
-        return NULL;
-    PyThreadState *thread = release_gil(text);
-    int64_t count = literals_ends(((LiteralsObject *)object)->set, text, 0, NULL);
-    take_gil(thread);
-    return PyLong_FromLongLong(count);
-}
-
-static PyObject *Literals_ends(PyObject *object, PyObject *args)
-{
-    Text text = {0};
-    long long base;
-    if (!PyArg_ParseTuple(args, "O&L", convert_text, &text, &base))
-        return NULL;
-    Offsets ends = {0};
-    PyThreadState *thread = release_gil(text);
-    literals_ends(((LiteralsObject *)object)->set, text, base, &ends);
-    take_gil(thread);
-    return offsets_to_bytes(&ends);
-}
-
-static PyMethodDef Literals_methods[] = {
-    {"select", Literals_select, METH_VARARGS, NULL},
-    {"spans", Literals_spans, METH_VARARGS, NULL},
-    {"count", Literals_count, METH_VARARGS, NULL},
-    {"ends", Literals_ends, METH_VARARGS, NULL},
-    {0},
-};
-
-static PyType_Slot Literals_slots[] = {
-    {Py_tp_new, Literals_new},
-    {Py_tp_dealloc, Literals_dealloc},
-    {Py_tp_methods, Literals_methods},
-    {0},
-};
-
-static PyType_Spec Literals_spec = {
-    .name = "bwzip.kernels._lines.Literals",
-    .basicsize = sizeof(LiteralsObject),
-    .flags = Py_TPFLAGS_DEFAULT,
-    .slots = Literals_slots,
-};
-
-/* Runs */
 
 static PyObject *count_lines(PyObject *Py_UNUSED(module), PyObject *args)
 {
@@ -238,16 +41,51 @@ static PyObject *widen(PyObject *Py_UNUSED(module), PyObject *args)
 {
     Text text;
     Spans runs;
+    Places places = {&(Place){0}, 1};
     long long before, after, owed;
-    if (!PyArg_ParseTuple(args, "O&O&LLLb", convert_text, &text, convert_spans, &runs, &before,
-                          &after, &owed, &text.eol) ||
-        !check_within(runs, text))
+    if (!PyArg_ParseTuple(args, "O&O&LLLb|O&", convert_text, &text, convert_spans, &runs, &before,
+                          &after, &owed, &text.eol, convert_places, &places) ||
+        !check_within(runs, text) || !check_places(places, text))
         return NULL;
     Offsets wide = {0};
     PyThreadState *thread = release_gil(text);
-    widen_runs(text, runs, before, after, owed, &wide);
+    widen_runs(text, runs, (Reach){before, after, owed}, places, &wide);
     take_gil(thread);
     return offsets_to_bytes(&wide);
+}
+
+static PyObject *first_lines(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    Text text;
+    Spans runs;
+    long long left;
+    if (!PyArg_ParseTuple(args, "O&O&Lb", convert_text, &text, convert_spans, &runs, &left,
+                          &text.eol) ||
+        !check_within(runs, text))
+        return NULL;
+    Offsets first = {0};
+    for (size_t i = 0; i < runs.count && left > 0; i++) {
+        int64_t stop = lines_forward(text, runs.at[i].start, left, runs.at[i].stop);
+        left -= count_line_ends(text, runs.at[i].start, stop);
+        offsets_add_span(&first, runs.at[i].start, stop);
+    }
+    return offsets_to_bytes(&first);
+}
+
+static PyObject *place_lines(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    Text text;
+    Spans runs;
+    Places places;
+    if (!PyArg_ParseTuple(args, "O&O&O&b", convert_text, &text, convert_spans, &runs,
+                          convert_places, &places, &text.eol) ||
+        !check_within(runs, text) || !check_places(places, text))
+        return NULL;
+    Offsets each = {0};
+    PyThreadState *thread = release_gil(text);
+    place_each_line(text, runs, places, &each);
+    take_gil(thread);
+    return offsets_to_bytes(&each);
 }
 
 static PyObject *gather(PyObject *Py_UNUSED(module), PyObject *args)
@@ -276,96 +114,42 @@ static PyObject *gather(PyObject *Py_UNUSED(module), PyObject *args)
     return result;
 }
 
-static PyObject *scatter(PyObject *Py_UNUSED(module), PyObject *args)
+static PyObject *cut_out(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    Spans inner, runs;
-    if (!PyArg_ParseTuple(args, "O&O&", convert_spans, &inner, convert_spans, &runs))
+    Text text = {0};
+    Spans spans;
+    if (!PyArg_ParseTuple(args, "O&O&", convert_text, &text, convert_spans, &spans) ||
+        !check_within(spans, text))
+        return NULL;
+    PyObject *parts = PyList_New((Py_ssize_t)spans.count);
+    for (size_t i = 0; parts && i < spans.count; i++) {
+        Span span = spans.at[i];
+        PyObject *part = PyBytes_FromStringAndSize((const char *)text.bytes + span.start,
+                                                   (Py_ssize_t)(span.stop - span.start));
+        if (!part || PyList_SetItem(parts, (Py_ssize_t)i, part) < 0)
+            Py_CLEAR(parts);
+    }
+    return parts;
+}
+
+static PyObject *combine(PyObject *args, void (*operation)(Spans, Spans, Offsets *))
+{
+    Spans first, second;
+    if (!PyArg_ParseTuple(args, "O&O&", convert_spans, &first, convert_spans, &second))
         return NULL;
     Offsets spans = {0};
-    scatter_spans(inner, runs, &spans);
+    operation(first, second, &spans);
     return offsets_to_bytes(&spans);
 }
 
-/* Rendering */
-
-typedef struct {
-    PyObject *write, *on_nul;
-    PyThreadState *thread;
-} Callbacks;
-
-/* Calls `function` with the GIL, and with `bytes` unless that is NULL. */
-static bool call_back(Callbacks *callbacks, PyObject *function, const char *bytes, size_t size)
+static PyObject *scatter(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    take_gil(callbacks->thread);
-    PyObject *result = bytes ? PyObject_CallFunction(function, "y#", bytes, (Py_ssize_t)size)
-                             : PyObject_CallNoArgs(function);
-    bool succeeded = result && PyErr_CheckSignals() == 0;
-    Py_XDECREF(result);
-    if (callbacks->thread)
-        callbacks->thread = PyEval_SaveThread();
-    return succeeded;
+    return combine(args, scatter_spans);
 }
 
-static bool call_write(void *owner, const char *bytes, size_t size)
+static PyObject *intersect(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    return call_back(owner, ((Callbacks *)owner)->write, bytes, size);
-}
-
-static bool call_on_nul(void *owner)
-{
-    return call_back(owner, ((Callbacks *)owner)->on_nul, NULL, 0);
-}
-
-static int convert_piece(PyObject *object, void *address)
-{
-    Text text;
-    if (!convert_text(object, &text))
-        return 0;
-    *(Piece *)address = (Piece){(const char *)text.bytes, (ptrdiff_t)text.size};
-    return 1;
-}
-
-static int convert_dress(PyObject *object, void *address)
-{
-    Dress *dress = address;
-    Piece *pieces[] = {&dress->head,       &dress->number_on, &dress->number_off, &dress->offset_on,
-                       &dress->offset_off, &dress->plain_on,  &dress->match_on,   &dress->off};
-    for (size_t i = 0; i < sizeof pieces / sizeof *pieces; i++) {
-        PyObject *item = PyTuple_GetItem(object, (Py_ssize_t)i);
-        if (!item || !convert_piece(item, pieces[i]))
-            return 0;
-    }
-    return 1;
-}
-
-static PyObject *render(PyObject *Py_UNUSED(module), PyObject *args)
-{
-    Callbacks callbacks;
-    Page page = {.write = call_write, .owner = &callbacks};
-    PyObject *dresses;
-    long long line, offset;
-    int only_matches;
-    if (!PyArg_ParseTuple(args, "OO&O&O&O&LLO!O&pOb", &callbacks.write, convert_text, &page.text,
-                          convert_spans, &page.shown, convert_spans, &page.selected, convert_spans,
-                          &page.matches, &line, &offset, &PyTuple_Type, &dresses, convert_piece,
-                          &page.separator, &only_matches, &callbacks.on_nul, &page.text.eol) ||
-        !PyArg_ParseTuple(dresses, "O&O&", convert_dress, &page.context_dress, convert_dress,
-                          &page.selected_dress) ||
-        !check_within(page.shown, page.text))
-        return NULL;
-    page.line = line;
-    page.offset = offset;
-    page.only_matches = only_matches;
-    page.on_nul = callbacks.on_nul == Py_None ? NULL : call_on_nul;
-
-    char *buffer = malloc(RENDER_BUFFER_SIZE);
-    if (!buffer)
-        return PyErr_NoMemory();
-    callbacks.thread = release_gil(page.text);
-    bool finished = render_page(&page, buffer);
-    take_gil(callbacks.thread);
-    free(buffer);
-    return finished ? Py_NewRef(Py_None) : NULL;
+    return combine(args, intersect_runs);
 }
 
 static PyObject *class_spans(PyObject *Py_UNUSED(module), PyObject *args)
@@ -385,9 +169,12 @@ static PyMethodDef functions[] = {
     {"count_lines", count_lines, METH_VARARGS, NULL},
     {"skip_lines", skip_lines, METH_VARARGS, NULL},
     {"widen", widen, METH_VARARGS, NULL},
+    {"first_lines", first_lines, METH_VARARGS, NULL},
+    {"place_lines", place_lines, METH_VARARGS, NULL},
     {"gather", gather, METH_VARARGS, NULL},
+    {"cut_out", cut_out, METH_VARARGS, NULL},
     {"scatter", scatter, METH_VARARGS, NULL},
-    {"render", render, METH_VARARGS, NULL},
+    {"intersect", intersect, METH_VARARGS, NULL},
     {"class_spans", class_spans, METH_VARARGS, NULL},
     {0},
 };
@@ -399,16 +186,23 @@ static struct PyModuleDef definition = {
     .m_methods = functions,
 };
 
+static bool add_type(PyObject *module, PyType_Spec *spec)
+{
+    PyObject *type = PyType_FromSpec(spec);
+    bool added = type && PyModule_AddType(module, (PyTypeObject *)type) == 0;
+    Py_XDECREF(type);
+    return added;
+}
+
 PyMODINIT_FUNC PyInit__lines(void)
 {
     PyObject *module = PyModule_Create(&definition);
-    PyObject *type = module ? PyType_FromSpec(&Literals_spec) : NULL;
-    if (!type || PyModule_AddType(module, (PyTypeObject *)type) < 0 ||
+    if (!module || !add_type(module, &literals_spec) ||
+        PyModule_AddFunctions(module, render_functions) < 0 ||
         PyModule_AddIntMacro(module, ANYWHERE) < 0 ||
         PyModule_AddIntMacro(module, ASCII_WORD) < 0 ||
         PyModule_AddIntMacro(module, UTF8_WORD) < 0 || PyModule_AddIntMacro(module, LINE) < 0 ||
         PyModule_AddIntMacro(module, CRLF_LINE) < 0)
         Py_CLEAR(module);
-    Py_XDECREF(type);
     return module;
 }

@@ -1,36 +1,28 @@
-/* Turns runs of lines into grep's output. ../_lines.pyi describes the parts. */
+/* Turns a page into grep's output, or into JSON Lines. ../_lines.pyi describes the parts. */
 #ifndef BWZIP_RENDER_H
 #define BWZIP_RENDER_H
 
-#include "spans.h"
+#include "page.h"
 
 typedef struct {
-    const char *bytes;
-    ptrdiff_t size;
-} Piece;
+    String head, number_on, number_off, offset_on, offset_off, plain_on, match_on, off;
+} Affixes;
 
 typedef struct {
-    Piece head, number_on, number_off, offset_on, offset_off, plain_on, match_on, off;
-} Dress;
+    Affixes context, selected;
+    String separator;
+    bool numbers, offsets, only_matches;
+    bool (*on_nul)(void *owner); /* may be NULL; returns false to stop the printing */
+} GrepFormat;
 
 typedef struct {
-    Text text;
-    Spans shown, selected, matches;
-    int64_t line, offset;
-    Dress context_dress, selected_dress;
-    Piece separator;
-    bool only_matches;
+    String context_head, selected_head;
+} JsonFormat;
 
-    /* Each returns false to stop the rendering. `on_nul` may be NULL. */
-    bool (*write)(void *owner, const char *bytes, size_t size);
-    bool (*on_nul)(void *owner);
-    void *owner;
-} Page;
+void render_grep(Pen *pen, const GrepFormat *format);
+void render_json(Pen *pen, const JsonFormat *format);
 
-/* As much as a pipe holds. */
-enum { RENDER_BUFFER_SIZE = 1 << 16 };
-
-/* False if a callback stopped it. */
-bool render_page(const Page *page, char buffer[RENDER_BUFFER_SIZE]);
+/* "key": "text", and "key_base64" as well if the text is not UTF-8. */
+void put_json_field(Pen *pen, String key, Text text);
 
 #endif

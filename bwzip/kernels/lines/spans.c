@@ -4,6 +4,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "utf8.h"
+
 void offsets_add(Offsets *list, int64_t value)
 {
     if (list->count == list->capacity) {
@@ -83,17 +85,61 @@ int64_t lines_back(Text text, int64_t at, int64_t lines, int64_t floor)
     return at;
 }
 
-void widen_runs(Text text, Spans runs, int64_t before, int64_t after, int64_t owed, Offsets *out)
+static int64_t min64(int64_t a, int64_t b)
+{
+    return a < b ? a : b;
+}
+
+static int64_t max64(int64_t a, int64_t b)
+{
+    return a > b ? a : b;
+}
+
+/* The stretch that holds `at`. `*place` only moves forwards. */
+static Span stretch_round(Text text, Places places, size_t *place, int64_t at)
+{
+    while (*place + 1 < places.count && places.at[*place + 1].at <= at)
+        ++*place;
+    return (Span){places.at[*place].at,
+                  *place + 1 < places.count ? places.at[*place + 1].at : text.size};
+}
+
+void widen_runs(Text text, Spans runs, Reach reach, Places places, Offsets *out)
 {
     /* Each reach stops at the neighbouring run, so a huge context still reads the text once. */
-    int64_t covered = lines_forward(text, 0, owed, runs.count ? runs.at[0].start : text.size);
+    size_t place = 0;
+    int64_t ceiling = runs.count ? runs.at[0].start : text.size;
+    ceiling = min64(ceiling, stretch_round(text, places, &place, 0).stop);
+    int64_t covered = lines_forward(text, 0, reach.owed, ceiling);
     if (covered)
         offsets_add_run(out, 0, covered);
     for (size_t i = 0; i < runs.count; i++) {
-        int64_t next = i + 1 < runs.count ? runs.at[i + 1].start : text.size;
-        int64_t start = lines_back(text, runs.at[i].start, before, covered);
-        covered = lines_forward(text, runs.at[i].stop, after, next);
-        offsets_add_run(out, start, covered);
+        Span run = runs.at[i];
+        int64_t floor = max64(covered, stretch_round(text, places, &place, run.start).start);
+        ceiling = i + 1 < runs.count ? runs.at[i + 1].start : text.size;
+        ceiling = min64(ceiling, stretch_round(text, places, &place, run.stop - 1).stop);
+        covered = lines_forward(text, run.stop, reach.after, ceiling);
+        offsets_add_run(out, lines_back(text, run.start, reach.before, floor), covered);
+    }
+}
+
+void place_each_line(Text text, Spans runs, Places places, Offsets *out)
+{
+    size_t place = 0;
+    int64_t counted = 0, line = places.at[0].line; /* `line` lines come before `counted` */
+    for (size_t i = 0; i < runs.count; i++) {
+        for (int64_t at = runs.at[i].start; at < runs.at[i].stop; at = counted, line++) {
+            if (stretch_round(text, places, &place, at).start >= counted) {
+                counted = places.at[place].at;
+                line = places.at[place].line;
+            }
+            line += count_line_ends(text, counted, at);
+            Place first = places.at[place];
+            offsets_add(out, at);
+            offsets_add(out, first.line < 0 ? -1 : line);
+            offsets_add(out, first.offset < 0 ? -1 : first.offset + at - first.at);
+            counted = line_stop(text, at);
+        }
     }
 }
 
@@ -115,5 +161,19 @@ void scatter_spans(Spans inner, Spans runs, Offsets *out)
             offsets_add_span(out, start + shift, stop + shift);
             start = stop;
         }
+    }
+}
+
+void intersect_runs(Spans first, Spans second, Offsets *out)
+{
+    for (size_t i = 0, j = 0; i < first.count && j < second.count;) {
+        int64_t start = max64(first.at[i].start, second.at[j].start);
+        int64_t stop = min64(first.at[i].stop, second.at[j].stop);
+        if (start < stop)
+            offsets_add_run(out, start, stop);
+        if (first.at[i].stop == stop)
+            i++;
+        else
+            j++;
     }
 }

@@ -24,6 +24,17 @@ typedef struct {
     size_t count;
 } Spans;
 
+/* From `at` on, the text's lines follow each other in the file, after so many lines and bytes. */
+typedef struct {
+    int64_t at, line, offset;
+} Place;
+
+/* They ascend from 0, and there is at least one. */
+typedef struct {
+    const Place *at;
+    size_t count;
+} Places;
+
 /* A growing list. Once memory has run out it is `failed`, and takes no more. */
 typedef struct {
     int64_t *values;
@@ -47,7 +58,13 @@ int64_t count_line_ends(Text text, int64_t start, int64_t stop);
 int64_t lines_forward(Text text, int64_t at, int64_t lines, int64_t ceiling);
 int64_t lines_back(Text text, int64_t at, int64_t lines, int64_t floor);
 
-void widen_runs(Text text, Spans runs, int64_t before, int64_t after, int64_t owed, Offsets *out);
+typedef struct {
+    int64_t before, after, owed;
+} Reach;
+
+void widen_runs(Text text, Spans runs, Reach reach, Places places, Offsets *out);
+void place_each_line(Text text, Spans runs, Places places, Offsets *out);
 void scatter_spans(Spans inner, Spans runs, Offsets *out);
+void intersect_runs(Spans first, Spans second, Offsets *out);
 
 #endif

@@ -46,7 +46,8 @@ class Query:
     """Compiled patterns, of which a line must match any. Threads may share one; it pickles.
 
     Every selected line satisfies all the `clauses`. The first is the most promising, and `reach`
-    is the size of its longest needle.
+    is the size of its longest needle. If the query `is_exact`, each line that satisfies it is
+    selected.
     """
 
     def __init__(self, patterns: Sequence[bytes], rules: Rules) -> None:
@@ -64,6 +65,11 @@ class Query:
             if len(clause) <= _MAX_INDEXED_NEEDLES and not rules.invert and rules.eol == spans.LF
         ]
         self.reach = max(map(needles.max_size, self.clauses[0]), default=0) if self.clauses else 0
+        self.is_exact = (
+            isinstance(self.matcher, kernel.Literals)
+            and not (rules.ignore_case or rules.word or rules.whole_line)
+            and 0 < self.reach < _MAX_NEEDLE_LENGTH
+        )
         self._sieve: kernel.Literals | None = None
 
     def __reduce__(self) -> tuple[type[Query], tuple[list[bytes], Rules]]:

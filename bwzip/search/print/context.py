@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from bwzip.search.lines import Needs
+    from bwzip.search.needs import Needs
     from bwzip.text.chunks import Chunk
 
 
@@ -37,15 +37,16 @@ class Context:
         text, eol, needs = chunk.text, self._eol, self._needs
         if chunk.line != self._next_line:
             self._held, self._held_lines, self.owed, self._unbroken = [], 0, 0, False
-        self._next_line = chunk.line + kernel.count_lines(text, None, eol)
+        self._next_line = chunk.line_at(len(text), eol)
 
-        shown = kernel.widen(text, chunk.selected, needs.before, needs.after, self.owed, eol)
+        reach = (needs.before, needs.after, self.owed)
+        shown = kernel.widen(text, chunk.selected, *reach, eol, chunk.all_places())
         if shown:
-            if next(spans.unpack(shown))[0] > 0:
+            if spans.first_start(shown) > 0:
                 self._begin_group()
             elif not self.owed:
                 self._print_held(
-                    needs.before - text.count(eol, 0, next(spans.unpack(chunk.selected))[0])
+                    needs.before - text.count(eol, 0, spans.first_start(chunk.selected))
                 )
             self._show(chunk, shown)
             self._held, self._held_lines, self._unbroken = [], 0, True
@@ -59,6 +60,9 @@ class Context:
 
     def _hold(self, chunk: Chunk, start: int) -> None:
         """Keep the unprinted end of a chunk for as long as it may be wanted as context."""
+        if start <= chunk.last_stretch() > 0:
+            start, self._held, self._held_lines = chunk.last_stretch(), [], 0
+            self._unbroken = False
         if start < len(chunk.text):
             lines = kernel.count_lines(chunk.text, spans.span(start, len(chunk.text)), self._eol)
             self._held.append((chunk, start, lines))

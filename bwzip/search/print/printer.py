@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import os
 
+from bwzip.search.needs import NUMBERS, OFFSETS, ORDER
 from bwzip.text.spans import kernel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable
 
     from bwzip.search.print.output import Output
     from bwzip.text.chunks import Chunk
+
+    Page = tuple[bytes, bytes, bytes, Iterable[bytes], bytes, int]
 
 _DEFAULT_COLOURS = {"ms": "01;31", "mc": "01;31", "fn": "35", "ln": "32", "bn": "32", "se": "36"}
 
@@ -45,6 +48,13 @@ class Style:
     @property
     def has_groups(self) -> bool:
         return self.group_separator is not None
+
+    @property
+    def detail(self) -> int:
+        """What must be known of the lines."""
+        if self.offsets or self.json:
+            return OFFSETS
+        return NUMBERS if self.numbers or self.has_groups else ORDER
 
     @property
     def needs_matches(self) -> bool:
@@ -97,22 +107,43 @@ class Printer:
         self._output.begin_group(self._separator)
 
     def lines(
-        self, chunk: Chunk, shown: bytes, matches: bytes, on_nul: Callable[[], None] | None
+        self,
+        chunk: Chunk,
+        shown: bytes,
+        matches: Iterable[bytes],
+        on_nul: Callable[[], None] | None,
     ) -> None:
         """Print the `shown` line spans of the chunk, selected or not."""
         style = self._style
-        page = (
-            *(self._output.write, chunk.text, shown, chunk.selected, matches),
-            *(chunk.line + 1 if style.numbers else -1, chunk.offset if style.offsets else -1),
-            *(self._decorations, self._separator, style.only_matches, on_nul, self._eol),
+        page = self._page(chunk, shown, matches, style.offsets)
+        form = (
+            *self._decorations,
+            self._separator,
+            style.numbers,
+            style.offsets,
+            style.only_matches,
+            on_nul,
         )
-        if encoding := style.offsets and self.encoding:
+        if encoding := style.offsets and style.only_matches and self.encoding:
             from bwzip.kernels.plain_lines import render
             from bwzip.text.encodings import stored_size
 
-            render(*page, measure=lambda text: stored_size(text, encoding))
+            render(
+                self._output.write,
+                page,
+                *form,
+                lambda text: stored_size(text, encoding),
+            )
         else:
-            kernel.render(*page)
+            kernel.render(self._output.write, page, *form)
+
+    def _page(self, chunk: Chunk, shown: bytes, matches: Iterable[bytes], offsets: bool) -> Page:
+        places = chunk.all_places()
+        if offsets and self.encoding:
+            from bwzip.search.hits import stored_places
+
+            places = stored_places(chunk, shown, self.encoding, self._eol)
+        return chunk.text, shown, chunk.selected, matches, places, self._eol
 
     def _head(self, mark: bytes) -> bytes:
         if not self._with_name:

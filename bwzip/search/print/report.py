@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from bwzip.errors import TrailingDataError
-from bwzip.search.lines import LostTextError, Needs
+from bwzip.search.lines import LostTextError
+from bwzip.search.needs import AMOUNT, Needs
 from bwzip.search.print.output import Recording
 from bwzip.search.print.printer import Printer
 from bwzip.text import encodings, spans
@@ -61,10 +62,9 @@ class Reporter:
         self.with_names = with_names
         self.silent = silent
         if mode == LINES:
-            self.needs = Needs(style.numbers or style.offsets or style.json, before, after)
-            self.needs.places |= style.has_groups
+            self.needs = Needs(style.detail, before, after)
         else:
-            self.needs = Needs(places=False, any_line=mode != COUNT)
+            self.needs = Needs(AMOUNT, any_line=mode != COUNT)
         self.found = self.failed = False
         self._last_complaint = ("", "")
 
@@ -164,7 +164,7 @@ class _FileReport:
         self._needs = reporter.needs
         self._prints = reporter.mode == LINES and not is_binary
         if reporter.mode == LINES and is_binary:
-            self._needs = Needs(places=False, any_line=True)
+            self._needs = Needs(AMOUNT, any_line=True)
         self._limit = 1 if self._needs.any_line else reporter.max_count
         self._context: Context | None = None
         needs = self._needs
@@ -193,7 +193,7 @@ class _FileReport:
         count = kernel.count_lines(chunk.text, chunk.selected, self._eol)
         if self._limit is not None and count > self._limit - self.count:
             count = self._limit - self.count
-            chunk.selected = spans.first_lines(chunk.text, chunk.selected, count, self._eol)
+            chunk.selected = kernel.first_lines(chunk.text, chunk.selected, count, self._eol)
         self.count += count
         if self._context:
             self._context.take(chunk)
@@ -202,10 +202,10 @@ class _FileReport:
 
     def _print(self, chunk: Chunk, shown: bytes) -> None:
         reporter = self._reporter
-        matches = b""
+        matches = []
         if reporter.style.needs_matches:
             matching = shown if reporter.query.rules.invert else chunk.selected
-            matches = reporter.query.matcher.spans(chunk.text, matching)
+            matches.append(reporter.query.matcher.spans(chunk.text, matching))
         on_nul: Callable[[], None] | None = None
         if reporter.binary != AS_TEXT and 0 in chunk.text:
             on_nul = self._notice

@@ -1,0 +1,24 @@
+"""What is wanted of the selected lines. Asking for less lets a search do less."""
+
+from __future__ import annotations
+
+# Each includes those before it. With only the AMOUNT wanted, empty lines may stand for the real
+# ones. The others are the values that `BlockIndex.lines` takes.
+AMOUNT, TEXT, ORDER, NUMBERS, OFFSETS = range(-1, 4)
+
+
+class Needs:
+    """`before` and `after` are lines of context. With `any_line`, one selected line is enough."""
+
+    __slots__ = ("after", "any_line", "before", "detail")
+
+    def __init__(
+        self, detail: int = OFFSETS, before: int = 0, after: int = 0, any_line: bool = False
+    ) -> None:
+        self.detail = max(detail, NUMBERS) if before or after else detail
+        self.before = before
+        self.after = after
+        self.any_line = any_line
+
+    def with_detail(self, detail: int) -> Needs:
+        return Needs(max(detail, self.detail), self.before, self.after, self.any_line)
