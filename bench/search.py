@@ -1,7 +1,7 @@
-"""Times bwzip grep and cat beside ripgrep, bzgrep and decompress-and-grep, as whole processes.
+"""Times bwzip grep beside ripgrep and grep, as whole processes. Every output is compared.
 
-FOLDER holds gcide.txt, logs.txt and linux.tar. Their compressed forms and the drawn names are
-kept in WORK, and made if they are missing. Every output is first compared with the peer's.
+FOLDER holds the workloads that docs/performance.md names. Their compressed forms and the drawn
+words are kept in WORK, and made if they are missing.
 """
 
 import argparse
@@ -10,88 +10,101 @@ import random
 import re
 import shlex
 import statistics
-import subprocess
-from collections.abc import Callable, Sequence
+from collections.abc import Mapping, Sequence
+from functools import partial
+from hashlib import blake2b
 from pathlib import Path
 
-import bwzip
-from bench import timing
-from bench.names import SEED, rare_names
+from bench import timing, words
+from bench.timing import Command
 
-TEXT, LOGS, SOURCE = "gcide.txt", "logs.txt", "linux.tar"
+TEXT, LOGS, BIG_LOGS, SOURCE = "gcide.txt", "logs.txt", "big-logs.txt", "linux.tar"
+ROTATED, RUSSIAN = "rotated", "text/russian.utf8.txt"
 
 # The installed command, as users run it: `python -m` imports runpy, which a search would feel.
 GREP = ["bwzip", "grep", "--threads=2", "-a"]
-PACKERS = {"bwz": ["bwzip", "-c"], "zst": ["zstd", "-3", "-c"], "bz2": ["bzip2", "-9", "-c"]}
+PACKERS = {"bwz": ["bwzip", "-c"], "zst": ["zstd", "-3", "-c"]}
 
-HITS = (1, 3, 10, 30, 100, 300, 1000, 10_000, 100_000, 1_000_000)
+FUNCTIONS = (
+    *("kmalloc_array", "spin_lock_irqsave", "copy_from_user", "list_for_each_entry_safe"),
+    *("kthread_should_stop", "get_random_bytes", "schedule_timeout", "vmalloc_node"),
+    *("rcu_read_lock", "hrtimer_forward_now"),
+)
+BULK = (["-oE", "[0-9]+"], ["-ow", "[A-Z][a-z]*"], ["-c", "."], ["-v", "^$"])
 
-Pair = tuple[timing.Command, timing.Command]
+Race = Mapping[str, Command]
 
 
 class Bench:
-    def __init__(self, folder: Path, work: Path, rounds: int) -> None:
-        self.folder, self.work, self.rounds = folder, work, rounds
+    def __init__(self, options: argparse.Namespace) -> None:
+        self.folder: Path = options.folder
+        self.work: Path = options.work
+        self.options = options
 
-    def rare(self) -> None:
-        plain, packed = self.folder / SOURCE, self._packed(SOURCE)
-        names = self._names(SOURCE)
-        absent = [f"{name[:5]}qzj{name[5:]}" for name in names]
-        for title, flags, words in (
-            ("absent", [], absent),
-            ("rare", [], names),
-            ("rare, -n", ["-n"], names),
-        ):
-            pairs: list[Pair] = [
-                ([*GREP, *flags, w, packed], ["rg", "-a", *flags, w, plain]) for w in words
-            ]
-            self._speed_up(f"source: {title}", "rg on the plain file", pairs, self.rounds)
-        shares = [self._stats(word[:10], packed) for word in absent]
-        print(f"absent, 10 bytes: at most {max(read for read, _ in shares):.1%} of the file read,")
-        print(f"  {sum(decoded for _, decoded in shares)} blocks decoded")
-
-    def fixed(self) -> None:
-        self._beside_zstd("-F", lambda name: name)
-
-    def caseless(self) -> None:
-        self._beside_zstd("-i", str.swapcase)
-
-    def regex(self) -> None:
-        self._beside_zstd("-E", lambda name: rf"(^|[^a-z]){name}[^;]*(;|$)")
+    def source(self) -> None:
+        self._curve(SOURCE, SOURCE, ["e", ""])
 
     def logs(self) -> None:
-        packed, peer = self._packed(LOGS), self._packed(LOGS, "bz2")
-        pairs: list[Pair] = [
-            ([*GREP, "-n", name, packed], ["bzgrep", "-a", "-n", name, peer])
-            for name in self._names(LOGS)
-        ]
-        self._speed_up("logs: rare, -n", "bzgrep", pairs, 1)
+        self._curve(BIG_LOGS, LOGS, ["e", ""])
+
+    def functions(self) -> None:
+        self._report("kernel functions", [self._race(SOURCE, "-n", name) for name in FUNCTIONS])
+
+    def flags(self) -> None:
+        band = self._words(SOURCE)[2]
+        for flag, pattern in (("-i", str.swapcase), ("-w", str), ("-C2", str), ("-b", str)):
+            races = [self._race(SOURCE, "-n", flag, pattern(word)) for word in band]
+            self._report(f"source, 100 to 300 lines, {flag}", races)
+        races = [self._race(SOURCE, "-nP", rf"(^|[^a-z]){word}[^;]*(;|$)") for word in band]
+        self._report("source, 100 to 300 lines, a regular expression", races)
+
+    def count(self) -> None:
+        common = [word for band in self._words(LOGS)[3:] for word in band]
+        self._report("big logs, -c", [self._race(BIG_LOGS, "-c", word) for word in common])
+
+    def rotated(self) -> None:
+        ours, theirs = (self._packed_folder(suffix) for suffix in PACKERS)
+        for (least, most), band in zip(words.BANDS[:3], self._words(LOGS), strict=False):
+            races: list[Race] = [
+                {"bwzip": [*GREP, "-rnh", word, ours], "rg -z": ["rg", "-zanI", word, theirs]}
+                for word in band
+            ]
+            self._report(f"rotated, {least} to {most} lines in logs", races, in_order=False)
+
+    def bulk(self) -> None:
+        for flags in BULK:
+            self._beside_pipe(TEXT, flags, ["grep", "-a", *flags])
+        text = (self.folder / RUSSIAN).read_text()
+        vocabulary = sorted(set(re.findall(r"[а-я]{5,}", text)))  # noqa: RUF001
+        patterns = self.work / "russian.patterns"
+        patterns.write_text("\n".join(random.Random(self.options.seed).sample(vocabulary, 1000)))
+        self._beside_pipe(RUSSIAN, ["-cif", str(patterns)], ["grep", "-acif", str(patterns)])
+        self._beside_pipe(LOGS, ["--json", ""], ["rg", "-a", "--json", ""])
+
+    def old_file(self) -> None:
+        """A file that the --old command wrote, searched by it and by this version."""
+        if not (old := self.options.old):
+            return
+        packed = self.work / f"{SOURCE}.old.bwz"
+        if not packed.exists():
+            timing.run([old, "-c", self.folder / SOURCE], packed)
+        for (least, most), band in zip(words.BANDS, self._words(SOURCE), strict=True):
+            races: list[Race] = [
+                {"bwzip": [*GREP, "-n", word, packed], "old": [old, *GREP[1:], "-n", word, packed]}
+                for word in band
+            ]
+            self._report(f"source in an old file, {least} to {most} lines", races)
 
     def cat(self) -> None:
-        packed = self._packed(SOURCE)
-        middle = int(_output(["rg", "-ac", "", self.folder / SOURCE])) // 2
-        commands: dict[str, timing.Command] = {
-            "cat": ["bwzip", "cat", "-T2", f"--lines={middle}:{middle + 9}", packed],
-            "all": ["bwzip", "decompress", "-T2", "-c", packed],
+        middle = words.count_lines("", self.folder / SOURCE) // 2
+        race: Race = {
+            "bwzip": ["bwzip", "cat", f"--lines={middle}:{middle + 9}", self._packed(SOURCE)],
+            "sed": ["sed", "-n", f"{middle},{middle + 9}p;{middle + 9}q", self.folder / SOURCE],
         }
-        lines: timing.Command = [
-            "sed",
-            "-n",
-            f"{middle},{middle + 9}p;{middle + 9}q",
-            self.folder / SOURCE,
-        ]
-        _check_same(commands["cat"], lines)
-        part, whole = (run.seconds for run in timing.race(commands, self.rounds).values())
-        print(f"cat of 10 lines: {part:.3f} s; decompress: {whole:.3f} s; {whole / part:.0f}×")
-
-    def sweep_text(self) -> None:
-        self._sweep(TEXT)
-
-    def sweep_logs(self) -> None:
-        self._sweep(LOGS)
+        self._report("source, ten lines from the middle", [race])
 
     def plot(self, path: Path) -> None:
-        """Draw the last sweeps."""
+        """Draw the last curves."""
         import matplotlib
 
         matplotlib.use("agg")
@@ -99,132 +112,120 @@ class Bench:
         from matplotlib import pyplot
 
         figure, panels = pyplot.subplots(1, 2, figsize=(9, 3.6), layout="constrained")
-        for panel, name, title in zip(panels, (TEXT, LOGS), ("text", "logs"), strict=True):
-            rows = json.loads((self.work / f"{name}.sweep").read_text())
-            for label, colour in zip(rows[0][1], ("tab:red", "tab:blue", "tab:gray"), strict=True):
-                times = [1000 * seconds[label] for _, seconds in rows]
-                panel.plot([hits for hits, _ in rows], times, "o-", color=colour, label=label)
-            panel.set(title=title, xscale="log", xlabel="matching lines", ylabel="milliseconds")
-            panel.set_ylim(bottom=0)
+        labels = {"bwzip": "bwzip grep", "rg": "rg on the plain file", "rg -z": "rg -z on zstd"}
+        for panel, name, title in zip(
+            panels, (SOURCE, BIG_LOGS), ("source", "big logs"), strict=True
+        ):
+            rows = json.loads((self.work / f"{name}.curve").read_text())
+            for tool, colour in zip(labels, ("tab:red", "tab:gray", "tab:blue"), strict=True):
+                times = [1000 * seconds[tool] for _, seconds in rows]
+                panel.plot(
+                    [hits for hits, _ in rows], times, "o-", color=colour, label=labels[tool]
+                )
+            panel.set(title=title, xscale="log", yscale="log", xlabel="lines found", ylabel="ms")
         figure.legend(*panels[0].get_legend_handles_labels(), loc="outside lower center", ncols=3)
-        figure.suptitle("Search time against number of hits")
         figure.savefig(path, metadata={"Date": None} if path.suffix == ".svg" else None)
 
-    def _sweep(self, name: str) -> None:
-        plain, packed = self.folder / name, self._packed(name)
+    def _curve(self, name: str, words_from: str, commonest: Sequence[str]) -> None:
         rows = []
-        for literal in [*self._literals(name), ""]:
-            words = ["-F", "-e", literal]
-            unpack = shlex.join(["bwzip", "decompress", "-T2", "-c", str(packed)])
-            commands: dict[str, timing.Command] = {
-                "bwzip grep": [*GREP, *words, packed],
-                "decompress piped to grep": f"{unpack} | grep -a {shlex.join(words)}",
-                "rg on the plain file": ["rg", "-a", *words, plain],
-            }
-            hits = _check_same(commands["bwzip grep"], ["grep", "-a", *words, plain])
-            runs = timing.race(commands, self.rounds)
-            rows.append((hits, {label: run.seconds for label, run in runs.items()}))
-        rows.sort(key=lambda row: row[0])
-        (self.work / f"{name}.sweep").write_text(json.dumps(rows))
-        table = []
-        for hits, seconds in rows:
-            ours, piped, _ = seconds.values()
-            table.append(
-                (hits, *(f"{time:.3f}" for time in seconds.values()), f"{ours / piped:.2f}")
-            )
-        timing.print_table((f"{name}: lines", *rows[0][1], "over the pipe"), table)
+        bands = [list(band) for band in self._words(words_from)]
+        for band in bands + [[word] for word in commonest if not self.options.bands_only]:
+            lines = round(statistics.median(words.count_lines(w, self.folder / name) for w in band))
+            races = [self._race(name, "-n", word) for word in band]
+            rows.append((lines, self._report(f"{name}, about {lines:,} lines", races)))
+        (self.work / f"{name}.curve").write_text(json.dumps(rows))
 
-    def _literals(self, name: str) -> list[str]:
-        """For each number of hits, the nearest of some stretches of the text, drawn at random."""
-        rng = random.Random(SEED)
-        counts: dict[str, int] = {}
-        with bwzip.Searcher(self._packed(name)) as text, (self.folder / name).open("rb") as file:
-            while len(counts) < 400:
-                file.seek(rng.randrange(text.size))
-                literal = file.read(rng.choice([2, 3, 5, 8, 12, 20]))
-                if literal.isascii() and literal.decode().isprintable() and literal:
-                    counts[literal.decode()] = text.count(literal)
-        return [min(counts, key=lambda word: _apart(counts[word], hits)) for hits in HITS]
+    def _race(self, name: str, *arguments: str) -> Race:
+        peer = ["-a", *(word.replace("-nP", "-n") for word in arguments)]
+        return {
+            "bwzip": [*GREP, *arguments, self._packed(name)],
+            "rg": ["rg", *peer, self.folder / name],
+            "rg -z": ["rg", "-z", *peer, self._packed(name, "zst")],
+        }
 
-    def _beside_zstd(self, flag: str, pattern: Callable[[str], str]) -> None:
-        packed, peer = self._packed(SOURCE), self._packed(SOURCE, "zst")
-        peer_flags = [] if flag == "-E" else [flag]
-        pairs: list[Pair] = [
-            ([*GREP, "-n", flag, text, packed], ["rg", "-zan", *peer_flags, text, peer])
-            for text in map(pattern, self._names(SOURCE))
-        ]
-        self._speed_up(f"source: rare, -n {flag}", "rg -z on zstd", pairs, 1)
+    def _beside_pipe(self, name: str, flags: Sequence[str], peer: Sequence[str]) -> None:
+        packed = self._packed(name)
+        pipe = f"{shlex.join(['bwzcat', str(packed)])} | {shlex.join(peer)}"
+        race: Race = {"bwzip": [*GREP, *flags, packed], f"bwzcat | {peer[0]}": pipe}
+        # The two write different JSON.
+        self._report(f"{name}, {shlex.join(flags)}", [race], compare="--json" not in flags)
 
-    def _speed_up(self, title: str, peer: str, pairs: Sequence[Pair], rounds: int) -> None:
-        times = []
-        outputs = [self.work / f"output{side}" for side in range(2)]
-        for pair in pairs:
-            runs = [
-                [
-                    timing.run(command, output, (0, 1))
-                    for command, output in zip(pair, outputs, strict=True)
-                ]
-                for _ in range(rounds)
-            ]
-            if outputs[0].read_bytes() != outputs[1].read_bytes():
-                raise SystemExit(f"the outputs differ: {pair}")
-            times.append([timing.summarise(side).seconds for side in zip(*runs, strict=True)])
-        ours, theirs = (statistics.median(side) for side in zip(*times, strict=True))
-        ratios = [peer_time / our_time for our_time, peer_time in times]
-        print(
-            f"{title}: {ours:.3f} s; {peer}: {theirs:.3f} s;",
-            f"median {statistics.median(ratios):.1f}×, worst {min(ratios):.1f}×",
-            flush=True,
-        )
+    def _report(
+        self, title: str, races: Sequence[Race], in_order: bool = True, compare: bool = True
+    ) -> dict[str, float]:
+        """Print bwzip's speed over each peer, and return each tool's median time."""
+        results = [self._time(race, in_order, compare) for race in races]
+        medians = {tool: statistics.median(r[tool].seconds for r in results) for tool in races[0]}
+        peak = max(result["bwzip"].peak_mib for result in results)
+        line = f"{title}: {1000 * medians['bwzip']:.0f} ms, at most {peak:.0f} MiB"
+        for peer in list(medians)[1:]:
+            ratios = [result[peer].seconds / result["bwzip"].seconds for result in results]
+            line += f"; {statistics.median(ratios):.2f}× {peer} (worst {min(ratios):.2f}×)"
+        print(line, flush=True)
+        return medians
 
-    def _stats(self, word: str, packed: Path) -> tuple[float, int]:
-        """The share of the file that a search reads, and the blocks that it decodes."""
-        done = subprocess.run([*GREP, "--stats", word, packed], capture_output=True, text=True)
-        *_, decoded, read = map(int, re.findall(r"\d+", done.stderr))
-        return read / packed.stat().st_size, decoded
+    def _time(self, race: Race, in_order: bool, compare: bool) -> dict[str, timing.Timing]:
+        runs: dict[str, list[timing.Timing]] = {tool: [] for tool in race}
+        output, digests = self.work / "output", set()
+        for round_number in range(self.options.rounds):
+            for tool, command in race.items():
+                output.unlink(missing_ok=True)
+                runs[tool].append(timing.run(command, output, (0, 1)))
+                if compare and not round_number:
+                    digests.add(_digest(output, in_order))
+        if len(digests) > 1:
+            raise SystemExit(f"the outputs differ: {race}")
+        if self.options.verbose:
+            print(" ", race["bwzip"][-2], *(f"{r[0].seconds:.3f}" for r in runs.values()))
+        return {tool: timing.summarise(timings) for tool, timings in runs.items()}
 
-    def _packed(self, name: str, suffix: str = "bwz") -> Path:
-        path = self.work / f"{name}.{suffix}"
+    def _packed(self, name: str, suffix: str = "bwz", folder: str = "") -> Path:
+        path = self.work / folder / f"{Path(name).name}.{suffix}"
         if not path.exists():
             timing.run([*PACKERS[suffix], self.folder / name], path)
         return path
 
-    def _names(self, name: str) -> list[str]:
-        path = self.work / f"{name}.names"
+    def _packed_folder(self, suffix: str) -> Path:
+        folder = self.work / f"{ROTATED}-{suffix}"
+        folder.mkdir(exist_ok=True)
+        for file in (self.folder / ROTATED).iterdir():
+            self._packed(f"{ROTATED}/{file.name}", suffix, folder.name)
+        return folder
+
+    def _words(self, name: str) -> list[dict[str, int]]:
+        path = self.work / f"{name}.{self.options.seed}.words"
         if not path.exists():
-            path.write_text("\n".join(rare_names(self.folder / name, 20 if name == LOGS else 5)))
-        return path.read_text().split()
+            path.write_text(json.dumps(words.draw(self.folder / name, self.options.seed)))
+        bands: list[dict[str, int]] = json.loads(path.read_text())
+        return bands
 
 
-def _apart(first: int, second: int) -> float:
-    return max(first, second) / min(first, second)
-
-
-def _output(command: timing.Command) -> bytes:
-    return subprocess.run(command, stdout=subprocess.PIPE, check=True).stdout
-
-
-def _check_same(ours: timing.Command, theirs: timing.Command) -> int:
-    """The number of lines that both print. The outputs may be large, so only a digest is kept."""
-    digests = {_output(["sh", "-c", '"$@" | cksum', "sh", *command]) for command in (ours, theirs)}
-    if len(digests) > 1:
-        raise SystemExit(f"the outputs differ: {ours}")
-    return int(_output(["sh", "-c", '"$@" | wc -l', "sh", *theirs]))
+def _digest(path: Path, in_order: bool) -> bytes:
+    """Read in parts, as a child's peak memory includes what this process holds."""
+    digest = blake2b()
+    with path.open("rb") as file:
+        for part in iter(partial(file.read, 1 << 20), b"") if in_order else sorted(file):
+            digest.update(part)
+    return digest.digest()
 
 
 def main() -> None:
-    parts = ("rare", "fixed", "caseless", "regex", "logs", "cat", "sweep_text", "sweep_logs")
+    parts = ("source", "logs", "functions", "flags", "count", "rotated", "bulk", "old_file", "cat")
     parser = argparse.ArgumentParser(prog="python -m bench.search", description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("work", type=Path)
     parser.add_argument("parts", nargs="*", metavar="part", help=f"of {', '.join(parts)}")
-    parser.add_argument("--rounds", type=int, default=3, help="for the peers that are quick")
-    parser.add_argument("--plot", type=Path, help="draw the sweeps into this file")
+    parser.add_argument("--rounds", type=int, default=3)
+    parser.add_argument("--seed", type=int, default=2, help="the planner was fitted on seed 1")
+    parser.add_argument("--bands-only", action="store_true", help="end a curve at the last band")
+    parser.add_argument("--old", help="the command of an older bwzip, for the part old_file")
+    parser.add_argument("--plot", type=Path, help="draw the curves into this file")
+    parser.add_argument("--verbose", action="store_true", help="print the times of each word")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"unknown part: {unknown.pop()}")
     options.work.mkdir(parents=True, exist_ok=True)
-    bench = Bench(options.folder, options.work, options.rounds)
+    bench = Bench(options)
     for part in options.parts or parts:
         getattr(bench, part)()
     if options.plot:

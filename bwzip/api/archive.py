@@ -77,7 +77,8 @@ class Archive:
     """A .tar.bwz at a path, or at a URL to be read. The first `add` creates it.
 
     Every call sees the archive as it is then. `compresslevel`, `block_size` and `index` are for
-    new blocks, and are by default as in the archive. `storage_options` go to fsspec.
+    new blocks, and are by default as in the archive. `order` is for new blocks too.
+    `storage_options` go to fsspec.
 
     Where a method takes `on_error`, that gets each failure of one file or member, and the rest
     are still done. Without it the first failure is raised, and the archive is left unchanged.
@@ -92,6 +93,7 @@ class Archive:
         compresslevel: int | None = None,
         block_size: int | None = None,
         index: bool | None = None,
+        order: str = "auto",
         threads: int | None = None,
         storage_options: Mapping[str, Any] | None = None,
     ) -> None:
@@ -101,8 +103,9 @@ class Archive:
         if compresslevel is not None or block_size is not None:
             level = DEFAULT_LEVEL if compresslevel is None else compresslevel
             block_size = Settings(level, block_size).block_size
-        choose_threads(threads, 1)  # A bad value is refused now.
-        self._coding = update.Coding(block_size, index, threads)
+        Settings(order=order)  # Bad values are refused now.
+        choose_threads(threads, 1)
+        self._coding = update.Coding(block_size, index, threads, order=order)
         self._storage_options = storage_options
         self._identity: tuple[int, ...] = ()
 

@@ -44,13 +44,14 @@ class BWZFile(io.BufferedIOBase):
         compresslevel: int = DEFAULT_LEVEL,
         block_size: int | None = None,
         index: bool = True,
+        order: str = "auto",
         threads: int | None = None,
     ) -> None:
         # Every argument is checked before the file is opened, since opening may empty it.
         action = mode.removesuffix("b") if mode else "r"
         if action not in ("r", "w", "x", "a"):
             raise ValueError(f"invalid mode: {mode!r}")
-        settings = Settings(compresslevel, block_size, index)
+        settings = Settings(compresslevel, block_size, index, order)
         choose_threads(threads, settings.block_size)
 
         self._file: IO[bytes]
@@ -183,6 +184,7 @@ def open(
     *,
     block_size: int | None = ...,
     index: bool = ...,
+    order: str = ...,
     threads: int | None = ...,
 ) -> BWZFile: ...
 
@@ -198,6 +200,7 @@ def open(
     *,
     block_size: int | None = ...,
     index: bool = ...,
+    order: str = ...,
     threads: int | None = ...,
 ) -> io.TextIOWrapper: ...
 
@@ -212,6 +215,7 @@ def open(
     *,
     block_size: int | None = None,
     index: bool = True,
+    order: str = "auto",
     threads: int | None = None,
 ) -> BWZFile | io.TextIOWrapper:
     """Open a .bwz file as `BWZFile` does or, with "t" in `mode`, as a text file."""
@@ -230,6 +234,7 @@ def open(
         compresslevel=compresslevel,
         block_size=block_size,
         index=index,
+        order=order,
         threads=threads,
     )
     return io.TextIOWrapper(file, encoding, errors, newline) if is_text else file

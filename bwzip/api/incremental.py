@@ -55,10 +55,11 @@ class BWZCompressor:
         *,
         block_size: int | None = None,
         index: bool = True,
+        order: str = "auto",
         threads: int | None = None,
     ) -> None:
         self._output: list[bytes] = []
-        settings = Settings(compresslevel, block_size, index)
+        settings = Settings(compresslevel, block_size, index, order)
         self._writer = StreamWriter(self._output.append, settings, threads)
         self._guard = Guard()
         self._flushed = False

@@ -35,6 +35,13 @@ CODING = (
     Option("--best", "the same as -9", key="level", const="9"),
     Option("--block-size", "the size of a block, in place of the level's", value="SIZE"),
     Option("--no-index", "leave out the index: smaller, but a search must decode every block"),
+    Option(
+        "--order",
+        "sort blocks by lines, as text, or (the default) auto",
+        value="ORDER",
+        choices=("auto", "lines", "text"),
+        release=1,
+    ),
 )
 FORMAT = Option("--format", "bwz (the default) or bz2", value="FORMAT", choices=("bwz", "bz2"))
 VERIFY = Option("--verify", "decode what was written, before it is published")
@@ -57,6 +64,7 @@ def settings(arguments: Arguments) -> Settings:
         while memory and level > 1 and block_memory(BLOCK_SIZES[level]) > memory:
             level -= 1
     try:
-        return Settings(level, arguments.size("block-size"), not arguments.flag("no-index"))
+        index, order = not arguments.flag("no-index"), arguments.get("order") or "auto"
+        return Settings(level, arguments.size("block-size"), index, order)
     except ValueError as error:
         raise UsageError(str(error)) from None

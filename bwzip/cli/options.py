@@ -26,9 +26,12 @@ class Option:
     the first long name without its dashes; of options that share a key, the last one given wins.
     An option that takes a value names it with ``value``. One that takes none files ``const``, and
     so does one whose value is ``optional`` and left out. An option without ``help`` is not listed.
+
+    ``release`` is 1 for an option that came with version 1.1. An abbreviation means the option of
+    the earliest release that it fits, so a new option never changes its meaning.
     """
 
-    __slots__ = ("choices", "const", "help", "key", "names", "optional", "value")
+    __slots__ = ("choices", "const", "help", "key", "names", "optional", "release", "value")
 
     def __init__(
         self,
@@ -40,6 +43,7 @@ class Option:
         const: str = "yes",
         choices: tuple[str, ...] = (),
         optional: bool = False,
+        release: int = 0,
     ) -> None:
         self.names = names.split()
         self.help = help
@@ -48,6 +52,7 @@ class Option:
         self.const = const
         self.choices = choices
         self.optional = optional
+        self.release = release
 
 
 class Command:
@@ -173,6 +178,8 @@ def _complete(table: dict[str, Option], prefix: str) -> str:
         from bwzip.cli.suggest import did_you_mean
 
         raise UsageError(f"unknown option {quote(prefix)}{did_you_mean(prefix, list(table))}")
+    earliest = min(table[name].release for name in names)
+    names = [name for name in names if table[name].release == earliest]
     if any(table[name] is not table[names[0]] for name in names):
         raise UsageError(f"{quote(prefix)} could be {' or '.join(names)}")
     return names[0]

@@ -42,6 +42,7 @@ def compress(
     *,
     block_size: int | None = None,
     index: bool = True,
+    order: str = "auto",
     overwrite: bool = False,
     client: Scheduler = None,
     storage_options: StorageOptions = None,
@@ -51,7 +52,7 @@ def compress(
     The output appears whole or not at all. The settings are those of `bwzip.compress`.
     """
     name = os.fspath(path)
-    settings = Settings(compresslevel, block_size, index)
+    settings = Settings(compresslevel, block_size, index, order)
     target = name + ".bwz" if output is None else os.fspath(output)
     if sources.is_url(target):
         raise ValueError("the output must be a local file")

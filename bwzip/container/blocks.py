@@ -52,7 +52,7 @@ class BlockCoder:
         """Do most of `encode`, and return the function that does the rest."""
         survey = codec.survey(text)
         workspace = self._borrow()
-        coder = frames.TEXT_HUFFMAN
+        coder = _choose_coder(text, settings)
         overrides = (settings.bucket_runs, settings.sample_interval)
         worth_coding = any(overrides) or codec.sort(text, survey[0], workspace, coder)
 
@@ -105,6 +105,13 @@ class BlockCoder:
             return self._idle.pop()
         except IndexError:
             return codec.Workspace()
+
+
+def _choose_coder(text: Bytes, settings: Settings) -> int:
+    by_lines = (
+        codec.suits_line_order(text) if settings.order == "auto" else settings.order == "lines"
+    )
+    return frames.LINE_HUFFMAN if by_lines else frames.TEXT_HUFFMAN
 
 
 def _text_block(

@@ -7,6 +7,8 @@ from bwzip.container.frames import MAX_BLOCK_SIZE
 KIB = 1 << 10
 MIB = 1 << 20
 
+ORDERS = ("auto", "lines", "text")
+
 DEFAULT_LEVEL = 6
 # Blocks under 1 MiB make larger files and are no faster.
 BLOCK_SIZES = {
@@ -28,13 +30,14 @@ class Settings:
     `bucket_runs` and `sample_interval` override the size budget; tests use them.
     """
 
-    __slots__ = ("block_size", "bucket_runs", "index", "sample_interval")
+    __slots__ = ("block_size", "bucket_runs", "index", "order", "sample_interval")
 
     def __init__(
         self,
         level: int = DEFAULT_LEVEL,
         block_size: int | None = None,
         index: bool = True,
+        order: str = "auto",
         *,
         bucket_runs: int = 0,
         sample_interval: int = 0,
@@ -45,6 +48,9 @@ class Settings:
             raise ValueError("compresslevel must be between 1 and 9")
         if block_size is not None and not 1 <= block_size <= MAX_BLOCK_SIZE:
             raise ValueError(f"the block size must be from 1 byte to {MAX_BLOCK_SIZE // MIB} MiB")
+        if order not in ORDERS:
+            raise ValueError("the order must be 'auto', 'lines' or 'text'")
+        self.order = order
         self.block_size = BLOCK_SIZES[level] if block_size is None else block_size
         self.index = bool(index)
         self.bucket_runs = bucket_runs

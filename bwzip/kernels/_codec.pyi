@@ -22,6 +22,9 @@ def crc32c(data: _Bytes, crc: int = 0, /) -> int:
 def survey(text: _Bytes, /) -> tuple[int, int, int, int]:
     """(CRC-32C, text flags, number of LF bytes, offset of the first NUL or -1)."""
 
+def suits_line_order(text: _Bytes, /) -> bool:
+    """A guess, made without sorting the text."""
+
 def mask(data: _Bytes, key: int, /) -> bytes:
     """`data` XORed with the four little-endian bytes of `key`, repeated."""
 

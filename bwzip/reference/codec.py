@@ -12,7 +12,7 @@ from bwzip.reference.arrays import Bytes
 from bwzip.reference.bits import in_range
 from bwzip.reference.body import Body
 from bwzip.reference.checksum import crc32c
-from bwzip.reference.facts import mask, survey
+from bwzip.reference.facts import mask, suits_line_order, survey
 from bwzip.reference.head import MAX_TEXT_SIZE
 from bwzip.reference.line_walks import LineWalks
 from bwzip.reference.occ import TooCostlyError
@@ -28,6 +28,7 @@ __all__ = [
     "encode",
     "mask",
     "sort",
+    "suits_line_order",
     "survey",
     "unmap_freed_blocks",
 ]

@@ -1,11 +1,14 @@
 """What a frame records about its text, and the mask over a stored one."""
 
 import codecs
+from itertools import pairwise
 
 import numpy as np
 
 from bwzip.reference.arrays import Bytes
 from bwzip.reference.checksum import crc32c
+
+_LONG_LINE = 4096
 
 
 def survey(text: Bytes, /) -> tuple[int, int, int, int]:
@@ -37,3 +40,10 @@ def _is_utf8(text: bytes) -> bool:
     except UnicodeDecodeError:
         return False
     return True
+
+
+def suits_line_order(text: Bytes, /) -> bool:
+    """Simpler than the C: the text has short lines, and most of them start like the one before."""
+    lines = bytes(memoryview(text)).split(b"\n")
+    alike = sum(line[:2] == previous[:2] for previous, line in pairwise(lines))
+    return 2 * alike >= len(lines) and sum(map(len, lines)) < _LONG_LINE * len(lines)

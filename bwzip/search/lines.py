@@ -262,7 +262,7 @@ class LineSearch:
         reach = min(self.query.reach - 1, size)
         if block.starts_mid_line:
             found.head = block.extract(0, reach)
-        if block.ends_mid_line:
+        if block.runs_on:
             found.tail = block.extract(size - reach, size)
 
 

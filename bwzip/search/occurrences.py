@@ -140,5 +140,5 @@ class Occurrences:
         size = block.facts.text_size
         reach = min(self._reach, size)
         has_head = block.starts_mid_line or self._crosses_lines
-        has_tail = block.ends_mid_line or self._crosses_lines
+        has_tail = block.runs_on or self._crosses_lines
         return block.extract(0, reach * has_head), block.extract(size - reach * has_tail, size)

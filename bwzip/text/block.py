@@ -39,17 +39,24 @@ class TextBlock:
         "_text",
         "entry",
         "facts",
+        "is_last",
         "planner",
         "starts_mid_line",
     )
 
     def __init__(
-        self, entry: Entry, source: ByteSource, planner: Planner, starts_mid_line: bool
+        self,
+        entry: Entry,
+        source: ByteSource,
+        planner: Planner,
+        starts_mid_line: bool,
+        is_last: bool = False,
     ) -> None:
         self.entry = entry
         self.facts = entry.facts
         self.planner = planner
         self.starts_mid_line = starts_mid_line
+        self.is_last = is_last
         self._source = source
         self._index: codec.BlockIndex | None = None
         self._text: bytes | None = None
@@ -58,6 +65,11 @@ class TextBlock:
     @property
     def ends_mid_line(self) -> bool:
         return bool(self.facts.flags & frames.ENDS_MID_LINE)
+
+    @property
+    def runs_on(self) -> bool:
+        """Whether its last line may go on in another block."""
+        return self.ends_mid_line and not self.is_last
 
     @property
     def index(self) -> codec.BlockIndex:

@@ -120,7 +120,8 @@ class StoredText:
     def _block(self, number: int) -> TextBlock:
         entries = self.layout.blocks
         mid_line = number > 0 and _leaves_line_open(entries[number - 1].facts)
-        return TextBlock(entries[number], self.source, self.planner, mid_line)
+        is_last = number == len(entries) - 1
+        return TextBlock(entries[number], self.source, self.planner, mid_line, is_last)
 
     def _hold(self, number: int) -> TextBlock:
         if self._held is None or self._held.entry is not self.layout.blocks[number]:

@@ -74,6 +74,7 @@ _ONLY_FOR = {
     "level": ("add",),
     "block-size": ("add",),
     "no-index": ("add",),
+    "order": ("add",),
 }
 
 
@@ -235,4 +236,10 @@ def _coding(arguments: Arguments) -> Coding:
     is_chosen = arguments.flag("level") or arguments.flag("block-size")
     block_size = common.settings(arguments).block_size if is_chosen else None
     index = False if arguments.flag("no-index") else None
-    return Coding(block_size, index, arguments.number("threads"), arguments.size("memory"))
+    return Coding(
+        block_size,
+        index,
+        arguments.number("threads"),
+        arguments.size("memory"),
+        common.settings(arguments).order,
+    )

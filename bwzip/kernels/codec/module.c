@@ -8,6 +8,7 @@
 #include "crc32c.h"
 #include "decode.h"
 #include "encode.h"
+#include "choice.h"
 #include "survey.h"
 
 /* Below this, handing the GIL over takes longer than the work. */
@@ -145,6 +146,20 @@ static PyObject *join_parts(const BitWriter *parts)
     return body;
 }
 
+static PyObject *py_suits_line_order(PyObject *Py_UNUSED(module), PyObject *arguments)
+{
+    Py_buffer text;
+    if (!PyArg_ParseTuple(arguments, "y*", &text))
+        return NULL;
+    Order order;
+    Status status;
+    Py_BEGIN_ALLOW_THREADS
+    status = choose_order(text.buf, (size_t)text.len, &order);
+    Py_END_ALLOW_THREADS
+    PyBuffer_Release(&text);
+    return status == OK ? PyBool_FromLong(order == LINE_ORDER) : PyErr_NoMemory();
+}
+
 static PyObject *py_sort(PyObject *Py_UNUSED(module), PyObject *arguments)
 {
     Py_buffer text;
@@ -250,6 +265,7 @@ static PyMethodDef functions[] = {
     {"mask", py_mask, METH_VARARGS, NULL},
     {"encode", py_encode, METH_VARARGS, NULL},
     {"decode", py_decode, METH_VARARGS, NULL},
+    {"suits_line_order", py_suits_line_order, METH_VARARGS, NULL},
     {"sort", py_sort, METH_VARARGS, NULL},
     {NULL, NULL, 0, NULL},
 };
