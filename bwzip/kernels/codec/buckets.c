@@ -2,38 +2,50 @@
 
 #include "huffman_buckets.h"
 
-Status bucket_open(BucketReader *bucket, const Head *head, const Snapshot *snapshot,
-                   uint32_t member, Lookups *lookups, BodySource *source)
+Status buckets_open(BucketReader *buckets, const BucketName *names, uint32_t count,
+                    const Head *head, Lookups *lookups, BodySource *source)
 {
-    const BucketStart *start = &snapshot->starts[member], *next = start + 1;
-    uint32_t number = snapshot->number * head->superbucket_buckets + member;
-    TRY(read_piece(source, BUCKET_PIECE, number, head->buckets_at + start->offset,
-                   next->offset - start->offset, &bucket->reader));
-    bucket->model = &head->model;
-    bucket->lookups = lookups;
-    bucket->runs_left = runs_in(head, number);
-    bucket->position = start->position;
-    bucket->end = next->position;
-    mtf_start(&bucket->list, snapshot->bytes + start->entry, next->entry - start->entry);
-    huffman_bucket_start(bucket);
+    PiecePlace places[MAX_LANES] = {{0}};
+    BitReader readers[MAX_LANES];
+    for (uint32_t i = 0; i < count; i++) {
+        const BucketStart *start = &names[i].snapshot->starts[names[i].member];
+        places[i] =
+            (PiecePlace){names[i].snapshot->number * head->superbucket_buckets + names[i].member,
+                         head->buckets_at + start->offset, start[1].offset - start->offset};
+    }
+    TRY(read_pieces(source, BUCKET_PIECE, places, count, readers));
+    for (uint32_t i = 0; i < count; i++) {
+        const BucketStart *start = &names[i].snapshot->starts[names[i].member], *next = start + 1;
+        BucketReader *bucket = &buckets[i];
+        bucket->reader = readers[i];
+        bucket->model = &head->model;
+        bucket->lookups = lookups;
+        bucket->runs_left = runs_in(head, places[i].number);
+        bucket->position = start->position;
+        bucket->end = next->position;
+        mtf_start(&bucket->list, names[i].snapshot->bytes + start->entry,
+                  next->entry - start->entry);
+        huffman_bucket_start(bucket);
+    }
     return OK;
 }
 
 Status bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity, RunList *runs)
 {
+    if (!bucket->runs_left)
+        return OK;
     TRY(huffman_bucket_read(bucket, position, capacity, runs));
     if (bucket->runs_left)
         return OK;
     return bucket->position == bucket->end ? reader_finish(&bucket->reader) : MALFORMED;
 }
 
-Status buckets_read_whole(const Head *head, const BucketJob *jobs, uint32_t count, Lookups *lookups,
-                          BodySource *source)
+Status buckets_read_together(BucketReader *buckets, RunList *const *lists, uint32_t count,
+                             uint32_t wanted)
 {
-    for (const BucketJob *job = jobs; job < jobs + count; job++) {
-        BucketReader bucket;
-        TRY(bucket_open(&bucket, head, job->snapshot, job->member, lookups, source));
-        TRY(bucket_read(&bucket, UINT32_MAX, UINT32_MAX, job->runs));
+    for (uint32_t i = 0; i < count; i++) {
+        restart_runs(lists[i], &buckets[i]);
+        wanted = smaller(wanted, buckets[i].runs_left - 1);
     }
-    return OK;
+    return huffman_buckets_read(buckets, lists, count, wanted / GROUP_TOKENS);
 }

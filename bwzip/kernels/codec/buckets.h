@@ -28,24 +28,29 @@ typedef struct {
     uint8_t *bytes;
 } RunList;
 
-Status bucket_open(BucketReader *bucket, const Head *head, const Snapshot *snapshot,
-                   uint32_t member, Lookups *lookups, BodySource *source);
-
-/* Decodes groups until `position` is covered or `capacity` runs are; that is a multiple of
- * GROUP_TOKENS, or enough for the rest. On success the runs lie within the bucket. */
-Status bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity, RunList *runs);
-
-/* A bucket that is wanted whole, and the list with room for its runs. */
 typedef struct {
     const Snapshot *snapshot;
     uint32_t member;
-    RunList *runs;
-} BucketJob;
+} BucketName;
 
-#define BATCH_BUCKETS 4
+/* Opens up to MAX_LANES buckets. */
+Status buckets_open(BucketReader *buckets, const BucketName *names, uint32_t count,
+                    const Head *head, Lookups *lookups, BodySource *source);
 
-/* Decodes up to BATCH_BUCKETS buckets. If it fails, none of the lists may be used. */
-Status buckets_read_whole(const Head *head, const BucketJob *jobs, uint32_t count, Lookups *lookups,
-                          BodySource *source);
+/* Empties the list for the bucket's next runs. */
+static inline void restart_runs(RunList *runs, const BucketReader *bucket)
+{
+    runs->count = 0;
+    runs->starts[0] = bucket->position;
+}
+
+/* Adds groups to the list until `position` is covered or it has `capacity` runs; that is a multiple
+ * of GROUP_TOKENS, or enough for the rest. On success the runs lie within the bucket. */
+Status bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity, RunList *runs);
+
+/* A quick start for buckets that were opened together: adds the same number of runs, at most
+ * `wanted`, to each empty list. It never reads a bucket's last run. */
+Status buckets_read_together(BucketReader *buckets, RunList *const *lists, uint32_t count,
+                             uint32_t wanted);
 
 #endif

@@ -7,7 +7,7 @@
 #include "inverse.h"
 #include "survey.h"
 
-#define CHUNK_RUNS 2048
+#define CHUNK_RUNS 4096
 
 /* The walks of a batch of line order end at different times, so each has several stretches. */
 #define LINE_BATCH_WALKS (8 * MAX_WALKS)
@@ -33,8 +33,8 @@ typedef struct {
     Lookups lookups;
     SnapshotRoom room;
     uint32_t next_row[256];
-    uint32_t starts[CHUNK_RUNS + 1];
-    uint8_t bytes[CHUNK_RUNS];
+    uint32_t starts[MAX_LANES][CHUNK_RUNS + 1];
+    uint8_t bytes[MAX_LANES][CHUNK_RUNS];
 } Decoder;
 
 /* The longer the runs, the more a squaring saves and the less it costs. With short runs pairs
@@ -73,20 +73,36 @@ static Status audit_counts(const Snapshot *snapshot, uint32_t member, const uint
     return OK;
 }
 
-static Status decode_bucket(Decoder *decoder, const Snapshot *snapshot, uint32_t member)
+/* The list holds the bucket's first runs. */
+static Status finish_bucket(Decoder *decoder, BucketReader *bucket, BucketName name, RunList *runs)
 {
-    BucketReader bucket;
-    RunList runs = {0, decoder->starts, decoder->bytes};
     uint32_t counts[256];
     memcpy(counts, decoder->next_row, sizeof counts);
-    TRY(bucket_open(&bucket, &decoder->head, snapshot, member, &decoder->lookups, decoder->source));
-    while (bucket.runs_left) {
-        TRY(bucket_read(&bucket, UINT32_MAX, CHUNK_RUNS, &runs));
-        decoder->inverse->add_runs(decoder->table, &runs, decoder->next_row);
+    for (; bucket->runs_left; restart_runs(runs, bucket)) {
+        TRY(bucket_read(bucket, UINT32_MAX, CHUNK_RUNS, runs));
+        decoder->inverse->add_runs(decoder->table, runs, decoder->next_row);
     }
-    for (int byte = 0; byte < 256; byte++)
+    for (int byte = 0; decoder->audit && byte < 256; byte++)
         counts[byte] = decoder->next_row[byte] - counts[byte];
-    return decoder->audit ? audit_counts(snapshot, member, counts) : OK;
+    return decoder->audit ? audit_counts(name.snapshot, name.member, counts) : OK;
+}
+
+static Status decode_together(Decoder *decoder, const Snapshot *snapshot, uint32_t first)
+{
+    uint32_t count = smaller(MAX_LANES, snapshot->bucket_count - first);
+    BucketReader buckets[MAX_LANES];
+    BucketName names[MAX_LANES];
+    RunList runs[MAX_LANES], *lists[MAX_LANES];
+    for (uint32_t i = 0; i < MAX_LANES; i++) {
+        names[i] = (BucketName){snapshot, first + i};
+        runs[i] = (RunList){0, decoder->starts[i], decoder->bytes[i]};
+        lists[i] = &runs[i];
+    }
+    TRY(buckets_open(buckets, names, count, &decoder->head, &decoder->lookups, decoder->source));
+    TRY(buckets_read_together(buckets, lists, count, CHUNK_RUNS));
+    for (uint32_t i = 0; i < count; i++)
+        TRY(finish_bucket(decoder, &buckets[i], names[i], &runs[i]));
+    return OK;
 }
 
 static Status check_occ(const Decoder *decoder, const uint32_t occ[256])
@@ -105,8 +121,8 @@ static Status decode_buckets(Decoder *decoder)
     for (uint32_t number = 0; number < decoder->head.superbucket_count; number++) {
         TRY(snapshot_read(&decoder->head, decoder->source, number, &decoder->room));
         TRY(check_occ(decoder, snapshot->occ));
-        for (uint32_t member = 0; member < snapshot->bucket_count; member++)
-            TRY(decode_bucket(decoder, snapshot, member));
+        for (uint32_t member = 0; member < snapshot->bucket_count; member += MAX_LANES)
+            TRY(decode_together(decoder, snapshot, member));
     }
     return check_occ(decoder, decoder->head.totals);
 }

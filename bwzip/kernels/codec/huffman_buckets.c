@@ -73,57 +73,86 @@ ALWAYS_INLINE void use_table(BucketReader *bucket, uint32_t table)
     bucket->table = table;
 }
 
-/* Returns the position after the group. A token takes at most 46 of a window's 57 bits, so the
- * next look-up need not wait for the next window to load. */
-ALWAYS_INLINE uint64_t read_group(BucketReader *bucket, uint32_t count, uint8_t *restrict ranks,
-                                  uint32_t *restrict ends)
+/* Adds `count` runs to each list, with ranks in place of their bytes. A token takes at most 46 of a
+ * window's 57 bits, so the next look-up need not wait for the next window to load. */
+ALWAYS_INLINE Status read_group(BucketReader *buckets, RunList *const *lists, uint32_t lanes,
+                                uint32_t count)
 {
-    const uint8_t *bytes = bucket->reader.bytes;
-    const TokenClass *classes = bucket->model->classes;
-    uint64_t at = bucket->reader.position, position = bucket->position,
-             window = peek_bits(bytes, at);
-    uint32_t entry =
-        bucket->lookups->selectors[bucket->table][window & ((1 << MAX_SELECTOR_BITS) - 1)];
-    use_table(bucket, entry >> 8);
-    const uint16_t *lookup = bucket->lookups->tokens[entry >> 8];
-    uint64_t coming = window >> (entry & 63);
-    at += entry & 63;
-    for (uint32_t i = 0; i < count; i++) {
-        window = peek_bits(bytes, at);
-        entry = lookup[coming & ((1 << MAX_CODE_BITS) - 1)];
-        coming = window >> (entry & 63);
-        at += (uint8_t)entry;
-        const TokenClass *class_ = &classes[entry >> 8];
-        uint64_t extra = window >> ((entry - class_->extra_bits) & 63);
-        ranks[i] = (uint8_t)(class_->rank_base + (extra & class_->rank_mask));
-        position += 1 + class_->zeros_base + (extra >> class_->rank_bits & class_->zeros_mask);
-        ends[i] = (uint32_t)position;
+    const uint8_t *bytes = buckets->reader.bytes;
+    const TokenClass *classes = buckets->model->classes;
+    const uint16_t *lookups[MAX_LANES];
+    uint64_t at[MAX_LANES], coming[MAX_LANES], positions[MAX_LANES];
+    uint32_t ends[MAX_LANES][GROUP_TOKENS];
+    uint8_t ranks[MAX_LANES][GROUP_TOKENS];
+#pragma GCC unroll 4
+    for (uint32_t lane = 0; lane < lanes; lane++) {
+        BucketReader *bucket = &buckets[lane];
+        uint64_t window = peek_bits(bytes, bucket->reader.position);
+        uint32_t entry =
+            bucket->lookups->selectors[bucket->table][window & ((1 << MAX_SELECTOR_BITS) - 1)];
+        use_table(bucket, entry >> 8);
+        lookups[lane] = bucket->lookups->tokens[entry >> 8];
+        coming[lane] = window >> (entry & 63);
+        at[lane] = bucket->reader.position + (entry & 63);
+        positions[lane] = bucket->position;
     }
-    bucket->reader.position = at;
-    return position;
-}
-
-ALWAYS_INLINE Status read_groups_inline(BucketReader *bucket, uint32_t wanted, uint32_t capacity,
-                                        RunList *runs)
-{
-    runs->count = 0;
-    runs->starts[0] = bucket->position;
-    while (bucket->runs_left && runs->count < capacity && bucket->position <= wanted) {
-        uint32_t count = smaller(GROUP_TOKENS, bucket->runs_left);
-        uint64_t position =
-            read_group(bucket, count, runs->bytes + runs->count, runs->starts + runs->count + 1);
-        if (position > bucket->end || bucket->reader.position > bucket->reader.end)
+    for (size_t i = 0; i < count; i++) {
+#pragma GCC unroll 4
+        for (uint32_t lane = 0; lane < lanes; lane++) {
+            uint64_t window = peek_bits(bytes, at[lane]);
+            uint32_t entry = lookups[lane][coming[lane] & ((1 << MAX_CODE_BITS) - 1)];
+            coming[lane] = window >> (entry & 63);
+            at[lane] += (uint8_t)entry;
+            const TokenClass *class_ = &classes[entry >> 8];
+            uint64_t extra = window >> ((entry - class_->extra_bits) & 63);
+            ranks[lane][i] = (uint8_t)(class_->rank_base + (extra & class_->rank_mask));
+            positions[lane] +=
+                1 + class_->zeros_base + (extra >> class_->rank_bits & class_->zeros_mask);
+            ends[lane][i] = (uint32_t)positions[lane];
+        }
+    }
+#pragma GCC unroll 4
+    for (uint32_t lane = 0; lane < lanes; lane++) {
+        BucketReader *bucket = &buckets[lane];
+        RunList *runs = lists[lane];
+        if (positions[lane] > bucket->end || at[lane] > bucket->reader.end)
             return MALFORMED;
-        bucket->position = (uint32_t)position;
-        bucket->runs_left -= count;
+        memcpy(runs->bytes + runs->count, ranks[lane], count);
+        memcpy(runs->starts + runs->count + 1, ends[lane], count * sizeof(uint32_t));
         runs->count += count;
+        bucket->reader.position = at[lane];
+        bucket->position = (uint32_t)positions[lane];
+        bucket->runs_left -= count;
     }
     return OK;
 }
 
-DISPATCHED(Status, read_groups,
-           (BucketReader * bucket, uint32_t wanted, uint32_t capacity, RunList *runs),
-           (bucket, wanted, capacity, runs))
+ALWAYS_INLINE Status read_alone_inline(BucketReader *bucket, uint32_t position, uint32_t capacity,
+                                       RunList *runs)
+{
+    while (bucket->runs_left && runs->count < capacity && bucket->position <= position) {
+        if (LIKELY(bucket->runs_left >= GROUP_TOKENS))
+            TRY(read_group(bucket, &runs, 1, GROUP_TOKENS));
+        else
+            TRY(read_group(bucket, &runs, 1, bucket->runs_left));
+    }
+    return OK;
+}
+
+DISPATCHED(Status, read_alone,
+           (BucketReader * bucket, uint32_t position, uint32_t capacity, RunList *runs),
+           (bucket, position, capacity, runs))
+
+ALWAYS_INLINE Status read_together_inline(BucketReader *buckets, RunList *const *lists,
+                                          uint32_t lanes, uint32_t groups)
+{
+    FOR_LANES(lanes, while (groups--) TRY(read_group(buckets, lists, LANES, GROUP_TOKENS)));
+    return OK;
+}
+
+DISPATCHED(Status, read_together,
+           (BucketReader * buckets, RunList *const *lists, uint32_t lanes, uint32_t groups),
+           (buckets, lists, lanes, groups))
 
 void huffman_bucket_start(BucketReader *bucket)
 {
@@ -133,7 +162,23 @@ void huffman_bucket_start(BucketReader *bucket)
 Status huffman_bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity,
                            RunList *runs)
 {
-    TRY(read_groups(bucket, position, capacity, runs));
-    mtf_restore(&bucket->list, runs->bytes, runs->count);
+    uint32_t first = runs->count;
+    TRY(read_alone(bucket, position, capacity, runs));
+    mtf_restore(&(MtfList *){&bucket->list}, &(uint8_t *){runs->bytes + first}, 1,
+                runs->count - first);
+    return OK;
+}
+
+Status huffman_buckets_read(BucketReader *buckets, RunList *const *lists, uint32_t lanes,
+                            uint32_t groups)
+{
+    TRY(read_together(buckets, lists, lanes, groups));
+    MtfList *states[MAX_LANES] = {0};
+    uint8_t *ranks[MAX_LANES] = {0};
+    for (uint32_t lane = 0; lane < lanes; lane++) {
+        states[lane] = &buckets[lane].list;
+        ranks[lane] = lists[lane]->bytes;
+    }
+    mtf_restore(states, ranks, lanes, groups * GROUP_TOKENS);
     return OK;
 }

@@ -15,9 +15,11 @@ void codebook_fill(Codebook *codebook, const Model *model);
 void bucket_write(const Model *model, const Codebook *codebook, const Runs *runs,
                   const Token *tokens, uint32_t count, const uint8_t *selectors, BitWriter *writer);
 
-/* This coder's side of bucket_open and bucket_read. */
+/* This coder's side of the functions in buckets.h. */
 void huffman_bucket_start(BucketReader *bucket);
 Status huffman_bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity,
                            RunList *runs);
+Status huffman_buckets_read(BucketReader *buckets, RunList *const *lists, uint32_t lanes,
+                            uint32_t groups);
 
 #endif

@@ -62,7 +62,14 @@ void mtf_start(MtfList *list, const uint8_t *state, uint32_t size)
     move_to_front(list->bytes, 1);
 }
 
-void mtf_restore(MtfList *list, uint8_t *ranks, uint32_t count)
+void mtf_restore(MtfList *const *lists, uint8_t *const *ranks, uint32_t lanes, uint32_t count)
 {
-    CHOOSE(restore)(list->bytes, ranks, count);
+#ifdef TARGET_WIDE
+    if (cpu_has_wide_vectors) {
+        restore_wide(lists, ranks, lanes, count);
+        return;
+    }
+#endif
+    for (uint32_t lane = 0; lane < lanes; lane++)
+        CHOOSE(restore)(lists[lane]->bytes, ranks[lane], count);
 }

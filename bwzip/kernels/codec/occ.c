@@ -102,10 +102,12 @@ static Status decode_up_to(Index *index, const Snapshot *snapshot, uint32_t memb
                            uint32_t position, RunList *runs)
 {
     BucketReader bucket;
-    Status status =
-        bucket_open(&bucket, &index->head, snapshot, member, &index->lookups, index->source);
-    if (status == OK)
+    Status status = buckets_open(&bucket, &(BucketName){snapshot, member}, 1, &index->head,
+                                 &index->lookups, index->source);
+    if (status == OK) {
+        restart_runs(runs, &bucket);
         status = bucket_read(&bucket, position, UINT32_MAX, runs);
+    }
     if (status != OK)
         runs->count = 0;
     return status;

@@ -26,26 +26,39 @@ static Status fetch(BodySource *source, uint32_t offset, uint32_t size, uint32_t
     return source->read(source->context, offset, size, source->buffer + kept);
 }
 
-static Status verify(const BodySource *source, uint32_t seed, uint32_t size, BitReader *reader)
+static Status verify(const BodySource *source, uint32_t seed, size_t at, uint32_t size,
+                     BitReader *reader)
 {
     if (size < CHECKSUM_SIZE)
         return MALFORMED;
     size -= CHECKSUM_SIZE;
-    *reader = (BitReader){source->buffer, 0, (uint64_t)size * 8, false};
+    const uint8_t *piece = source->buffer + at;
+    *reader = (BitReader){source->buffer, at * 8, (at + size) * 8, false};
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
     /* A fuzzer stands for an author who makes every checksum right. */
-    seed = load_le32(source->buffer + size);
+    seed = load_le32(piece + size);
 #else
-    seed = crc32c(seed, source->buffer, size);
+    seed = crc32c(seed, piece, size);
 #endif
-    return seed == load_le32(source->buffer + size) ? OK : BAD_CHECKSUM;
+    return seed == load_le32(piece + size) ? OK : BAD_CHECKSUM;
+}
+
+Status read_pieces(BodySource *source, PieceKind kind, const PiecePlace *places, uint32_t count,
+                   BitReader *readers)
+{
+    for (uint32_t i = 0, at = 0; i < count; at += places[i++].size)
+        TRY(fetch(source, places[i].offset, places[i].size, at));
+    for (uint32_t i = 0, at = 0; i < count; at += places[i++].size) {
+        uint32_t seed = piece_seed(source->text_crc, kind, places[i].number);
+        TRY(verify(source, seed, at, places[i].size, &readers[i]));
+    }
+    return OK;
 }
 
 Status read_piece(BodySource *source, PieceKind kind, uint32_t number, uint32_t offset,
                   uint32_t size, BitReader *reader)
 {
-    TRY(fetch(source, offset, size, 0));
-    return verify(source, piece_seed(source->text_crc, kind, number), size, reader);
+    return read_pieces(source, kind, &(PiecePlace){number, offset, size}, 1, reader);
 }
 
 Status read_head_piece(BodySource *source, uint32_t *size, BitReader *reader)
@@ -57,7 +70,7 @@ Status read_head_piece(BodySource *source, uint32_t *size, BitReader *reader)
         return MALFORMED;
     if (*size > guess)
         TRY(fetch(source, guess, *size - guess, guess));
-    TRY(verify(source, piece_seed(source->text_crc, HEAD_PIECE, 0), *size, reader));
+    TRY(verify(source, piece_seed(source->text_crc, HEAD_PIECE, 0), 0, *size, reader));
     skip_bits(reader, 24);
     return OK;
 }

@@ -28,6 +28,14 @@ typedef struct {
 Status read_piece(BodySource *source, PieceKind kind, uint32_t number, uint32_t offset,
                   uint32_t size, BitReader *reader);
 
+typedef struct {
+    uint32_t number, offset, size;
+} PiecePlace;
+
+/* The same for several at once. Their readers share their `bytes`. */
+Status read_pieces(BodySource *source, PieceKind kind, const PiecePlace *places, uint32_t count,
+                   BitReader *readers);
+
 /* The head is the first piece, and starts with its own size. */
 Status read_head_piece(BodySource *source, uint32_t *size, BitReader *reader);
 

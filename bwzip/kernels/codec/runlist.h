@@ -12,10 +12,15 @@ static inline uint32_t run_at(const RunList *runs, uint32_t position)
     return run;
 }
 
+/* How often the byte occurs in the runs from `first` to `stop`. */
+uint32_t count_in_runs(const RunList *runs, uint32_t first, uint32_t stop, uint8_t byte);
+
 /* How often the byte occurs before `position`, which lies in that run. */
 uint32_t occ_in_runs(const RunList *runs, uint32_t run, uint32_t position, uint8_t byte);
 
-/* The run that holds the byte's occurrence number *skip, which becomes its number in that run. */
-Status select_in_runs(const RunList *runs, uint8_t byte, uint32_t *skip, uint32_t *run);
+/* The run that holds the byte's occurrence number *skip, which becomes its number in that run.
+ * `total` is how often the byte occurs in the list, or UINT32_MAX if that is not known. */
+Status select_in_runs(const RunList *runs, uint8_t byte, uint32_t total, uint32_t *skip,
+                      uint32_t *run);
 
 #endif

@@ -5,9 +5,12 @@
 #define MIN_TABLE_ROOM ((size_t)8 << 20)
 #define SEGMENT_HINTS (1u << 14)
 
-/* A table costs as much as about a dozen steps without one. A crowd will take that many anyway. */
-#define VISITS_BEFORE_TABLE 12
+/* A table costs as much as about fifty steps without one. A crowd will take that many anyway. */
+#define VISITS_BEFORE_TABLE 48
 #define CROWDED_VISITS_BEFORE_TABLE 2
+
+#define CROWD 4        /* walkers for each bucket */
+#define FEW_WALKERS 32 /* buckets for each walker */
 
 static void *take(uint8_t **next, size_t size)
 {
@@ -78,10 +81,14 @@ Status stepper_open(Stepper *stepper, Index *index, Workspace *workspace, int64_
     size_t tables = head->run_count * TABLE_BYTES_PER_RUN + buckets * 24;
     if (tables > spare && tables > MIN_TABLE_ROOM)
         tables = spare > MIN_TABLE_ROOM ? spare : MIN_TABLE_ROOM;
-    uint8_t *next = workspace_reserve(workspace, lists + runs + tables);
+    /* Only pages that are used cost anything, and those of a workspace that grows cost again. */
+    size_t usual = head->column_size * RUN_BYTES;
+    uint8_t *next =
+        workspace_reserve(workspace, lists + runs + tables > usual ? lists + runs + tables : usual);
     if (!next)
         return NO_MEMORY;
     *stepper = (Stepper){.index = index, .head = head, .steps_left = max_steps};
+    stepper->partial_buckets_left = head->bucket_count / 2;
     stepper->buckets = take(&next, buckets * sizeof(Bucket));
     stepper->entry_rows = take(&next, entries * sizeof(uint32_t));
     stepper->entry_counts = take(&next, entries * sizeof(uint32_t));
@@ -136,7 +143,9 @@ void stepper_turn(Stepper *stepper, Direction direction, uint32_t walkers)
 {
     const Head *head = stepper->head;
     stepper->visits_before_table =
-        walkers > head->bucket_count ? CROWDED_VISITS_BEFORE_TABLE : VISITS_BEFORE_TABLE;
+        walkers > CROWD * head->bucket_count ? CROWDED_VISITS_BEFORE_TABLE : VISITS_BEFORE_TABLE;
+    if (walkers > head->bucket_count / FEW_WALKERS)
+        stepper->partial_buckets_left = 0;
     if (stepper->next_table && direction == stepper->direction)
         return;
     stepper->direction = direction;

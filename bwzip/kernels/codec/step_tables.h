@@ -19,6 +19,8 @@ struct Bucket {
     RunList runs; /* `starts` is NULL until it is decoded */
     const Snapshot *snapshot;
     uint32_t member, entry, visits;
+    bool is_whole; /* whether all its runs are decoded */
+    uint8_t job;   /* from 1, while it waits to be decoded */
 };
 
 static inline const BucketStart *bucket_start(const Bucket *bucket)

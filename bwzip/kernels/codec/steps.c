@@ -5,6 +5,9 @@
 /* A step without a table is charged as this many with one. */
 #define COUNTED_STEP_COST 16
 
+#define PARTIAL_VISITS 4
+#define RUNS_AT_A_TIME 64
+
 /* A step under way. */
 typedef struct {
     Bucket *bucket;
@@ -13,20 +16,120 @@ typedef struct {
     uint32_t place, number;
 } Pending;
 
+/* A bucket to decode for a step, with a guess at how far. UINT32_MAX is all of it. */
+typedef struct {
+    const Pending *step;
+    uint32_t runs;
+} Job;
+
+/* In a shrinking step: the symbol that it passes, and which of the bucket's occurrences that is. */
+static uint8_t symbol_of_row(const Stepper *stepper, const Pending *pending, uint32_t *skip)
+{
+    uint32_t row = pending->place - pending->segment->shift, symbol = 0;
+    for (uint32_t stride = 128; stride; stride /= 2)
+        symbol += stepper->head->first_row[symbol + stride] <= row ? stride : 0;
+    *skip = row - pending->segment[-1].end;
+    return (uint8_t)symbol;
+}
+
+/* How many runs the step is likely to need, if runs and symbols are evenly spread. */
+static uint32_t guess_runs(const Stepper *stepper, const Pending *pending)
+{
+    const BucketStart *start = bucket_start(pending->bucket);
+    uint64_t part = pending->place, whole = start[1].position - start->position;
+    if (stepper->direction == SHRINK) {
+        part = pending->place - pending->segment->shift - pending->segment[-1].end;
+        whole = pending->segment->end - pending->segment[-1].end;
+    }
+    return (uint32_t)(part * stepper->head->bucket_runs / whole);
+}
+
+/* Reads on until the step can be taken. */
+static Status read_enough(const Stepper *stepper, const Pending *pending, BucketReader *reader)
+{
+    RunList *runs = &pending->bucket->runs;
+    if (stepper->direction == GROW)
+        return bucket_read(reader, runs->starts[0] + pending->place, UINT32_MAX, runs);
+    uint32_t skip, counted = 0, found = 0;
+    uint8_t symbol = symbol_of_row(stepper, pending, &skip);
+    while (reader->runs_left &&
+           (found += count_in_runs(runs, counted, runs->count, symbol)) <= skip) {
+        counted = runs->count;
+        TRY(bucket_read(reader, UINT32_MAX, counted + RUNS_AT_A_TIME, runs));
+    }
+    return OK;
+}
+
+static Status decode_together(Stepper *stepper, const Job *jobs, uint32_t count)
+{
+    BucketReader readers[MAX_LANES];
+    BucketName names[MAX_LANES];
+    RunList *lists[MAX_LANES];
+    for (uint32_t i = 0; i < count; i++) {
+        Bucket *bucket = jobs[i].step->bucket;
+        names[i] = (BucketName){bucket->snapshot, bucket->member};
+        lists[i] = &bucket->runs;
+    }
+    Index *index = stepper->index;
+    TRY(buckets_open(readers, names, count, stepper->head, &index->lookups, index->source));
+    TRY(buckets_read_together(readers, lists, count, jobs[count / 2].runs));
+    for (uint32_t i = 0; i < count; i++) {
+        if (jobs[i].runs == UINT32_MAX)
+            TRY(bucket_read(&readers[i], UINT32_MAX, UINT32_MAX, lists[i]));
+        else
+            TRY(read_enough(stepper, jobs[i].step, &readers[i]));
+        jobs[i].step->bucket->is_whole = !readers[i].runs_left;
+    }
+    return OK;
+}
+
+static bool has_enough(const Stepper *stepper, const Pending *pending)
+{
+    const RunList *runs = &pending->bucket->runs;
+    if (stepper->direction == GROW)
+        return runs->starts[0] + pending->place < runs->starts[runs->count];
+    uint32_t skip;
+    uint8_t symbol = symbol_of_row(stepper, pending, &skip);
+    return count_in_runs(runs, 0, runs->count, symbol) > skip;
+}
+
+/* While few buckets have been visited, most will be so only once, and are decoded only as far as
+ * that step needs. Any that then falls short is decoded whole. */
 static Status decode_buckets(Stepper *stepper, const Pending *pending, uint32_t count)
 {
-    BucketJob jobs[BATCH_BUCKETS];
-    for (uint32_t i = 0, job_count = 0; i < count; i++) {
-        Bucket *bucket = pending[i].bucket;
+    Job jobs[MAX_STEPS_AT_ONCE];
+    uint32_t job_count = 0;
+    for (const Pending *one = pending; one < pending + count; one++) {
+        Bucket *bucket = one->bucket;
+        if (bucket->is_whole)
+            continue;
+        if (bucket->job) {
+            jobs[bucket->job - 1].runs = UINT32_MAX;
+            continue;
+        }
+        uint32_t runs = UINT32_MAX;
         if (!bucket->runs.starts) {
             reserve_runs(stepper, bucket);
-            jobs[job_count++] = (BucketJob){bucket->snapshot, bucket->member, &bucket->runs};
+            if (stepper->partial_buckets_left > 0)
+                stepper->partial_buckets_left--, runs = guess_runs(stepper, one);
+        } else if (++bucket->visits < PARTIAL_VISITS && has_enough(stepper, one)) {
+            continue;
         }
-        if (job_count == BATCH_BUCKETS || (job_count && i + 1 == count)) {
-            Index *index = stepper->index;
-            TRY(buckets_read_whole(stepper->head, jobs, job_count, &index->lookups, index->source));
-            job_count = 0;
-        }
+        bucket->visits = 0;
+        jobs[job_count++] = (Job){one, runs};
+        bucket->job = (uint8_t)job_count;
+    }
+    for (uint32_t i = 0; i < job_count; i++) {
+        Job job = jobs[i];
+        uint32_t at = i;
+        job.step->bucket->job = 0;
+        for (; at && jobs[at - 1].runs > job.runs; at--)
+            jobs[at] = jobs[at - 1];
+        jobs[at] = job;
+    }
+    for (uint32_t first = 0, size; first < job_count; first += size) {
+        size = divide_up(job_count - first, divide_up(job_count - first, MAX_LANES));
+        TRY(decode_together(stepper, jobs + first, size));
     }
     return OK;
 }
@@ -41,20 +144,23 @@ static Status grow_by_counting(const Stepper *stepper, const Pending *pending, S
     const uint8_t *entry = memchr(state, symbol, start[1].entry - start->entry);
     if (!entry)
         return MALFORMED;
-    uint32_t first_row = stepper->entry_rows[bucket->entry + (entry - state)];
-    *step = (Step){first_row + occ_in_runs(&bucket->runs, run, position, symbol),
-                   bucket->runs.starts[run + 1] - position, symbol};
+    uint32_t number = bucket->entry + (uint32_t)(entry - state), before;
+    const RunList *runs = &bucket->runs;
+    if (bucket->is_whole && run > runs->count / 2)
+        before = stepper->entry_counts[number] - count_in_runs(runs, run, runs->count, symbol);
+    else
+        before = count_in_runs(runs, 0, run, symbol);
+    *step = (Step){stepper->entry_rows[number] + before + position - runs->starts[run],
+                   runs->starts[run + 1] - position, symbol};
     return OK;
 }
 
 static Status shrink_by_counting(const Stepper *stepper, const Pending *pending, Step *step)
 {
     const RunList *runs = &pending->bucket->runs;
-    uint32_t row = pending->place - pending->segment->shift, symbol = 0, run;
-    for (uint32_t stride = 128; stride; stride /= 2)
-        symbol += stepper->head->first_row[symbol + stride] <= row ? stride : 0;
-    uint32_t skip = row - pending->segment[-1].end;
-    TRY(select_in_runs(runs, (uint8_t)symbol, &skip, &run));
+    uint32_t skip, run, total = pending->segment->end - pending->segment[-1].end;
+    uint8_t symbol = symbol_of_row(stepper, pending, &skip);
+    TRY(select_in_runs(runs, symbol, pending->bucket->is_whole ? total : UINT32_MAX, &skip, &run));
     uint32_t position = runs->starts[run] + skip;
     *step = (Step){position, runs->starts[run + 1] - position, symbol};
     return OK;
@@ -66,7 +172,7 @@ static Status step_without_tables(Stepper *stepper, const Pending *pending, uint
     TRY(decode_buckets(stepper, pending, count));
     for (const Pending *one = pending; one < pending + count; one++) {
         Bucket *bucket = one->bucket;
-        if (++bucket->visits == stepper->visits_before_table)
+        if (bucket->is_whole && ++bucket->visits == stepper->visits_before_table)
             TRY(build_table(stepper, bucket));
         if (stepper->direction == GROW)
             TRY(grow_by_counting(stepper, one, &steps[one->number]));

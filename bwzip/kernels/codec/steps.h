@@ -50,7 +50,7 @@ typedef struct {
     Segment *segments;
     Ruler ruler;
     uint8_t *next_runs, *tables, *next_table, *tables_end; /* in the workspace */
-    uint32_t visits_before_table;
+    uint32_t visits_before_table, partial_buckets_left;
     int64_t steps_left; /* walks give up when these are spent */
 } Stepper;
 

@@ -9,12 +9,19 @@ static bool detect_vectors(void)
 {
     return false;
 }
+
+static bool detect_wide_vectors(void)
+{
+    return false;
+}
 #endif
 
-bool cpu_has_vectors;
+bool cpu_has_vectors, cpu_has_wide_vectors;
 
 __attribute__((constructor)) static void choose_twins(void)
 {
     const char *portable = getenv("BWZIP_PORTABLE");
     cpu_has_vectors = !(portable && portable[0] == '1') && detect_vectors();
+    cpu_has_wide_vectors =
+        cpu_has_vectors && !(portable && portable[0] == '2') && detect_wide_vectors();
 }

@@ -16,10 +16,15 @@
 #if defined(__x86_64__)
 #define VECTORS_X86
 #define TARGET_VECTOR __attribute__((target("avx2,bmi,bmi2,popcnt,sse4.2")))
+#define TARGET_WIDE __attribute__((target("avx2,bmi,bmi2,avx512f,avx512bw,avx512vl,avx512vbmi")))
 #endif
 
 /* Whether TARGET_VECTOR functions may run. BWZIP_PORTABLE=1 in the environment says no. */
 extern bool cpu_has_vectors;
+
+/* The same for TARGET_WIDE, which few functions gain from. BWZIP_PORTABLE=2 turns off only these.
+ */
+extern bool cpu_has_wide_vectors;
 
 #ifdef TARGET_VECTOR
 #define CHOOSE(name) (cpu_has_vectors ? name##_vector : name##_portable)

@@ -74,3 +74,56 @@ TARGET_VECTOR static void restore_vector(uint8_t *list, uint8_t *ranks, uint32_t
     }
     parts[0] = _mm256_set_m128i(high, low);
 }
+
+/* Row r - 1 moves byte r of 64 to the front. */
+static _Alignas(64) uint8_t wide_shuffles[63][64];
+
+__attribute__((constructor)) static void fill_wide_shuffles(void)
+{
+    for (int rank = 1; rank < 64; rank++) {
+        for (int to = 0; to < 64; to++)
+            wide_shuffles[rank - 1][to] = (uint8_t)(to == 0 ? rank : to - (to <= rank));
+    }
+}
+
+TARGET_WIDE ALWAYS_INLINE void restore_lanes(MtfList *const *lists, uint8_t *const *all_ranks,
+                                             uint32_t lanes, uint32_t count)
+{
+    __m512i fronts[MAX_LANES];
+    uint8_t *ranks[MAX_LANES];
+    for (uint32_t lane = 0; lane < lanes; lane++) {
+        fronts[lane] = _mm512_loadu_si512(lists[lane]->bytes);
+        ranks[lane] = all_ranks[lane];
+    }
+    for (size_t i = 0; i < count; i++) {
+#pragma GCC unroll 4
+        for (uint32_t lane = 0; lane < lanes; lane++) {
+            uint32_t rank = ranks[lane][i];
+            if (LIKELY(rank < 63)) {
+                __m512i shuffle = _mm512_load_si512(wide_shuffles[rank]);
+                fronts[lane] = _mm512_permutexvar_epi8(shuffle, fronts[lane]);
+            } else {
+                uint8_t *list = lists[lane]->bytes, byte = list[rank + 1];
+                __m256i *parts = (__m256i *)list;
+                __m256i below = _mm512_extracti64x4_epi64(fronts[lane], 1);
+                for (uint32_t part = 2; part <= (rank + 1) / 32; part++) {
+                    __m256i old = parts[part];
+                    parts[part] = shift_up(old, below, smaller(rank + 1 - part * 32, 31));
+                    below = old;
+                }
+                __m512i turned =
+                    _mm512_permutexvar_epi8(_mm512_load_si512(wide_shuffles[62]), fronts[lane]);
+                fronts[lane] = _mm512_mask_set1_epi8(turned, 1, (char)byte);
+            }
+            ranks[lane][i] = (uint8_t)_mm_cvtsi128_si32(_mm512_castsi512_si128(fronts[lane]));
+        }
+    }
+    for (uint32_t lane = 0; lane < lanes; lane++)
+        _mm512_storeu_si512(lists[lane]->bytes, fronts[lane]);
+}
+
+TARGET_WIDE static void restore_wide(MtfList *const *lists, uint8_t *const *ranks, uint32_t lanes,
+                                     uint32_t count)
+{
+    FOR_LANES(lanes, restore_lanes(lists, ranks, LANES, count));
+}
