@@ -1,4 +1,4 @@
-"""A thread pool that returns results in order, and how many threads there is room for.
+"""A thread pool that returns results in order.
 
 It is built on `_thread` because importing `concurrent.futures` takes longer than many a search.
 """
@@ -11,8 +11,6 @@ import os
 import sys
 import time
 from _queue import SimpleQueue
-
-from bwzip.errors import MemoryLimitError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -27,10 +25,6 @@ SLACK = 2
 
 # How long the program's exit waits for workers. One may be waiting for a silent server.
 _EXIT_SECONDS = 2
-
-# Bytes a thread needs for each byte of a block, either way: four for the suffix array or the LF
-# table, one for the text, and the rest for the body and for blocks that wait their turn.
-_MEMORY_PER_BYTE = 8
 
 
 class MoreWork:
@@ -100,13 +94,64 @@ class Job:
         return result
 
 
+class Backlog:
+    """Holds jobs back while finished results that weigh more than `limit` wait to be taken.
+
+    That lets a pool run far ahead through small results, without piling up large ones.
+    """
+
+    def __init__(self, weigh: Callable[[Any], int], limit: int) -> None:
+        self._weigh = weigh
+        self._limit = limit
+        self._weights: dict[_thread.LockType, int] = {}  # by each job's gate, the oldest first
+        self._closed = False
+
+    def add(self, function: Callable[..., Any]) -> Callable[..., Any]:
+        """The function, as the next job must call it."""
+        gate = _thread.allocate_lock()
+        self._weights[gate] = 0
+
+        def run(*arguments: Any) -> Any:
+            while self._is_full() and not self._closed and gate is not self._oldest():
+                gate.acquire()
+            if self._closed:
+                return None
+            result = function(*arguments)
+            self._weights[gate] = self._weigh(result)
+            return result
+
+        return run
+
+    def drop_oldest(self) -> None:
+        del self._weights[self._oldest()]
+        self._wake()
+
+    def close(self) -> None:
+        self._closed = True
+        self._wake()
+
+    def _oldest(self) -> _thread.LockType:
+        return next(iter(self._weights.copy()))
+
+    def _is_full(self) -> bool:
+        return sum(list(self._weights.values())) > self._limit
+
+    def _wake(self) -> None:
+        for gate in list(self._weights):
+            if gate.locked():
+                gate.release()
+
+
 class OrderedPool:
     """Runs jobs on up to `threads` threads. The owner takes a result whenever `full` is true.
 
     With one thread a job runs inside `submit`, and no thread is started.
     """
 
-    def __init__(self, threads: int, window: int | None = None) -> None:
+    def __init__(
+        self, threads: int, window: int | None = None, backlog: Backlog | None = None
+    ) -> None:
+        self._backlog = backlog
         self._threads = threads
         self._window = 1 if threads == 1 else window or threads + SLACK
         self._started = 0
@@ -126,7 +171,7 @@ class OrderedPool:
         return bool(self._jobs) and self._jobs[0].done()
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
-        job = Job(function, arguments)
+        job = Job(self._backlog.add(function) if self._backlog else function, arguments)
         self._jobs.append(job)
         if _workers.stopped or sys.is_finalizing():
             job.run()
@@ -154,6 +199,8 @@ class OrderedPool:
     def take(self) -> Any:
         """The result of the oldest job, or its exception."""
         self._jobs[0].wait()
+        if self._backlog:
+            self._backlog.drop_oldest()
         return self._jobs.pop(0).take()
 
     def close(self) -> None:
@@ -161,6 +208,8 @@ class OrderedPool:
         jobs, self._jobs = self._jobs, []
         for job in jobs:
             job.cancel()
+        if self._backlog:
+            self._backlog.close()
         try:
             for job in jobs:
                 job.wait()
@@ -230,12 +279,13 @@ def ordered_map(
     items: Iterable[Item],
     threads: int,
     window: int | None = None,
+    backlog: Backlog | None = None,
 ) -> Generator[Result, None, None]:
     """`map` on threads, with at most `window` items in flight.
 
     If `items` raises, the results of the items before that come out first.
     """
-    pool = OrderedPool(threads, window)
+    pool = OrderedPool(threads, window, backlog)
     iterator = iter(items)
     failure = None
     try:
@@ -255,57 +305,3 @@ def ordered_map(
             raise failure
     finally:
         pool.close()
-
-
-def block_memory(block_size: int) -> int:
-    """The bytes that one thread needs to code or decode blocks of this size."""
-    return _MEMORY_PER_BYTE * block_size
-
-
-def check_memory(block_size: int, memory: int | None) -> None:
-    """Refuse a block that does not fit in `memory` even on one thread."""
-    needed = block_memory(block_size)
-    if memory is not None and needed > memory:
-        amount = f"{-(-needed >> 20)} MiB" if needed >> 20 else f"{-(-needed >> 10)} KiB"
-        raise MemoryLimitError(f"a block needs {amount} of memory, which is over the limit")
-
-
-def choose_threads(threads: int | None, block_size: int, memory: int | None = None) -> int:
-    """The threads to use. None or 0 asks for every usable core that there is memory for."""
-    if threads is not None and not isinstance(threads, int):
-        raise TypeError("threads must be an integer or None")
-    if threads is not None and threads < 0:
-        raise ValueError("threads must not be negative")
-    if not threads:
-        threads = usable_cores()
-        if memory is None:
-            memory = _spare_memory()
-    if memory is not None:
-        threads = min(threads, memory // block_memory(block_size))
-    return max(threads, 1)
-
-
-def usable_cores() -> int:
-    affinity = getattr(os, "sched_getaffinity", None)
-    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    quota = _read_numbers("/sys/fs/cgroup/cpu.max")
-    return min(cores, -(-quota[0] // quota[1])) if len(quota) == 2 else cores
-
-
-def _spare_memory() -> int | None:
-    """Half of what the machine or the container has: the rest is for everything else."""
-    limits = _read_numbers("/sys/fs/cgroup/memory.max")
-    limits += _read_numbers("/sys/fs/cgroup/memory/memory.limit_in_bytes")
-    try:
-        limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
-    except (ValueError, OSError):
-        pass
-    return min(limits) // 2 if limits else None
-
-
-def _read_numbers(path: str) -> list[int]:
-    try:
-        with open(path, "rb", buffering=0) as file:
-            return [int(word) for word in file.read(64).split() if word.isdigit()]
-    except OSError:
-        return []

@@ -19,11 +19,11 @@ from bwzip.archive.search import MemberSearch
 from bwzip.archive.selection import Globs, Selection
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
 from bwzip.files import sources
+from bwzip.machine import choose_threads
 from bwzip.search.needs import Needs
 from bwzip.search.planner import AUTO, Planner
 from bwzip.text.encodings import Decoding
 from bwzip.text.stored import StoredText
-from bwzip.threads import choose_threads
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Paths = Path | Iterable[Path]

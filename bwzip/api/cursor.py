@@ -16,7 +16,8 @@ from bwzip.container.layout import Entry, Layout, read_layout
 from bwzip.container.reader import FrameReader
 from bwzip.errors import TrailingDataError
 from bwzip.files.local import FileObjectSource
-from bwzip.threads import choose_threads, ordered_map
+from bwzip.machine import choose_threads
+from bwzip.threads import ordered_map
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer

@@ -12,7 +12,7 @@ from bwzip.api.cursor import TextCursor
 from bwzip.api.incremental import Guard
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
 from bwzip.container.writer import StreamWriter, byte_view
-from bwzip.threads import choose_threads
+from bwzip.machine import choose_threads
 
 if TYPE_CHECKING:
     from _typeshed import ReadableBuffer, StrOrBytesPath, WriteableBuffer

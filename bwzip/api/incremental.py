@@ -16,7 +16,8 @@ from bwzip.container.parser import StreamParser
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
 from bwzip.container.writer import StreamWriter, byte_view
 from bwzip.errors import BWZError
-from bwzip.threads import choose_threads, ordered_map
+from bwzip.machine import choose_threads
+from bwzip.threads import ordered_map
 
 if TYPE_CHECKING:
     from bwzip.container.source import Bytes

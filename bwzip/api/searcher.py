@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self
 
 from bwzip.files.local import FileObjectSource
 from bwzip.files.sources import open_source
+from bwzip.machine import choose_threads
 from bwzip.search.haystacks import StoredHaystack
 from bwzip.search.hits import Hit, each_hit
 from bwzip.search.lines import LostTextError
@@ -20,7 +21,6 @@ from bwzip.search.pattern.rules import FIXED, PERL, Rules
 from bwzip.search.planner import AUTO, Planner
 from bwzip.text.encodings import Decoding
 from bwzip.text.stored import StoredText
-from bwzip.threads import choose_threads
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence

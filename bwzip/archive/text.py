@@ -8,7 +8,8 @@ from bisect import bisect_left, bisect_right
 from bwzip.container import frames
 from bwzip.container.blocks import BlockCoder, gap_block
 from bwzip.errors import BWZError, TruncatedError
-from bwzip.threads import OrderedPool, check_memory, choose_threads
+from bwzip.machine import check_memory, choose_threads
+from bwzip.threads import OrderedPool
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

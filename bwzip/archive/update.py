@@ -25,7 +25,7 @@ from bwzip.container.writer import StreamWriter
 from bwzip.errors import BWZError
 from bwzip.files import foreign, replace, sources
 from bwzip.files.local import DescriptorSource
-from bwzip.threads import choose_threads
+from bwzip.machine import choose_threads
 
 
 @dataclass(frozen=True)

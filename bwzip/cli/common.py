@@ -56,7 +56,7 @@ IGNORED_WHEN_READING = Option("-k --keep --rm", key="ignored")
 def settings(arguments: Arguments) -> Settings:
     """What the CODING options ask for. The default level gives way to a tight --memory."""
     from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL, Settings
-    from bwzip.threads import block_memory
+    from bwzip.machine import block_memory
 
     level, memory = arguments.number("level"), arguments.size("memory")
     if level is None:

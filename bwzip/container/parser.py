@@ -6,7 +6,7 @@ from bwzip.container import frames
 from bwzip.container.blocks import Block
 from bwzip.errors import BWZError, TrailingDataError, TruncatedError
 from bwzip.kernels import codec
-from bwzip.threads import check_memory
+from bwzip.machine import check_memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ from bwzip.container import frames
 from bwzip.container.blocks import Block, BlockCoder
 from bwzip.container.parser import StreamParser, judge_trailing
 from bwzip.container.source import read_fully
-from bwzip.threads import choose_threads, ordered_map
+from bwzip.machine import choose_threads
+from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

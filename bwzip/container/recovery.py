@@ -12,7 +12,8 @@ from bwzip.container.intact_frames import Frame, Stream, find_streams
 from bwzip.container.source import ByteSource
 from bwzip.container.writer import FrameWriter
 from bwzip.errors import BWZError
-from bwzip.threads import check_memory, choose_threads, ordered_map
+from bwzip.machine import check_memory, choose_threads
+from bwzip.threads import ordered_map
 
 # One header can claim any offset. Beyond this many gap frames, sizes are no longer believed.
 _MAX_GAP_FRAMES = 1 << 16

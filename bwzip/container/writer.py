@@ -6,7 +6,8 @@ from bwzip.container import frames
 from bwzip.container.blocks import Block, BlockCoder
 from bwzip.container.cuts import Cutter
 from bwzip.container.settings import Settings
-from bwzip.threads import MoreWork, OrderedPool, check_memory, choose_threads
+from bwzip.machine import check_memory, choose_threads
+from bwzip.threads import MoreWork, OrderedPool
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

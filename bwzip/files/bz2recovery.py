@@ -18,7 +18,8 @@ from bwzip.container.source import ByteSource
 from bwzip.container.writer import StreamWriter
 from bwzip.errors import BWZError
 from bwzip.files.foreign import BZ2_BLOCK, BZ2_END
-from bwzip.threads import choose_threads, ordered_map
+from bwzip.machine import choose_threads
+from bwzip.threads import ordered_map
 
 _MARK_BITS = 48
 _HEADER = b"BZh9"

@@ -7,7 +7,8 @@ from collections.abc import Callable, Iterator
 from contextlib import closing
 
 from bwzip.container.source import read_fully
-from bwzip.threads import check_memory, choose_threads, ordered_map
+from bwzip.machine import check_memory, choose_threads
+from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ touch each other.
 Places are triples, packed in the same way: a position in the text, and the lines and bytes that
 precede it in the file, or -1. From each position to the next, lines follow each other in the file.
 
-`plain_lines.py` has the same contents in Python.
+`plain_lines.py` has the same contents in Python, but for the last three fast paths.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -19,6 +19,16 @@ _Decoration: TypeAlias = tuple[bytes, bytes, bytes, bytes, bytes, bytes, bytes, 
 
 # A text, the line spans to show, those that are selected, batches of matches, places, and `eol`.
 _Page: TypeAlias = tuple[bytes, bytes, bytes, Iterable[bytes], bytes, int]
+
+# A map is ascending pairs of 32-bit integers, from 0: a code point, and the value from there on.
+#
+# A program is its instructions; a byte for each set and class, 1 if the set holds the class; the
+# kind of each class (0 line end, 1 word character, 2 other); a map to classes; whether the text is
+# UTF-8; and whether the longest match wins over the preferred one. Class 0 is the end of a line.
+# An instruction is three 32-bit integers, of which the last is the instruction that follows:
+# 0 takes a character of a set, 1 prefers another instruction, 2 tests a place, with a bit for each
+# 3 * kind before + kind after, and 3 is a match. The last instruction runs first.
+_Program: TypeAlias = tuple[bytes, bytes, bytes, bytes, bool, bool]
 
 # What must lie on both sides of a match.
 ANYWHERE: int
@@ -109,3 +119,12 @@ def json_field(key: bytes, text: bytes, /) -> bytes:
 
 def class_spans(name: str, /) -> bytes:
     """The code points of a POSIX class such as "alpha" in a UTF-8 locale, as spans."""
+
+def program_select(program: _Program, text: bytes, eol: int, /) -> bytes | None:
+    """The spans of lines that hold a match. None means that another engine would do better."""
+
+def program_spans(program: _Program, text: bytes, eol: int, /) -> bytes | None:
+    """The matches that are not empty, or None in the same way."""
+
+def replace_characters(text: bytes, codes: bytes, /) -> bytes | None:
+    """Replace each character that the map gives a code. None if one would change its size."""

@@ -8,7 +8,6 @@ from bwzip.container import frames
 from bwzip.errors import BWZError
 from bwzip.search.lines import LineSearch
 from bwzip.search.needs import NUMBERS
-from bwzip.search.planner import INDEX
 from bwzip.text import encodings
 from bwzip.text.chunks import Chunk, whole_lines
 from bwzip.text.spans import LF
@@ -183,9 +182,7 @@ def find_lines(
         if text.damage:
             raise text.damage
 
-    # Where every block is walked, each may yield as much as a decoded one.
-    lookahead = 1 if text.planner.strategy == INDEX else _LOOKAHEAD
-    chunks = search.run(blocks(), text.threads, text.breadth, lookahead)
+    chunks = search.run(blocks(), text.threads, text.breadth, _LOOKAHEAD)
     try:
         for chunk in chunks:
             if end == len(entries) or chunk.offset < entries[end].text_offset:

@@ -6,15 +6,13 @@ another is put together afterwards, and only if it may match.
 
 from __future__ import annotations
 
-from itertools import chain
-
 from bwzip.container import frames
 from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError
 from bwzip.search.needs import AMOUNT, TEXT
 from bwzip.text.block import count_rows
 from bwzip.text.chunks import Chunk, ended, gathered
 from bwzip.text.spans import LF, span
-from bwzip.threads import SLACK, ordered_map
+from bwzip.threads import SLACK, Backlog, ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,6 +27,9 @@ _SAMPLE_ROWS = 2
 
 # Counting another clause costs about as much as walking to this many hits.
 _FEW_ROWS = 1
+
+# No block is begun while the results of later ones than the printer's hold this much text.
+_BACKLOG_BYTES = 20 << 20
 
 
 class _Found:
@@ -45,7 +46,6 @@ class _Found:
         "error",
         "has_needle",
         "head",
-        "pending",
         "rows",
         "tail",
     )
@@ -55,10 +55,12 @@ class _Found:
         self.rows: Rows | None = None
         self.chunks: list[Chunk] = []
         self.head = self.tail = b""
-        self.pending = True
         self.decoded = False
         self.has_needle = True
         self.error: BWZError | None = None
+
+    def weight(self) -> int:
+        return len(self.head) + len(self.tail) + sum(len(chunk.text) for chunk in self.chunks)
 
 
 class LineSearch:
@@ -104,23 +106,14 @@ class LineSearch:
     def _results(
         self, blocks: Iterable[TextBlock], threads: int, breadth: int, lookahead: int
     ) -> Generator[_Found, None, None]:
-        if breadth:
-            asked = ordered_map(self._ask, blocks, breadth, 2 * breadth)
-            looked = ordered_map(self._use_index, asked, threads)
-        else:
-            # The first blocks fit the narrow window below, so they need not wait behind a walk.
-            turns = ((block, number < threads + SLACK) for number, block in enumerate(blocks))
-            window = lookahead * threads + 1
-            looked = ordered_map(lambda turn: self._look(*turn), turns, threads, window)
-        try:
-            for found in looked:
-                if found.pending:
-                    # Decoded blocks are large, so they have a narrow window of their own.
-                    yield from ordered_map(self._finish, chain([found], looked), threads)
-                else:
-                    yield found
-        finally:
-            looked.close()
+        backlog = Backlog(_Found.weight, _BACKLOG_BYTES)
+        window = lookahead * threads + SLACK
+        if not breadth:
+            return ordered_map(
+                lambda block: self._read(self._ask(block)), blocks, threads, window, backlog
+            )
+        asked = ordered_map(self._ask, blocks, breadth, 2 * breadth)
+        return ordered_map(self._read, asked, threads)
 
     def _stitch(self, seam: _Seam, found: _Found, threads: int) -> Iterator[Chunk]:
         block = found.block
@@ -177,37 +170,23 @@ class LineSearch:
             found.error = error
         return found
 
-    def _look(self, block: TextBlock, may_decode: bool) -> _Found:
-        found = self._use_index(self._ask(block))
-        block.release()  # It may wait long to be decoded, and its index may have grown large.
-        return self._finish(found) if may_decode else found
-
-    def _use_index(self, found: _Found) -> _Found:
-        """Skip or walk the block. If that will not do, leave it `pending`."""
+    def _read(self, found: _Found) -> _Found:
+        """Skip, walk or decode the block."""
         block, rows = found.block, found.rows
         try:
             if found.error or block.facts.kind == frames.GAP:
-                found.pending = False
+                pass
             elif rows is not None and (not rows or self._walk(found, rows)):
-                found.pending = False
                 block.planner.walked += bool(rows)
                 block.planner.skipped += not rows
-        except BWZError as error:
-            found.error, found.pending = error, False
-        if not found.pending:
-            block.release()
-        return found
-
-    def _finish(self, found: _Found) -> _Found:
-        if found.pending:
-            try:
+            else:
                 self._scan(found)
-            except MemoryLimitError:
-                raise
-            except BWZError as error:
-                found.error = error
-            found.pending = False
-            found.block.release()
+        except MemoryLimitError:
+            raise
+        except BWZError as error:
+            found.error = error
+        finally:
+            block.release()
         return found
 
     def _walk(self, found: _Found, rows: Rows) -> bool:
@@ -230,10 +209,13 @@ class LineSearch:
         steps = block.steps_for_lines(count_rows(rows), detail, needs.before + needs.after)
         request = (detail, needs.before, needs.after, skip, entry.first_line, entry.text_offset)
         lines = block.walk(steps, block.index.lines, rows, *request)
-        if lines and (selected := self.select(lines[0])):
+        if not lines:
+            return False
+        is_certain = self.query.is_exact and not (needs.before or needs.after or skip > 0)
+        if selected := span(0, len(lines[0])) if is_certain else self.select(lines[0]):
             found.chunks.append(gathered(*lines))
             found.chunks[-1].selected = selected
-        return lines is not None
+        return True
 
     def _count_lines(self, found: _Found, rows: Rows) -> bool:
         block, hits = found.block, count_rows(rows)
@@ -255,7 +237,9 @@ class LineSearch:
         found.chunks = []
         if start < stop:
             place = (entry.text_offset + start, entry.first_line + block.starts_mid_line)
-            found.chunks.append(self._chunk(text[start:stop], *place))
+            chunk = self._chunk(text[start:stop], *place)
+            if chunk.selected or self.needs.before or self.needs.after:
+                found.chunks.append(chunk)
 
     def _peek_at_ends(self, found: _Found) -> None:
         block, size = found.block, found.block.facts.text_size

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.container.blocks import BlockCoder
-from bwzip.threads import choose_threads
+from bwzip.machine import choose_threads
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

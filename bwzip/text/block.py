@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.errors import BWZError
+from bwzip.machine import check_memory
 from bwzip.search.needs import AMOUNT, OFFSETS, ORDER
 from bwzip.text.spans import LF, kernel
-from bwzip.threads import check_memory
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -18,7 +18,7 @@ from bwzip.container import frames, settings
 from bwzip.container.blocks import BlockCoder
 from bwzip.container.writer import FrameWriter
 from bwzip.kernels import NATIVE
-from bwzip.threads import block_memory
+from bwzip.machine import block_memory
 from tests.cli.support import COMMAND, ENVIRONMENT, TEXT, folder, log_text
 from tests.texts import fibonacci_word
 
@@ -169,7 +169,7 @@ def test_only_the_default_level_gives_way_to_the_memory_limit(cli):
 
 
 def test_many_cores_and_little_memory(cli, monkeypatch):
-    monkeypatch.setattr("bwzip.threads.usable_cores", lambda: 64)
+    monkeypatch.setattr("bwzip.machine.usable_cores", lambda: 64)
     sort, running, most = BlockCoder.sort, [], []
 
     def counted(*arguments):

@@ -18,7 +18,7 @@ from bwzip.container.writer import StreamWriter
 from bwzip.errors import MemoryLimitError, TrailingDataError, TruncatedError
 from bwzip.files.local import BufferSource
 from bwzip.kernels import codec
-from bwzip.threads import choose_threads
+from bwzip.machine import choose_threads
 from tests.texts import awkward_texts, prose
 
 

@@ -11,12 +11,13 @@ from bwzip.cli.grep_files import FolderLoopError, NameFilter, Walker
 from bwzip.cli.grep_options import COMMAND, make_reporter, split_operands
 from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
 from bwzip.files import sources
+from bwzip.machine import choose_threads
 from bwzip.search.pattern.rules import PatternError
 from bwzip.search.planner import Planner
 from bwzip.search.print import report
 from bwzip.search.print.output import FullError, OutputError, Recording
 from bwzip.text.opening import Input
-from bwzip.threads import OrderedPool, choose_threads
+from bwzip.threads import OrderedPool
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

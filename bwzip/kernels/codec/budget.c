@@ -4,8 +4,10 @@
  */
 #include "budget.h"
 
-#define MIN_BUCKET_RUNS 1024
+#define MIN_BUCKET_RUNS 2048
 #define MAX_BUCKET_RUNS 32768
+#define TEXT_PER_SNAPSHOT_BYTE 120 /* at least, so that text that packs badly pays less */
+#define LONG_LINE 128
 #define PROBED_TOKENS 8192
 #define PROBED_BUCKETS 32
 
@@ -20,15 +22,17 @@
 #define MIN_WALK 8192
 #define MAX_LINE_WALK 32768
 
-/* In thousandths: 12 up to 1 MiB of text, rising to 44 from 8 MiB. */
-static uint32_t snapshot_share(uint32_t text_size)
+/* In thousandths, rising with the size of the text up to 8 MiB. A walk along a long line visits
+ * most buckets whatever their size, so small ones would gain it little. */
+static uint32_t snapshot_share(uint32_t text_size, size_t newlines)
 {
-    return 12 + 8 * smaller(bit_length(text_size >> 20), 4);
+    bool has_long_lines = newlines && text_size / newlines > LONG_LINE;
+    return 12 + (has_long_lines ? 2 : 12) * smaller(bit_length(text_size >> 20), 4);
 }
 
 static uint32_t sample_share(uint32_t text_size)
 {
-    return snapshot_share(text_size) / 2;
+    return 6 + 4 * smaller(bit_length(text_size >> 20), 4);
 }
 
 /* Close to what the tables will achieve, from tokens spread over the block. */
@@ -59,9 +63,12 @@ static uint64_t estimate_snapshot_bits(const Runs *runs, uint32_t bucket_runs)
     return counted ? bits * runs->count / counted : 0;
 }
 
-uint32_t choose_bucket_runs(const Runs *runs, uint32_t text_size)
+uint32_t choose_bucket_runs(const Runs *runs, uint32_t text_size, size_t newlines)
 {
-    uint64_t budget = estimate_code_bits(runs) * snapshot_share(text_size) / 1000;
+    uint64_t budget = estimate_code_bits(runs) * snapshot_share(text_size, newlines) / 1000;
+    budget = budget < (uint64_t)text_size * 8 / TEXT_PER_SNAPSHOT_BYTE
+                 ? budget
+                 : (uint64_t)text_size * 8 / TEXT_PER_SNAPSHOT_BYTE;
     uint32_t bucket_runs = MIN_BUCKET_RUNS;
     while (bucket_runs < MAX_BUCKET_RUNS && estimate_snapshot_bits(runs, bucket_runs) > budget)
         bucket_runs += 1u << (bit_length(bucket_runs) - 2); /* 2, 3, 4, 6, 8, 12, ... */

@@ -14,7 +14,7 @@ enum {
     MAX_REPEATS_PER_1000_BYTES = 18,
     /* Such a block decodes about as fast as it is walked, so only its size counts. */
     SMALL_BLOCK = 1 << 19,
-    MAX_SAMPLED_LINES = 1 << 15,
+    MAX_SAMPLED_LINES = 1 << 17,
 };
 
 /* A set of hashes. It is never more than half full. */
@@ -83,7 +83,7 @@ Status choose_order(const uint8_t *text, size_t size, Order *order)
 {
     size_t lines = count_newlines(text, size) + 1, slots = 16;
     size_t sampled = lines < MAX_SAMPLED_LINES ? lines : MAX_SAMPLED_LINES;
-    while (slots < 8 * sampled)
+    while (slots < 4 * sampled)
         slots *= 2;
     Seen seen = {calloc(slots, sizeof *seen.slots), (uint32_t)slots - 1, 0};
     if (!seen.slots)

@@ -56,18 +56,20 @@ static void shape_buckets(Encoder *encoder)
 {
     Head *head = &encoder->head;
     const Runs *runs = &encoder->runs;
+    for (uint32_t i = 0; i < runs->count; i++)
+        head->totals[runs->bytes[i]] += token_zeros(runs, runs->tokens[i]) + 1;
     uint32_t bucket_runs = encoder->options.bucket_runs;
     if (!bucket_runs)
-        bucket_runs =
-            encoder->options.indexed ? choose_bucket_runs(runs, head->text_size) : runs->count;
+        bucket_runs = encoder->options.indexed
+                          ? choose_bucket_runs(runs, head->text_size,
+                                               head->totals[symbol_of(head->order, '\n')])
+                          : runs->count;
     bucket_runs =
         larger(bucket_runs, divide_up(runs->count, MAX_SUPERBUCKETS * SUPERBUCKET_BUCKETS));
     head->run_count = runs->count;
     head->bucket_runs = smaller(bucket_runs, runs->count);
     head->superbucket_buckets = SUPERBUCKET_BUCKETS;
     head->sample_interval = head->text_size; /* until the coded size is known */
-    for (uint32_t i = 0; i < runs->count; i++)
-        head->totals[runs->bytes[i]] += token_zeros(runs, runs->tokens[i]) + 1;
     head_derive(head);
 }
 

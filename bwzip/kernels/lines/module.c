@@ -199,6 +199,7 @@ PyMODINIT_FUNC PyInit__lines(void)
     PyObject *module = PyModule_Create(&definition);
     if (!module || !add_type(module, &literals_spec) ||
         PyModule_AddFunctions(module, render_functions) < 0 ||
+        PyModule_AddFunctions(module, dfa_functions) < 0 ||
         PyModule_AddIntMacro(module, ANYWHERE) < 0 ||
         PyModule_AddIntMacro(module, ASCII_WORD) < 0 ||
         PyModule_AddIntMacro(module, UTF8_WORD) < 0 || PyModule_AddIntMacro(module, LINE) < 0 ||

@@ -73,5 +73,4 @@ ALWAYS_INLINE Character character_before(Text text, int64_t at)
     return whole.size == at - lead ? whole : (Character){ESCAPED_BYTES + last, 1};
 }
 
-/* Whether a byte-order mark starts at `at`. */
 #endif

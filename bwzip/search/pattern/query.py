@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bwzip.kernels import NATIVE
 from bwzip.search.pattern import needles
 from bwzip.search.pattern.rules import BASIC, EXTENDED, FIXED, PERL, PatternError, Rules
 from bwzip.text import spans
@@ -112,9 +113,8 @@ def _compile(patterns: list[str], rules: Rules) -> tuple[Matcher, list[Clause]]:
     if literals is not None and (compiled := _compile_literals(literals, rules)):
         return compiled
     clauses = analysis.clauses(tree)
-    return RegexMatcher(
-        tree, rules, _make_sieve(clauses[0], rules.eol) if clauses else None
-    ), clauses
+    sieve = _make_sieve(clauses[0], rules.eol) if clauses else None
+    return RegexMatcher(tree, rules, sieve), clauses
 
 
 def _compile_literals(literals: list[str], rules: Rules) -> tuple[Matcher, list[Clause]] | None:
@@ -128,7 +128,8 @@ def _compile_literals(literals: list[str], rules: Rules) -> tuple[Matcher, list[
         clause = _caseless_needles(literals, rules)
         allowed = _SPELLINGS_EACH * len(clause) + _SPELLINGS_SHARED
         if sum(map(needles.count_spellings, clause)) > allowed:
-            return None
+            folded = None if has_empty else _fold_literals(literals, rules)
+            return (folded, [clause]) if folded else None
         strings = [string for needle in clause for string in needles.spellings(needle)]
     else:
         strings = [needles.encode(literal) for literal in literals]
@@ -137,6 +138,21 @@ def _compile_literals(literals: list[str], rules: Rules) -> tuple[Matcher, list[
         return None  # Perl takes the first alternative that fits, not the longest.
     matcher = kernel.Literals(strings, rules.ignore_case, bounds, rules.eol)
     return (_EveryLine(matcher), []) if has_empty else (matcher, [clause])
+
+
+def _fold_literals(literals: list[str], rules: Rules) -> Matcher | None:
+    from bwzip.search.pattern.folding import FoldedLiterals, fold_table
+
+    def general() -> Matcher:
+        from bwzip.search.pattern.regex.matcher import RegexMatcher, parse
+
+        return RegexMatcher(parse(literals, rules, fixed=True), rules, None)
+
+    chars = set().union(*literals)
+    if not NATIVE or rules.syntax == PERL or not all(map(str.isprintable, chars)):
+        return None
+    table = fold_table(needles.case_variants(char, rules.utf8, False) for char in chars)
+    return FoldedLiterals(literals, table, _bounds(rules), rules.eol, general) if table else None
 
 
 def _has_prefix_of_another(strings: list[bytes]) -> bool:

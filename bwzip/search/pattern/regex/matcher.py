@@ -1,12 +1,15 @@
 """Runs a tree over text with the cheapest engine that gives the exact answer.
 
-Lines pass through a sieve of literals, then RE2, and only if that had to leave something out,
-through a slower engine. Each engine is built on first use, and for ASCII text apart from other
+Lines pass through a sieve of literals, then the kernel's automaton. Where that gives up they go to
+RE2, and only if that had to leave something out, to a slower engine.
+
+Each engine is built on first use, and for ASCII text apart from other
 text: there its classes are small, and RE2's own test for words is right.
 """
 
 from __future__ import annotations
 
+from bwzip.kernels import NATIVE
 from bwzip.search.pattern.regex import charsets, tree
 from bwzip.search.pattern.regex.parser import Parser
 from bwzip.search.pattern.rules import FIXED, PERL
@@ -28,14 +31,14 @@ if TYPE_CHECKING:
 _SLICE = 1 << 18
 
 
-def parse(patterns: list[str], rules: Rules) -> Node:
-    """One tree for any of the patterns."""
+def parse(patterns: list[str], rules: Rules, fixed: bool = False) -> Node:
+    """One tree for any of the patterns, which are plain strings if `fixed`."""
     kind = Parser
-    if rules.syntax == PERL:
+    if rules.syntax == PERL and not fixed:
         from bwzip.search.pattern.regex.perl import PerlParser
 
         kind = PerlParser
-    elif rules.syntax != FIXED:
+    elif rules.syntax != FIXED and not fixed:
         from bwzip.search.pattern.regex.posix import PosixParser
 
         kind = PosixParser
@@ -54,6 +57,7 @@ class RegexMatcher:
         self._sieve = sieve
         self._wide = charsets.UNICODE if rules.utf8 else charsets.BYTES
         self._engines: dict[tuple[object, Ranges], Any] = {}
+        self._given_up: set[bool] = set()
         nodes = set(root.walk())
         self._minds_cr = rules.crlf and tree.LINE_END in nodes
         self._backtracks = tree.MATCH_START in nodes or any(
@@ -71,7 +75,7 @@ class RegexMatcher:
     def spans(self, text: bytes, lines: bytes) -> bytes:
         joined = kernel.gather(text, lines)
         found = [
-            spans.pack([(start + first, start + stop) for first, stop in self._spans(part)])
+            kernel.scatter(self._packed_spans(part), spans.span(start, start + len(part)))
             for start, part in self._slices(joined)
         ]
         return kernel.scatter(b"".join(found), lines)
@@ -93,6 +97,8 @@ class RegexMatcher:
 
     def _select(self, text: bytes) -> bytes:
         universe = self._universe(text)
+        if (found := self._run_program(text, universe, selecting=True)) is not None:
+            return found
         selector = self._selector(universe)
         candidates = selector.select(text) if selector else spans.span(0, len(text))
         if selector and selector.exact:
@@ -109,6 +115,25 @@ class RegexMatcher:
         if selector and selector.exact:
             return bool(selector.select(line + bytes([self._rules.eol])))
         return self._line_engine(universe).matches(line)
+
+    def _run_program(self, text: bytes, universe: Ranges, selecting: bool) -> bytes | None:
+        if self._backtracks or not NATIVE or selecting in self._given_up:
+            return None
+        if ("program", universe) not in self._engines:
+            from bwzip.search.pattern.regex.program import compile_program
+
+            self._engines["program", universe] = compile_program(self._root, self._rules, universe)
+        program = self._engines["program", universe]
+        search = kernel.program_select if selecting else kernel.program_spans
+        if (found := program and search(program, text, self._rules.eol)) is None:
+            self._given_up.add(selecting)
+        return found
+
+    def _packed_spans(self, text: bytes) -> bytes:
+        found = None
+        if not (self._minds_cr and b"\r" in text):
+            found = self._run_program(text, self._universe(text), selecting=False)
+        return spans.pack(self._spans(text)) if found is None else found
 
     def _spans(self, text: bytes) -> list[tuple[int, int]]:
         finder = self._finder(self._universe(text))
