@@ -4,7 +4,7 @@ import threading
 
 import pytest
 
-from bwzip.threads import SLACK, Job, MoreWork, OrderedPool, ordered_map
+from bwzip.threads import SLACK, Backlog, Job, MoreWork, OrderedPool, ordered_map
 from tests.cli.support import ENVIRONMENT
 
 
@@ -106,3 +106,13 @@ for _ in range(3):
     command = [sys.executable, "-c", script]
     result = subprocess.run(command, env=ENVIRONMENT, capture_output=True, timeout=60, check=True)
     assert (result.stdout, result.stderr) == (b"[1, 1, 1]\nTrue\n", b"")
+
+
+def test_a_backlog_of_heavy_results_holds_jobs_back():
+    started = []
+    results = ordered_map(lambda n: started.append(n) or n, range(200), 2, 50, Backlog(bool, 1))
+    for number in results:
+        # Two results make it full, and each thread may have begun one more by then.
+        assert len(started) <= number + 6
+        if number == 150:
+            results.close()

@@ -25,10 +25,14 @@ def gnu_grep(*words, cwd=None):
     return done.returncode, done.stdout
 
 
-def pack(text, block_size=1 << 16, *, index=True, bucket_runs=8, sample_interval=16):
+def pack(text, block_size=1 << 16, *, index=True, order="auto", bucket_runs=8, sample_interval=16):
     """One stream. Unless the last two are 0, even a tiny block is indexed rather than stored."""
     settings = Settings(
-        block_size=block_size, index=index, bucket_runs=bucket_runs, sample_interval=sample_interval
+        block_size=block_size,
+        index=index,
+        order=order,
+        bucket_runs=bucket_runs,
+        sample_interval=sample_interval,
     )
     output = io.BytesIO()
     with StreamWriter(output.write, settings, threads=1) as writer:
@@ -48,6 +52,7 @@ def pack_at_random(rng, text):
                 text[start:stop],
                 size,
                 index=rng.random() < 0.9,
+                order=rng.choice(["lines", "text"]),
                 bucket_runs=rng.choice([4, 64]) * forced,
                 sample_interval=rng.choice([4, 32]) * forced,
             )

@@ -24,10 +24,13 @@ def ruin_block(data, number):
     return data[:start] + bytes(size) + data[start + size :], lost
 
 
-def test_flips_and_cuts():
+@pytest.mark.parametrize("order", ["lines", "text"])
+def test_flips_and_cuts(order):
     text = prose(6000)
-    sound = pack(text[:4000], 900, bucket_runs=32) + pack(text[4000:], 700, bucket_runs=32)
-    first_stream = len(pack(text[:4000], 900, bucket_runs=32))
+    sound = pack(text[:4000], 900, order=order, bucket_runs=32) + pack(
+        text[4000:], 700, order=order, bucket_runs=32
+    )
+    first_stream = len(pack(text[:4000], 900, order=order, bucket_runs=32))
     answered = refused = 0
     for seed in range(int(os.environ.get("BWZIP_DAMAGE_CASES", "300"))):
         rng = random.Random(seed)

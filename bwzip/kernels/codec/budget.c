@@ -27,7 +27,7 @@
 static uint32_t snapshot_share(uint32_t text_size, size_t newlines)
 {
     bool has_long_lines = newlines && text_size / newlines > LONG_LINE;
-    return 12 + (has_long_lines ? 2 : 12) * smaller(bit_length(text_size >> 20), 4);
+    return 12 + (has_long_lines ? 4 : 12) * smaller(bit_length(text_size >> 20), 4);
 }
 
 static uint32_t sample_share(uint32_t text_size)
