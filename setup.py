@@ -1,8 +1,10 @@
 """Builds the C extensions. They are optional: without a compiler bwzip runs on its reference."""
 
 from pathlib import Path
+from shutil import copy
 
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 KERNELS = Path("bwzip/kernels")
 LIMITED_API = "0x030B0000"
@@ -26,8 +28,22 @@ def extension(folder: str) -> Extension:
     )
 
 
+class BuildBesideSources(build_ext):
+    """In a clone, Python imports the sources and not what was installed, so they get a copy."""
+
+    def build_extension(self, ext: Extension) -> None:
+        super().build_extension(ext)
+        built = Path(self.get_ext_fullpath(ext.name))
+        beside = KERNELS / built.name
+        newest = max(Path(name).stat().st_mtime for name in [*ext.sources, *ext.depends])
+        if Path(".git").exists() and not (beside.exists() and beside.stat().st_mtime >= newest):
+            beside.unlink(missing_ok=True)
+            copy(built, beside)
+
+
 folders = sorted({path.parent.name for path in KERNELS.glob("*/*.c")} - {"common"})
 setup(
+    cmdclass={"build_ext": BuildBesideSources},
     ext_modules=[extension(folder) for folder in folders],
     options={"bdist_wheel": {"py_limited_api": "cp311"}},
 )

@@ -2,6 +2,9 @@
 
 import sys as _sys
 
+if _sys.platform == "win32":
+    raise ImportError("bwzip needs Linux, macOS or another POSIX system; on Windows, use WSL")
+
 from bwzip.api import fsspec_codec as _fsspec_codec
 from bwzip.errors import BWZError
 

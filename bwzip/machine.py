@@ -6,9 +6,20 @@ import os
 
 from bwzip.errors import MemoryLimitError
 
+_OWN_GROUPS, _GROUP_ROOT = "/proc/self/cgroup", "/sys/fs/cgroup"
+
+_known_limits: dict[tuple[object, ...], list[list[int]]] = {}
+
 # Bytes a thread needs for each byte of a block, either way: four for the suffix array or the LF
 # table, one for the text, and the rest for the body and for blocks that wait their turn.
 _MEMORY_PER_BYTE = 8
+
+
+def whole_number(value: int, name: str) -> int:
+    """Any integer, such as numpy's, as a plain one."""
+    if not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer")
+    return value.__index__()
 
 
 def block_memory(block_size: int) -> int:
@@ -26,9 +37,8 @@ def check_memory(block_size: int, memory: int | None) -> None:
 
 def choose_threads(threads: int | None, block_size: int, memory: int | None = None) -> int:
     """The threads to use. None or 0 asks for every usable core that there is memory for."""
-    if threads is not None and not isinstance(threads, int):
-        raise TypeError("threads must be an integer or None")
-    if threads is not None and threads < 0:
+    threads = 0 if threads is None else whole_number(threads, "threads")
+    if threads < 0:
         raise ValueError("threads must not be negative")
     if not threads:
         threads = usable_cores()
@@ -42,14 +52,17 @@ def choose_threads(threads: int | None, block_size: int, memory: int | None = No
 def usable_cores() -> int:
     affinity = getattr(os, "sched_getaffinity", None)
     cores = len(affinity(0)) if affinity else os.cpu_count() or 1
-    quota = _read_numbers("/sys/fs/cgroup/cpu.max")
-    return min(cores, -(-quota[0] // quota[1])) if len(quota) == 2 else cores
+    for quota in _limits("cpu", "cpu.max", "cpu.cfs_quota_us", "cpu.cfs_period_us"):
+        if len(quota) == 2:
+            cores = min(cores, max(-(-quota[0] // max(quota[1], 1)), 1))
+    return cores
 
 
 def _spare_memory() -> int | None:
     """Half of what the machine or the container has: the rest is for everything else."""
-    limits = _read_numbers("/sys/fs/cgroup/memory.max")
-    limits += _read_numbers("/sys/fs/cgroup/memory/memory.limit_in_bytes")
+    limits = [
+        found[0] for found in _limits("memory", "memory.max", "memory.limit_in_bytes") if found
+    ]
     try:
         limits.append(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"))
     except (ValueError, OSError):
@@ -57,9 +70,28 @@ def _spare_memory() -> int | None:
     return min(limits) // 2 if limits else None
 
 
-def _read_numbers(path: str) -> list[int]:
+def _limits(controller: str, new_name: str, *old_names: str) -> list[list[int]]:
+    """The numbers in these files, for our control groups and each above them."""
+    key = (controller, _OWN_GROUPS, os.getpid())
+    if key not in _known_limits:
+        found = []
+        for line in _read(_OWN_GROUPS).splitlines() or ["0::/", f"0:{controller}:/"]:
+            controllers, _, path = line.partition(":")[2].partition(":")
+            if controllers and controller not in controllers.split(","):
+                continue
+            top = f"{_GROUP_ROOT}/{controller}" if controllers else _GROUP_ROOT
+            names, parts = old_names if controllers else (new_name,), path.rstrip("/").split("/")
+            for depth in range(len(parts)):
+                folder = top + "/".join(parts[: depth + 1])
+                words = " ".join(_read(f"{folder}/{name}") for name in names).split()
+                found.append([int(word) for word in words if word.isdigit()])
+        _known_limits[key] = found
+    return _known_limits[key]
+
+
+def _read(path: str) -> str:
     try:
         with open(path, "rb", buffering=0) as file:
-            return [int(word) for word in file.read(64).split() if word.isdigit()]
+            return os.fsdecode(file.read())
     except OSError:
-        return []
+        return ""

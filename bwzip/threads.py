@@ -10,15 +10,17 @@ import atexit
 import os
 import sys
 import time
-from _queue import SimpleQueue
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections import deque
     from collections.abc import Callable, Generator, Iterable
     from typing import Any, TypeVar
 
     Item = TypeVar("Item")
     Result = TypeVar("Result")
+else:
+    from _collections import deque
 
 # Jobs in flight beyond one a thread, so that one slow block does not leave the others idle.
 SLACK = 2
@@ -39,13 +41,24 @@ class MoreWork:
 class Job:
     """One call, and its result or exception once it has run."""
 
-    __slots__ = ("_call", "_error", "_result", "_running", "_whole_call", "gives_way")
+    __slots__ = (
+        "_call",
+        "_error",
+        "_forks",
+        "_is_done",
+        "_result",
+        "_running",
+        "_whole_call",
+        "gives_way",
+    )
 
     def __init__(self, function: Callable[..., Any], arguments: tuple[Any, ...]) -> None:
         self._call: tuple[Callable[..., Any], tuple[Any, ...]] | None = (function, arguments)
         self._whole_call: tuple[Callable[..., Any], tuple[Any, ...]] | None = self._call
         self._result: Any = None
         self._error: BaseException | None = None
+        self._forks = forks()
+        self._is_done = False
         self._running = _thread.allocate_lock()
         self._running.acquire()
         self.gives_way = False
@@ -61,6 +74,7 @@ class Job:
         if isinstance(self._result, MoreWork):
             self._call, self._result = (self._result.rest, ()), None
             return True
+        self._is_done = True
         self._whole_call = self._call = call = None
         self._running.release()
         return False
@@ -73,17 +87,16 @@ class Job:
         self._whole_call = self._call = None
 
     def done(self) -> bool:
-        return not self._running.locked()
+        return self._is_done
 
     def wait(self) -> None:
-        # Once the interpreter is shutting down no worker runs again, yet a file that was left
-        # open must still be written out. The job starts afresh, since a worker that was stopped
-        # halfway keeps its workspace.
-        if sys.is_finalizing() and not self.done():
+        # After a fork, or once the interpreter is shutting down, its worker never runs again. The
+        # job starts afresh, since a worker that was stopped halfway keeps its workspace.
+        if not self._is_done and (sys.is_finalizing() or self._forks != forks()):
             self._call = self._whole_call
             self.run()
-        with self._running:
-            pass
+        if not self._is_done:
+            self._running.acquire()
 
     def take(self) -> Any:
         """Wait for the result and give it up, so that a worker's reference does not keep it."""
@@ -145,17 +158,16 @@ class Backlog:
 class OrderedPool:
     """Runs jobs on up to `threads` threads. The owner takes a result whenever `full` is true.
 
-    With one thread a job runs inside `submit`, and no thread is started.
+    With one thread a job runs inside `submit`. A thread ends when it finds no job waiting, so a
+    pool that is not in use has none.
     """
 
     def __init__(
         self, threads: int, window: int | None = None, backlog: Backlog | None = None
     ) -> None:
         self._backlog = backlog
-        self._threads = threads
         self._window = 1 if threads == 1 else window or threads + SLACK
-        self._started = 0
-        self._queue: SimpleQueue[Job | None] = SimpleQueue()
+        self._crew = _Crew(0 if threads == 1 else threads)
         self._jobs: list[Job] = []
 
     def __len__(self) -> int:
@@ -172,21 +184,10 @@ class OrderedPool:
 
     def submit(self, function: Callable[..., Any], *arguments: Any) -> None:
         job = Job(self._backlog.add(function) if self._backlog else function, arguments)
+        if self._crew.forks != forks():
+            self._crew = _Crew(self._crew.size)
+        self._crew.add(job)
         self._jobs.append(job)
-        if _workers.stopped or sys.is_finalizing():
-            job.run()
-            return
-        wanted = 0 if self._threads == 1 else self._threads
-        if self._started < min(wanted, len(self._jobs)):
-            try:
-                _workers.start(self._queue)
-                self._started += 1
-            except RuntimeError:  # The system allows no more threads: go on with fewer.
-                self._threads = self._started
-        if self._started:
-            self._queue.put(job)
-        else:
-            job.run()
 
     def hurry_last(self) -> None:
         """Let the newest job start between the two parts of an older one.
@@ -210,68 +211,115 @@ class OrderedPool:
             job.cancel()
         if self._backlog:
             self._backlog.close()
+        self._crew.wake()
+        for job in jobs:
+            job.wait()
+
+
+class _Crew:
+    """The threads of one pool. Each takes a seat itself, so no interrupt can upset their count."""
+
+    def __init__(self, size: int) -> None:
+        self.size = size
+        self.forks = forks()
+        self.waiting: deque[Job] = deque()
+        self._seats = [None] * size
+
+    def add(self, job: Job) -> None:
+        if self.size and not have_stopped():
+            self.waiting.append(job)
+            self.wake()
+        else:
+            job.run()
+
+    def wake(self) -> None:
+        if self.waiting and self._seats and self.forks == forks():
+            if have_stopped() or not _workers.start(self._serve):
+                self._serve()
+
+    def _serve(self) -> None:
+        while self.waiting:
+            try:
+                self._seats.pop()
+            except IndexError:
+                return
+            try:
+                while job := self._next():
+                    self._run(job)
+            finally:
+                self._seats.append(None)
+
+    def _next(self) -> Job | None:
         try:
-            for job in jobs:
-                job.wait()
-        finally:
-            self._dismiss()
+            return self.waiting.popleft()
+        except IndexError:
+            return None
 
-    def _dismiss(self) -> None:
-        for _ in range(self._started):
-            self._queue.put(None)
-        self._started = 0
-
-    __del__ = _dismiss
+    def _run(self, job: Job) -> None:
+        while job.step():
+            if job.gives_way and len(self.waiting) == 1:
+                self.waiting.append(job)
+                return
 
 
 class _Workers:
-    """The threads of all pools. They are stopped before the interpreter shuts down.
+    """The threads of all pools. They are given time to end before the interpreter shuts down.
 
     CPython can crash if a thread starts, or takes the GIL back, just as shutdown frees its state.
     """
 
     def __init__(self) -> None:
         self.stopped = False
-        self._queues: dict[_thread.LockType, SimpleQueue[Job | None]] = {}
+        self.forks = 0
+        self._alive: set[_thread.LockType] = set()
         atexit.register(self._stop)
-        os.register_at_fork(after_in_child=self._queues.clear)
+        after_fork(self._forget)
 
-    def start(self, queue: SimpleQueue[Job | None]) -> None:
+    def start(self, work: Callable[[], None]) -> bool:
+        """False if the system allows no more threads."""
         alive = _thread.allocate_lock()
         alive.acquire()
-        self._queues[alive] = queue
+        self._alive.add(alive)
         try:
-            _thread.start_new_thread(self._live, (alive, queue))
+            _thread.start_new_thread(self._live, (alive, work))
         except RuntimeError:
-            del self._queues[alive]
-            raise
+            self._alive.discard(alive)
+            return False
+        return True
 
-    def _live(self, alive: _thread.LockType, queue: SimpleQueue[Job | None]) -> None:
+    def _live(self, alive: _thread.LockType, work: Callable[[], None]) -> None:
         try:
-            _work(queue)
+            work()
         finally:
-            self._queues.pop(alive, None)
+            self._alive.discard(alive)
             alive.release()
+
+    def _forget(self) -> None:
+        self.forks += 1
+        self._alive.clear()
 
     def _stop(self) -> None:
         self.stopped = True
-        queues = self._queues.copy()
-        for queue in queues.values():
-            queue.put(None)
         deadline = time.monotonic() + _EXIT_SECONDS
-        for alive in queues:
+        for alive in self._alive.copy():
             alive.acquire(timeout=max(deadline - time.monotonic(), 0))
 
 
+def after_fork(reset: Callable[[], object]) -> None:
+    os.register_at_fork(after_in_child=reset)
+
+
+def forks() -> int:
+    """A number that changes in the child of each fork."""
+    return _workers.forks
+
+
+def have_stopped() -> bool:
+    """Whether the program is ending, so that no thread may start."""
+    return _workers.stopped or sys.is_finalizing()
+
+
 _workers = _Workers()
-
-
-def _work(queue: SimpleQueue[Job | None]) -> None:
-    while job := queue.get():
-        while job.step():
-            if job.gives_way and queue.qsize() == 1:
-                queue.put(job)
-                break
 
 
 def ordered_map(
@@ -280,10 +328,12 @@ def ordered_map(
     threads: int,
     window: int | None = None,
     backlog: Backlog | None = None,
+    has_more: Callable[[], bool] | None = None,
 ) -> Generator[Result, None, None]:
     """`map` on threads, with at most `window` items in flight.
 
-    If `items` raises, the results of the items before that come out first.
+    If `items` raises, the results of the items before that come out first. So do they if
+    `has_more` says that the next item would keep them waiting.
     """
     pool = OrderedPool(threads, window, backlog)
     iterator = iter(items)
@@ -291,13 +341,14 @@ def ordered_map(
     try:
         while True:
             try:
-                pool.submit(function, next(iterator))
+                if not (must_drain := bool(has_more and pool and not has_more())):
+                    pool.submit(function, next(iterator))
             except StopIteration:
                 break
             except Exception as error:
                 failure = error
                 break
-            if pool.full:
+            while pool.full or (must_drain and pool):
                 yield pool.take()
         while pool:
             yield pool.take()

@@ -64,7 +64,7 @@ def test_a_hurried_job_starts_before_the_others_end():
     pool.submit(first_part, 1)
     pool.submit(first_part, 2)
     pool.submit(lambda: last_started.set() or 3)
-    while pool._queue.qsize() > 1:
+    while len(pool._crew.waiting) > 1:
         pass
     pool.hurry_last()
     hurried.set()

@@ -9,13 +9,14 @@ from collections.abc import Generator
 from contextlib import closing
 from typing import IO, TYPE_CHECKING
 
-from bwzip.api.incremental import Guard, warn_if_gap
+from bwzip.api.guard import Guard
+from bwzip.api.incremental import warn_if_gap
 from bwzip.container import frames
 from bwzip.container.blocks import BlockCoder
 from bwzip.container.layout import Entry, Layout, read_layout
 from bwzip.container.reader import FrameReader
 from bwzip.errors import TrailingDataError
-from bwzip.files.local import FileObjectSource
+from bwzip.files.local import FileObjectSource, arrival_test
 from bwzip.machine import choose_threads
 from bwzip.threads import ordered_map
 
@@ -35,12 +36,13 @@ class TextCursor(io.RawIOBase):
         can_seek = getattr(file, "seekable", None)
         self._origin = file.tell() if can_seek and can_seek() else None
         self._map: tuple[FileObjectSource, Layout] | None = None
+        self._map_end = 0
         self._coder = BlockCoder(choose_threads(threads, 1))
         self._guard = Guard()
         self._position = 0
-        # The block in hand, and those that follow it. A seek elsewhere drops the latter.
-        self._text = memoryview(b"")
-        self._text_offset = 0
+        # The block in hand with its offset, and those that follow, which a seek elsewhere drops.
+        self._held = (0, memoryview(b""))
+        self._has_ended = False
         self._portions: _Portions | None = _portions_in_order(file, threads)
 
     def readable(self) -> bool:
@@ -71,9 +73,13 @@ class TextCursor(io.RawIOBase):
             raise ValueError(f"invalid whence: {whence}")
         if whence == os.SEEK_CUR:
             offset += self._position
-        in_hand = self._text_offset <= offset <= self._text_offset + len(self._text)
+        start, text = self._held
+        in_hand = start <= offset <= start + len(text) and not self._has_ended
         if whence == os.SEEK_END or not in_hand or self._guard.failure:
             self._drop_portions()
+            self._has_ended = False
+            if self._map and self._file.seek(0, os.SEEK_END) != self._map_end:
+                self._map = None  # Streams may have been added.
             layout = self._layout()[1]
             if whence == os.SEEK_END or offset > layout.text_size:
                 _raise_damage(layout)  # The true end is not known.
@@ -85,28 +91,35 @@ class TextCursor(io.RawIOBase):
 
     def close(self) -> None:
         self._drop_portions()
-        self._text = memoryview(b"")
+        self._held = (0, memoryview(b""))
         self._coder = BlockCoder()
         super().close()
 
     def _ahead(self) -> memoryview:
         """The text from the position to the end of its block; nothing at the end of the file."""
-        while not 0 <= self._position - self._text_offset < len(self._text):
-            with self._guard():
-                if self._portions is None:
-                    self._portions = _portions_from(
-                        self._position, *self._layout(), self._coder, self._threads
-                    )
-                try:
-                    facts, text, self._text_offset = next(self._portions)
-                except StopIteration:
-                    return memoryview(b"")
-                except TrailingDataError as error:
-                    warnings.warn(f"{error} were ignored", RuntimeWarning, stacklevel=4)
-                    return memoryview(b"")
-                self._text = memoryview(text)
-                warn_if_gap(facts)
-        return self._text[self._position - self._text_offset :]
+        while not 0 <= self._position - self._held[0] < len(self._held[1]):
+            if self._guard.was_interrupted and self.seekable():
+                self._drop_portions()
+                self._guard = Guard()
+            if not self._guard.run(self._take_block):
+                self._has_ended = self.seekable()
+                return memoryview(b"")
+        return self._held[1][self._position - self._held[0] :]
+
+    def _take_block(self) -> bool:
+        if self._portions is None:
+            layout = self._layout()
+            self._portions = _portions_from(self._position, *layout, self._coder, self._threads)
+        try:
+            facts, text, offset = next(self._portions)
+        except StopIteration:
+            return False
+        except TrailingDataError as error:
+            warnings.warn(f"{error} were ignored", RuntimeWarning, stacklevel=6)
+            return False
+        self._held = (offset, memoryview(text))
+        warn_if_gap(facts)
+        return True
 
     def _drop_portions(self) -> None:
         portions, self._portions = self._portions, None
@@ -118,13 +131,15 @@ class TextCursor(io.RawIOBase):
             raise io.UnsupportedOperation("the underlying file cannot seek")
         if self._map is None:
             source = FileObjectSource(self._file, self._origin)
-            self._map = source, read_layout(source)
+            self._map, self._map_end = (source, read_layout(source)), self._origin + source.size
         return self._map
 
 
 def _portions_in_order(file: IO[bytes], threads: int | None) -> _Portions:
     offset = 0
-    with closing(FrameReader(file).texts(threads)) as texts:
+    with closing(
+        FrameReader(file, has_arrived=arrival_test(file)).texts(threads, alone=2)
+    ) as texts:
         for facts, text in texts:
             yield facts, text, offset
             offset += len(text)

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import builtins
-import functools
 import io
 import os
 from typing import IO, TYPE_CHECKING, Literal, overload
 
 from bwzip.api.cursor import TextCursor
-from bwzip.api.incremental import Guard
+from bwzip.api.sink import TextSink
+from bwzip.container.frames import EMPTY_STREAM_SIZE
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
-from bwzip.container.writer import StreamWriter, byte_view
+from bwzip.container.writer import byte_view
 from bwzip.machine import choose_threads
 
 if TYPE_CHECKING:
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _BinaryMode = Literal["r", "rb", "w", "wb", "x", "xb", "a", "ab"]
 _TextMode = Literal["rt", "wt", "xt", "at"]
 
-_BUFFER_SIZE = 64 << 10
+_BUFFER_SIZE = 32 << 10
 
 
 class BWZFile(io.BufferedIOBase):
@@ -33,8 +33,8 @@ class BWZFile(io.BufferedIOBase):
 
     # What `close` finds if the constructor fails.
     _reader: io.BufferedReader[TextCursor] | None = None
-    _writer: StreamWriter | None = None
-    _owns_file = False
+    _writer: TextSink | None = None
+    _owns_file = _feigns_seeking = False
 
     def __init__(
         self,
@@ -63,14 +63,10 @@ class BWZFile(io.BufferedIOBase):
         else:
             raise TypeError("filename must be a path or a binary file")
 
-        self._written = 0
-        self._guard = Guard()
         if action == "r":
             self._reader = io.BufferedReader(TextCursor(self._file, threads), _BUFFER_SIZE)
         else:
-            self._writer = StreamWriter(
-                functools.partial(_write_all, self._file), settings, threads
-            )
+            self._writer = TextSink(self._file, settings, threads, self._owns_file)
 
     @property
     def name(self) -> str:
@@ -94,7 +90,7 @@ class BWZFile(io.BufferedIOBase):
         return self._writer is not None
 
     def seekable(self) -> bool:
-        return self.readable() and self._reading().seekable()
+        return self._reading().seekable() if self.readable() else self._feigns_seeking
 
     def peek(self, n: int = 0) -> bytes:
         """Some of the text ahead, at least a byte unless it has ended, without moving on."""
@@ -124,37 +120,58 @@ class BWZFile(io.BufferedIOBase):
 
     def tell(self) -> int:
         self._check_open()
-        return self._reader.tell() if self._reader else self._written
+        return self._writer.size if self._writer else self._reading().tell()
 
     def write(self, data: ReadableBuffer) -> int:
-        """Add to the text. The file is not complete, even after `flush`, until it is closed."""
-        self._check_open()
-        if self._writer is None:
-            raise io.UnsupportedOperation("the file is not open for writing")
-        view = byte_view(memoryview(data))
-        with self._guard():
-            self._check_open()  # Another thread may have closed it meanwhile.
-            self._writer.write(view)
-            self._written += len(view)
+        """Add to the text. Only `sync` and `close` make the file complete; `flush` does not."""
+        self._writing().write(view := byte_view(memoryview(data)))
         return len(view)
 
+    def sync(self) -> None:
+        """Write out all the text so far as a whole stream, which can be read and searched at once.
+
+        Each call costs about 150 bytes, and the text between two calls is compressed by itself.
+        """
+        self._writing().sync()
+
     def close(self) -> None:
+        try:
+            self._close()
+        except BaseException:
+            self._close()  # An interrupt may have come before the work began.
+            raise
+
+    def _close(self) -> None:
         if self.closed:
             return
         try:
             if self._reader:
                 self._reader.close()
-            elif self._writer and self._guard.failure:
-                self._writer.abandon()  # Without its end marker, nobody takes the file for whole.
             elif self._writer:
-                with self._guard():
-                    if not self.closed:
-                        super().close()
-                        self._writer.finish()
+                self._writer.close()
         finally:
-            super().close()
-            if self._owns_file:
-                self._file.close()
+            if not self._writer or self._writer.has_finished:
+                super().close()
+                if self._owns_file:
+                    self._file.close()
+
+    def _as_text(
+        self, encoding: str | None, errors: str | None, newline: str | None
+    ) -> io.TextIOWrapper:
+        """The wrapper writes a byte-order mark just if it finds a seekable file at its start."""
+        if self._writer is None:
+            return io.TextIOWrapper(self, encoding, errors, newline)
+        self._feigns_seeking, self._writer.size = True, int(_follows_text(self._file))
+        try:
+            return io.TextIOWrapper(self, encoding, errors, newline)
+        finally:
+            self._feigns_seeking, self._writer.size = False, 0
+
+    def _writing(self) -> TextSink:
+        self._check_open()
+        if self._writer is None:
+            raise io.UnsupportedOperation("the file is not open for writing")
+        return self._writer
 
     def _check_open(self) -> None:
         if self.closed:
@@ -167,13 +184,10 @@ class BWZFile(io.BufferedIOBase):
         return self._reader  # Once closed, it refuses by itself.
 
 
-def _write_all(file: IO[bytes], data: bytes) -> None:
-    """A raw file may take only a part; a homemade one may not say how much it took."""
-    while data:
-        written: int | None = file.write(data)
-        if written is None and isinstance(file, io.RawIOBase):
-            raise BlockingIOError("the output is in non-blocking mode")
-        data = b"" if written is None else data[written:]
+def _follows_text(file: IO[bytes]) -> bool:
+    """Whether the file holds more than an empty stream before its position."""
+    can_seek = getattr(file, "seekable", None)
+    return bool(can_seek and can_seek()) and file.tell() > EMPTY_STREAM_SIZE
 
 
 @overload
@@ -237,4 +251,4 @@ def open(
         order=order,
         threads=threads,
     )
-    return io.TextIOWrapper(file, encoding, errors, newline) if is_text else file
+    return file._as_text(encoding, errors, newline) if is_text else file

@@ -3,13 +3,12 @@
 from __future__ import annotations
 
 import operator
-import threading
 import warnings
 from collections import deque
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING
 
+from bwzip.api.guard import Guard
 from bwzip.container import frames
 from bwzip.container.blocks import Block, BlockCoder
 from bwzip.container.parser import StreamParser
@@ -21,30 +20,6 @@ from bwzip.threads import ordered_map
 
 if TYPE_CHECKING:
     from bwzip.container.source import Bytes
-
-
-class Guard:
-    """Lets one thread in at a time, and none after a call was broken off.
-
-    Such a call may have dropped a block, and going on would make the rest look whole.
-    """
-
-    def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self.failure: BaseException | None = None
-
-    @contextmanager
-    def __call__(self) -> Iterator[None]:
-        with self._lock:
-            if isinstance(self.failure, Exception):
-                raise self.failure
-            if self.failure is not None:
-                raise OSError("an earlier call was interrupted")
-            try:
-                yield
-            except BaseException as error:
-                self.failure = error
-                raise
 
 
 class BWZCompressor:
@@ -67,25 +42,20 @@ class BWZCompressor:
 
     def compress(self, data: Bytes, /) -> bytes:
         """Take more data, and return the compressed bytes that are ready, which may be none."""
-        view = byte_view(data)
-        with self._guard():
-            self._check_open()
-            self._writer.write(view)
-            return self._take_output()
+        return self._guard.run(self._run, self._writer.write, byte_view(data))
 
     def flush(self) -> bytes:
         """End the stream and return the rest of it. The compressor cannot be used again."""
-        with self._guard():
-            self._check_open()
-            self._flushed = True
-            self._writer.finish()
-            return self._take_output()
+        return self._guard.run(self._run, self._finish)
 
-    def _check_open(self) -> None:
+    def _finish(self) -> None:
+        self._flushed = True
+        self._writer.finish()
+
+    def _run(self, work: Callable[..., None], *arguments: object) -> bytes:
         if self._flushed:
             raise ValueError("the compressor has been flushed")
-
-    def _take_output(self) -> bytes:
+        work(*arguments)
         output = b"".join(self._output)
         self._output.clear()
         return output
@@ -122,12 +92,14 @@ class BWZDecompressor:
         """Take more data, and return text: at most `max_length` bytes, unless that is negative."""
         view = byte_view(data)
         room = None if max_length < 0 else operator.index(max_length)
-        with self._guard():
-            if self.eof:
-                raise EOFError("the end of the stream has already been reached")
-            self._input += view
-            self._parse()
-            return self._take_text(room)
+        return self._guard.run(self._decompress, view, room)
+
+    def _decompress(self, data: memoryview, room: int | None) -> bytes:
+        if self.eof:
+            raise EOFError("the end of the stream has already been reached")
+        self._input += data
+        self._parse()
+        return self._take_text(room)
 
     @property
     def _has_output(self) -> bool:
@@ -168,4 +140,4 @@ class BWZDecompressor:
 
 def warn_if_gap(facts: frames.Facts) -> None:
     if facts.kind == frames.GAP:
-        warnings.warn(f"{facts.text_size} lost bytes read as filler", RuntimeWarning, stacklevel=4)
+        warnings.warn(f"{facts.text_size} lost bytes read as filler", RuntimeWarning, stacklevel=6)

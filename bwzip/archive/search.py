@@ -35,9 +35,16 @@ _PORTION_SIZE = 1 << 20
 
 
 def search_archive(
-    stored: StoredText, name: str, reporter: Reporter, takes: Callable[[str], bool]
+    stored: StoredText,
+    name: str,
+    reporter: Reporter,
+    takes: Callable[[str], bool],
+    otherwise: Callable[[str], bool] | None = None,
 ) -> None:
-    """Report on each member that `takes` accepts, as `NAME:MEMBER`."""
+    """Report on each member that `takes` accepts, as `NAME:MEMBER`.
+
+    If it accepts none, `otherwise` chooses.
+    """
 
     def complain(error: BWZError) -> None:
         reporter.complain(name, error)
@@ -45,6 +52,11 @@ def search_archive(
     tar = TarText(stored.source, stored.layout, stored.threads, stored.planner.memory)
     catalogue = Catalogue(tar)
     tar.release()
+    listed = (entry for page in range(len(catalogue.pages)) for entry in catalogue.entries_on(page))
+    if otherwise and not any(
+        takes(os.fsdecode(entry.key)) for entry in filter(_is_searched, listed)
+    ):
+        takes = otherwise
     search = MemberSearch(stored, tar, catalogue, complain)
     question = (reporter.query, reporter.needs, reporter.decoding)
     members = search.members(*question, takes, with_misses=reporter.reports_misses)
@@ -191,6 +203,7 @@ class _Checked(Haystack):
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         if self._member:
             yield from self._member.chunks(query, needs, complain)
+            self.has_narrow_lines = self._member.has_narrow_lines
         if not self._is_intact():
             complain(BWZError("a part of it is damaged or missing"))
 

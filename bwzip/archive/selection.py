@@ -1,6 +1,5 @@
 """Which names a command is about: its operands, less what `--exclude` leaves out."""
 
-import fnmatch
 import os
 import re
 from collections.abc import Iterable, Iterator
@@ -8,13 +7,14 @@ from collections.abc import Iterable, Iterator
 from bwzip.archive.catalogue import Catalogue
 from bwzip.archive.entries import DIRECTORY, Entry, key_of, parents_of
 from bwzip.archive.observer import MissingMemberError, Observer
+from bwzip.files.globs import compile_glob
 
 
 class Globs:
     """As in tar: a pattern may match any run of whole components, and `*` matches `/` too."""
 
     def __init__(self, patterns: Iterable[bytes] = ()) -> None:
-        globs = [_glob_of(pattern.rstrip(b"/")) for pattern in patterns if pattern.rstrip(b"/")]
+        globs = [os.fsdecode(pattern.rstrip(b"/")) for pattern in patterns if pattern.rstrip(b"/")]
         # Members are stored without `./`, so a pattern that begins with it means the top.
         at_top = [f"{glob[1:]}/*" for glob in globs if glob.startswith("./")]
         self._regex = _compile([*(f"*/{glob}/*" for glob in globs), *at_top]) if globs else None
@@ -36,7 +36,9 @@ class Selection:
         self._exclusions = Globs(exclude)
         # An empty name, or `/`, is more likely an unset variable than a wish for everything.
         self._keys = {key_of(name) for name in self._names if name.strip(b"/")}
-        self._patterns = {key: _compile([f"{_glob_of(key)}/*"]) for key in self._keys if wildcards}
+        self._patterns = {
+            key: _compile([f"{os.fsdecode(key)}/*"]) for key in self._keys if wildcards
+        }
 
     def members(self, catalogue: Catalogue, observer: Observer) -> Iterator[Entry]:
         """The chosen members in the order of the archive. Then each unknown name is a problem."""
@@ -74,16 +76,5 @@ def displaced(catalogue: Catalogue, is_folder: dict[bytes, bool]) -> Iterator[En
             before = old.offset
 
 
-def _glob_of(pattern: bytes) -> str:
-    """A shell's pattern in the dialect of `fnmatch`, which lacks `\\` and `[^...]`."""
-
-    def convert(match: re.Match[str]) -> str:
-        if match[1] is None:
-            return "[!"
-        return f"[{match[1]}]" if match[1] in "*?[" else match[1]
-
-    return re.sub(r"\\(.)|\[\^", convert, os.fsdecode(pattern), flags=re.DOTALL)
-
-
 def _compile(globs: Iterable[str]) -> re.Pattern[str]:
-    return re.compile("|".join(map(fnmatch.translate, globs)))
+    return re.compile("|".join(compile_glob(glob).pattern for glob in globs), re.DOTALL)

@@ -38,7 +38,7 @@ class Input:
 @contextmanager
 def open_input(name: str) -> Iterator[Input]:
     is_local = not sources.is_url(name)
-    with open(0, "rb", closefd=False) if name == STDIN else sources.open_stream(name) as file:
+    with sources.open_stream(name) as file:
         yield Input(name, file, os.fstat(file.fileno()) if is_local else None)
 
 
@@ -54,7 +54,7 @@ class Batch:
         self.threads = arguments.number("threads")
         self.memory = arguments.size("memory")
         self._arguments = arguments
-        self._status = messages.DONE
+        self.status = messages.DONE
         self._name = ""
         self._done = 0
         self._sizes = (0, 0)
@@ -80,10 +80,10 @@ class Batch:
                 except (OSError, MemoryError) as error:
                     self.fail(error, self._name)
                 self._done += size or 0
-        return self._status
+        return self.status
 
     def fail(self, error: BaseException, name: str) -> None:
-        self._status = max(self._status, messages.report(error, name))
+        self.status = max(self.status, messages.report(error, name))
 
     def warn(self, message: str) -> None:
         if not self._arguments.flag("quiet"):
@@ -128,10 +128,17 @@ class Batch:
 
     def _walk(self, top: str) -> Iterator[str]:
         """The regular files under a folder. Links are not followed."""
-        for folder, folders, files in os.walk(top, onerror=lambda error: self.fail(error, top)):
-            folders.sort()
-            paths = (os.path.join(folder, name) for name in sorted(files))
-            yield from (path for path in paths if os.path.isfile(path) and not os.path.islink(path))
+        folders = [top]  # A stack, as folders can be nested deeper than Python's calls.
+        while folders:
+            try:
+                with os.scandir(folders.pop()) as listing:
+                    entries = sorted(listing, key=lambda entry: entry.name)
+                yield from [entry.path for entry in entries if entry.is_file(follow_symlinks=False)]
+                folders += [
+                    entry.path for entry in entries[::-1] if entry.is_dir(follow_symlinks=False)
+                ]
+            except OSError as error:
+                self.fail(error, top)
 
 
 def _size_of(name: str) -> int | None:

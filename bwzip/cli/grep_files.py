@@ -46,7 +46,9 @@ class NameFilter:
             if key in ("include", "exclude"):
                 self._globs.append((value, key == "include"))
             elif key == "exclude-from":
-                self._globs += [(os.fsdecode(line.rstrip()), False) for line in read_lines(value)]
+                self._globs += [
+                    (os.fsdecode(line.rstrip()), False) for line in read_lines(value, arguments)
+                ]
         self._default = not self._globs or not self._globs[0][1]
         self._folders = [glob.rstrip("/") or glob for glob in arguments.all("exclude-dir")]
 
@@ -61,6 +63,11 @@ class NameFilter:
     def takes_folder(self, name: str) -> bool:
         return not any(_matches(name, glob) for glob in self._folders)
 
+    def spares_member(self, path: str) -> bool:
+        """Whether no glob drops a member."""
+        *folders, name = path.split("/")
+        return self.verdict(name) is not False and all(map(self.takes_folder, folders))
+
     def takes_member(self, path: str) -> bool:
         """Whether a search of folders would reach a file at this relative path."""
         *folders, name = path.split("/")
@@ -68,20 +75,10 @@ class NameFilter:
 
 
 def _matches(name: str, glob: str) -> bool:
-    from fnmatch import fnmatchcase
+    from bwzip.files.globs import compile_glob
 
-    glob = _in_python_syntax(glob)
     parts = name.split("/")
-    return any(fnmatchcase("/".join(parts[at:]), glob) for at in range(len(parts)))
-
-
-def _in_python_syntax(glob: str) -> str:
-    import re
-
-    quoted = re.sub(
-        r"\\(.)", lambda found: f"[{found[1]}]" if found[1] in "*?[" else found[1], glob
-    )
-    return quoted.replace("[^", "[!")
+    return any(compile_glob(glob).match("/".join(parts[at:])) for at in range(len(parts)))
 
 
 class Walker:

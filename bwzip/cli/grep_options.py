@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import codecs
 import os
 import sys
 
 from bwzip.cli import messages, searching
 from bwzip.cli.messages import UsageError
 from bwzip.cli.options import NUMBER, Command, Option
+from bwzip.container.source import read_fully
+from bwzip.files.local import open_local
 from bwzip.search.pattern import query
 from bwzip.search.pattern.rules import BASIC, Rules
 from bwzip.search.print import report
 from bwzip.search.print.output import Output
 from bwzip.search.print.printer import Style
-from bwzip.text import spans
+from bwzip.text import encodings, spans
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -35,6 +38,7 @@ The status is 0 if a line was selected, 1 if none was, and 2 after any error."""
         Option("-G --basic-regexp", "basic expressions (the default)", key="syntax", const="basic"),
         Option("-E --extended-regexp", "extended expressions", key="syntax", const="extended"),
         Option("-F --fixed-strings", "fixed strings", key="syntax", const="fixed"),
+        Option("--fixed-regexp", key="syntax", const="fixed", release=1),
         Option("-P --perl-regexp", "Perl-style expressions", key="syntax", const="perl"),
         Option("-e --regexp", "a pattern; may be repeated", value="PATTERN"),
         Option("-f --file", "take patterns from FILE, one a line", value="FILE"),
@@ -132,16 +136,30 @@ def split_operands(arguments: Arguments) -> tuple[list[bytes], list[str]]:
         raise UsageError("no pattern was given")
     patterns = []
     for key, value in given or [("regexp", files.pop(0))]:
-        patterns += read_lines(value) if key == "file" else os.fsencode(value).split(b"\n")
+        patterns += (
+            read_lines(value, arguments) if key == "file" else os.fsencode(value).split(b"\n")
+        )
     return patterns, files
 
 
-def read_lines(name: str) -> list[bytes]:
-    with open(0 if name == "-" else name, "rb", closefd=name != "-") as file:
-        data = file.read(query.MAX_PATTERN_BYTES + 1)
+def read_lines(name: str, arguments: Arguments) -> list[bytes]:
+    """As in a clean file, unless -U is given."""
+    with open_local(name) as file:
+        data = read_fully(file, query.MAX_PATTERN_BYTES + 1)
     if len(data) > query.MAX_PATTERN_BYTES:
         raise OSError(0, f"longer than {query.MAX_PATTERN_BYTES >> 20} MiB", name)
-    return data.removesuffix(b"\n").split(b"\n") if data else []
+    is_raw = arguments.flag("binary")
+    encoding, mark_size = encodings.Decoding(marks=not is_raw).choose(data)
+    if not (is_raw or mark_size) and b"\0" in data:
+        encoding = encodings.unmarked_utf16(data)
+    data = (
+        b"".join(encodings.to_utf8([data[mark_size:]], encoding)) if encoding else data[mark_size:]
+    )
+    lines = data.removesuffix(b"\n").split(b"\n") if data else []
+    if is_raw:
+        return lines
+    # An empty pattern matches every line, so nothing is made into one.
+    return [line.removeprefix(codecs.BOM_UTF8).removesuffix(b"\r") or line for line in lines]
 
 
 def make_reporter(arguments: Arguments, patterns: list[bytes]) -> report.Reporter:
@@ -178,7 +196,12 @@ def _rules(arguments: Arguments) -> Rules:
         utf8=_locale_is_utf8(),
         crlf=not arguments.flag("binary"),
         eol=0 if arguments.flag("null-data") else spans.LF,
+        collates=_collation().partition(".")[0] not in ("C", "POSIX"),
     )
+
+
+def _collation() -> str:
+    return next(filter(None, map(os.environ.get, ("LC_ALL", "LC_COLLATE", "LANG"))), "C")
 
 
 def _locale_is_utf8() -> bool:

@@ -7,6 +7,7 @@ from __future__ import annotations
 
 import _signal  # type: ignore[import-not-found]  # signal would import enum
 import gc
+import io
 import os
 import sys
 
@@ -74,6 +75,7 @@ def _dispatch(name: str | None, words: list[str]) -> int:
 def _run_as_process(words: list[str]) -> int:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _plug_closed_streams()
+    _make_output_whole()
     for number in (_signal.SIGINT, _signal.SIGTERM, _signal.SIGHUP):
         if _signal.getsignal(number) != _signal.SIG_IGN:  # nohup stays in force
             _signal.signal(number, _raise_signalled)
@@ -107,6 +109,19 @@ def _plug_closed_streams() -> None:
         sys.stdout = open(os.open(os.devnull, os.O_RDONLY), "w")
     if sys.stderr is None:
         sys.stderr = open(os.devnull, "w")
+
+
+def _make_output_whole() -> None:
+    """Python drops what an unbuffered or non-blocking output does not take at once."""
+    is_buffered = isinstance(getattr(sys.stdout, "buffer", None), io.BufferedWriter)
+    if sys.stdout == sys.__stdout__ and not (is_buffered and os.get_blocking(1)):
+        from bwzip.files.replace import NamedWriter
+
+        raw = NamedWriter(1, messages.STDOUT_NAME)
+        output = io.BufferedWriter(raw) if is_buffered else raw
+        sys.stdout = io.TextIOWrapper(
+            output, sys.stdout.encoding, sys.stdout.errors, write_through=True
+        )
 
 
 def _raise_signalled(number: int, _frame: object) -> None:

@@ -29,7 +29,7 @@ def find(arguments: Arguments, locating: bool) -> Iterator[tuple[int, Sequence[i
     search = Occurrences(os.fsencode(pattern), locating)
     planner = searching.planner(arguments)
     try:
-        with Input(name, planner) as file:
+        with Input(name, planner, searching.regular_output()) as file:
             if file.stored and file.stored.workers and not locating:
                 yield file.stored.workers.count(file.stored, os.fsencode(pattern)), ()
                 if file.stored.layout.damage:

@@ -123,18 +123,22 @@ class Arguments:
         text = self.get(key)
         if text is None:
             return None
-        digits = text.upper().removesuffix("IB").removesuffix("B")
-        unit = _SIZE_UNITS.get(digits[-1:], 1)
-        if unit > 1:
-            digits = digits[:-1]
-        if not _is_number(digits) or int(digits) == 0:
+        if not (size := parse_size(text)):
             raise UsageError(f"--{key} needs a size such as 900K, 16M or 2G, not {quote(text)}")
-        return int(digits) * unit
+        return size
+
+
+def parse_size(text: str) -> int | None:
+    """A number with or without a unit such as K, KB or KiB, which all mean 1024."""
+    digits = text.upper().removesuffix("IB").removesuffix("B")
+    unit = _SIZE_UNITS.get(digits[-1:], 1)
+    digits = digits[:-1] if unit > 1 else digits
+    return int(digits) * unit if _is_number(digits) else None
 
 
 def _is_number(text: str) -> bool:
     # The length keeps int() clear of its own limit on digits.
-    return text.isascii() and text.isdigit() and len(text) < 100
+    return text.isascii() and text.removeprefix("+").isdigit() and len(text) < 100
 
 
 def parse(command: Command, words: list[str]) -> Arguments:
@@ -217,5 +221,12 @@ def _next_value(option: Option, name: str, rest: list[str]) -> str:
 
 def _checked(option: Option, name: str, value: str) -> tuple[str, str]:
     if option.choices and value not in option.choices:
-        raise UsageError(f"{name} takes one of {', '.join(option.choices)}, not {quote(value)}")
+        fitting = [
+            choice for choice in option.choices if value and choice.startswith(value.lower())
+        ]
+        fitting = [value.lower()] if value.lower() in fitting else fitting
+        if len(fitting) != 1:
+            choices = ", ".join(option.choices)
+            raise UsageError(f"{name} takes one of {choices}, not {quote(value)}")
+        value = fitting[0]
     return option.key, value

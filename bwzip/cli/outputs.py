@@ -35,7 +35,13 @@ def is_watched() -> bool:
 
 @contextmanager
 def open_output(
-    target: str, source: Input, *, force: bool, chosen: bool, compressed: bool
+    target: str,
+    source: Input,
+    *,
+    force: bool,
+    chosen: bool,
+    compressed: bool,
+    unsynced: set[str] | None = None,
 ) -> Iterator[BinaryIO]:
     """Only a name that the user has ``chosen`` is followed through a link, or to a device."""
     if chosen and sources.is_url(target):
@@ -51,7 +57,12 @@ def open_output(
     like = source.stat if source.is_named_file else None
     try:
         with replace.publish(
-            target, overwrite=force, source=source.stat, like=like, follow_link=chosen
+            target,
+            overwrite=force,
+            source=source.stat,
+            like=like,
+            follow_link=chosen,
+            unsynced=unsynced,
         ) as file:
             yield file
     except FileExistsError as error:

@@ -9,6 +9,7 @@ import time
 from contextlib import suppress
 
 from bwzip.cli import messages
+from bwzip.threads import Job
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,6 +39,8 @@ class Progress:
         self._ratio: float | None = None
         self._bar: tqdm[NoReturn] | None = None
         self._drawing = _thread.RLock()
+        self._running = _thread.allocate_lock()
+        self._ticker: Job | None = None
         self._due = self._started = time.monotonic()
         self._wanted = arguments.flag("progress")
         declined = arguments.get("progress") == "" or arguments.flag("quiet") or intrusive
@@ -53,7 +56,9 @@ class Progress:
     def __enter__(self) -> Progress:
         if self._wanted:
             messages.writers.append(self._write_above)
-            _thread.start_new_thread(self._tick, ())
+            self._running.acquire()
+            self._ticker = Job(self._tick, ())
+            _thread.start_new_thread(self._ticker.run, ())
         return self
 
     def __exit__(self, *_: object) -> None:
@@ -63,11 +68,13 @@ class Progress:
                 messages.writers.pop()
             if self._bar is not None:
                 self._bar.close()
+        if self._ticker:
+            self._running.release()
+            self._ticker.wait()
 
     def _tick(self) -> None:
         """Keep the bar alive between updates: a large block takes seconds."""
-        while self._wanted:
-            time.sleep(_REDRAW_SECONDS)
+        while not self._running.acquire(timeout=_REDRAW_SECONDS):
             self._draw()
 
     def _draw(self) -> None:

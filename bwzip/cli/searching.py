@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import os
+import stat
 import sys
 
 from bwzip.cli import messages
@@ -57,3 +59,12 @@ def named(error: OSError, name: str) -> OSError:
     error.strerror = messages.describe(error)
     error.filename = sources.shown_name(name)
     return error
+
+
+def regular_output() -> os.stat_result | None:
+    """Standard output, if it is a file that could be an input too."""
+    try:
+        status = os.fstat(sys.stdout.fileno())
+    except (OSError, ValueError):
+        return None
+    return status if stat.S_ISREG(status.st_mode) else None

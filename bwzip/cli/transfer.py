@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import stat
+import sys
 
 from bwzip.cli import messages, outputs
 from bwzip.cli.batch import STDIN, Batch, Input, open_input
@@ -16,6 +17,10 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
 UNKNOWN_SUFFIX = ".out"
+
+_SMALL_FILE = 1 << 20
+_MANY_FILES = 16
+_FILES_PER_SYNC = 1024
 
 
 class Transfer:
@@ -42,13 +47,20 @@ class Transfer:
             if self._output not in (None, outputs.STDOUT):
                 raise messages.UsageError("-c and -o cannot be used together")
             self._output = outputs.STDOUT
+        self._written: set[tuple[int, int]] = set()
+        self._unsynced: set[str] = set()
+        self._waiting: list[tuple[str, os.stat_result]] = []
         prints = any(map(self.prints, arguments.operands or [STDIN]))
         self.batch = Batch(arguments, self.wants, intrusive=prints and outputs.is_watched())
         if self._output not in (None, outputs.STDOUT) and len(self.batch.names) > 1:
             raise messages.UsageError("-o takes one input; -c joins several")
 
     def run(self) -> int:
-        return self.batch.run(self._transfer)
+        try:
+            self.batch.run(self._transfer)
+        finally:
+            self._remove_waiting()
+        return self.batch.status
 
     def prints(self, name: str) -> bool:
         """Whether this input's output goes to standard output."""
@@ -63,14 +75,21 @@ class Transfer:
         with open_input(name) as source:
             if target is None:
                 target = self.output_name(_local_name(name))
+            self._refuse_own_work(target)
+            is_small = source.stat is not None and source.stat.st_size < _SMALL_FILE
+            may_wait = is_small and len(self.batch.names) >= _MANY_FILES and sys.platform == "linux"
             with outputs.open_output(
                 target,
                 source,
                 force=self.force,
                 chosen=self.prints(name) or self._output is not None,
                 compressed=self.writes_compressed,
+                unsynced=self._unsynced if may_wait else None,
             ) as output:
                 trailing = self.code(source, output)
+                written = os.fstat(output.fileno())
+            if not self.prints(name):
+                self._written.add((written.st_dev, written.st_ino))
         if self._output is None and target == _local_name(name) + UNKNOWN_SUFFIX:
             self.batch.warn(f"the original name is unknown, so the output is {target}")
         if trailing:
@@ -79,12 +98,32 @@ class Transfer:
             self._settle(source, removes)
         self.batch.tell(f"written to {messages.STDOUT_NAME if self.prints(name) else target}")
 
+    def _refuse_own_work(self, target: str) -> None:
+        """Two inputs may have one output name, and the first may be gone by now."""
+        if self.force and self._written and os.path.lexists(target):
+            status = os.lstat(target)
+            if (status.st_dev, status.st_ino) in self._written:
+                raise OSError(0, "was written from another input in this run", target)
+
+    def _remove_waiting(self) -> None:
+        """Small outputs are synced many at a time, and only then are their inputs removed."""
+        waiting, self._waiting = self._waiting, []
+        if self._unsynced:
+            replace.sync_all(self._unsynced)
+        for name, status in waiting:
+            try:
+                replace.remove_input(name, status)
+            except OSError as error:
+                self.batch.fail(error, name)
+
     def _settle(self, source: Input, removes: bool) -> None:
         """Remove or keep an input whose output is complete."""
         if source.stat is None or not source.is_named_file:
             return
         if removes:
-            replace.remove_input(source.name, source.stat)
+            self._waiting.append((source.name, source.stat))
+            if not self._unsynced or len(self._waiting) >= _FILES_PER_SYNC:
+                self._remove_waiting()
             return
         try:
             replace.check_unchanged(source.name, source.stat)

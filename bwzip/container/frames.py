@@ -50,6 +50,7 @@ HEADER_SIZE = _HEADER.size + _CRC.size
 ENVELOPE_SIZE = _ENVELOPE.size + _CRC.size
 ENTRY_SIZE = _ENTRY.size
 END_SIZE = _END.size + _CRC.size
+EMPTY_STREAM_SIZE = HEADER_SIZE + len(DIRECTORY_MAGIC) + END_SIZE
 
 NEWER = "written by a newer version of bwzip"
 

@@ -10,8 +10,6 @@ from bwzip.container.source import ByteSource, SourceReader
 from bwzip.errors import BWZError, TrailingDataError, TruncatedError
 from bwzip.kernels import codec
 
-_SMALLEST_STREAM = frames.HEADER_SIZE + len(frames.DIRECTORY_MAGIC) + frames.END_SIZE
-
 
 class Entry:
     """A frame's place in the whole file: its body's offset, and the text and LFs before it."""
@@ -86,10 +84,10 @@ def _chain_back(source: ByteSource) -> Layout:
 
 def _read_stream_before(source: ByteSource, stop: int) -> tuple[int, Header, list[Facts]]:
     """The start, header and directory of the stream that ends at `stop`."""
-    if stop < _SMALLEST_STREAM:
+    if stop < frames.EMPTY_STREAM_SIZE:
         raise BWZError("no room for a stream")
     end = frames.End.parse(_read_exactly(source, stop - frames.END_SIZE, frames.END_SIZE))
-    overhead = _SMALLEST_STREAM + end.frames * (frames.ENVELOPE_SIZE + frames.ENTRY_SIZE)
+    overhead = frames.EMPTY_STREAM_SIZE + end.frames * (frames.ENVELOPE_SIZE + frames.ENTRY_SIZE)
     if not overhead <= end.stream_size <= stop:
         raise BWZError("damaged end marker")
     start = stop - end.stream_size

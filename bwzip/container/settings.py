@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bwzip.container.frames import MAX_BLOCK_SIZE
+from bwzip.machine import whole_number
 
 KIB = 1 << 10
 MIB = 1 << 20
@@ -42,8 +43,8 @@ class Settings:
         bucket_runs: int = 0,
         sample_interval: int = 0,
     ) -> None:
-        if not isinstance(level, int) or not isinstance(block_size, int | None):
-            raise TypeError("the level and the block size must be integers")
+        level = whole_number(level, "the level")
+        block_size = None if block_size is None else whole_number(block_size, "the block size")
         if level not in BLOCK_SIZES:
             raise ValueError("compresslevel must be between 1 and 9")
         if block_size is not None and not 1 <= block_size <= MAX_BLOCK_SIZE:

@@ -1,15 +1,25 @@
-"""Byte sources on this machine: a descriptor, a buffer, or a seekable file object."""
+"""Inputs on this machine: a descriptor, a buffer, or a seekable file object."""
 
 from __future__ import annotations
 
 import _thread
+import io
 import os
+import stat
 
 from bwzip.container.source import ByteSource, read_fully
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import IO
+
+    from _typeshed import WriteableBuffer
+
     from bwzip.container.source import Seekable
+
+# How long to wait for more from a pipe. A log that is being followed may never have more.
+_PATIENCE_SECONDS = 0.05
 
 
 class DescriptorSource(ByteSource):
@@ -64,3 +74,52 @@ class FileObjectSource(ByteSource):
         with self._turn:
             self._file.seek(self._start + offset)
             return read_fully(self._file, size)
+
+
+class PatientFile(io.FileIO):
+    """A descriptor that waits for input even if whoever shares it has made it non-blocking."""
+
+    def readinto(self, buffer: WriteableBuffer, /) -> int:
+        while (size := super().readinto(buffer)) is None:
+            wait_for(self.fileno())
+        return size
+
+    def read(self, size: int | None = -1, /) -> bytes:
+        return io.RawIOBase.read(self, -1 if size is None else size)
+
+    def readall(self) -> bytes:
+        return io.RawIOBase.readall(self)
+
+
+def open_local(name: str) -> io.BufferedReader[io.FileIO]:
+    """A file, or for "-" standard input."""
+    return io.BufferedReader(PatientFile(0, closefd=False) if name == "-" else io.FileIO(name))
+
+
+def write_all(file: IO[bytes], data: bytes) -> None:
+    """A raw file may take only a part; a homemade one may not say how much it took."""
+    while data:
+        written: int | None = file.write(data)
+        if written is None and isinstance(file, io.RawIOBase):
+            raise BlockingIOError("the output is in non-blocking mode")
+        data = b"" if written is None else data[written:]
+
+
+def arrival_test(file: object) -> Callable[[], bool] | None:
+    """For a pipe or a socket: whether more is there to read, or comes in a moment."""
+    try:
+        descriptor = file.fileno()  # type: ignore[attr-defined]
+        if stat.S_ISREG(os.fstat(descriptor).st_mode):
+            return None
+    except (AttributeError, OSError, ValueError):
+        return None
+    return lambda: wait_for(descriptor, seconds=_PATIENCE_SECONDS)
+
+
+def wait_for(descriptor: int, writing: bool = False, seconds: float | None = None) -> bool:
+    """Whether the descriptor became ready."""
+    import select
+
+    poll = select.poll()
+    poll.register(descriptor, select.POLLOUT if writing else select.POLLIN)
+    return bool(poll.poll(None if seconds is None else max(1000 * seconds, 0)))

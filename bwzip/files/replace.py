@@ -14,6 +14,8 @@ import os
 import stat
 from collections.abc import Iterator
 
+from bwzip.files.local import wait_for
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import BinaryIO
@@ -25,7 +27,7 @@ _EAGER_SIZE = 1 << 20
 _OWN_DESCRIPTORS = "/proc/self/fd"
 
 # How a request is declined. Anything else is a failure.
-_DECLINED = (errno.EPERM, errno.EACCES, errno.EINVAL, errno.ENOSYS, errno.EOPNOTSUPP)
+DECLINED = (errno.EPERM, errno.EACCES, errno.EINVAL, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 
 class InputChangedError(OSError):
@@ -46,9 +48,7 @@ class NamedWriter(io.FileIO):
             while rest:
                 written: int | None = super().write(rest)
                 if written is None:  # Whoever shares the pipe has made it non-blocking.
-                    import select
-
-                    select.select([], [self], [])
+                    wait_for(self.fileno(), writing=True)
                 rest = rest[written:]
         return size
 
@@ -74,12 +74,14 @@ def publish(
     like: os.stat_result | None = None,
     copy_times: bool = True,
     follow_link: bool = True,
+    unsynced: set[str] | None = None,
 ) -> Iterator[BinaryIO]:
     """Yield a new file, readable too, that appears at ``path`` if the block ends without an error.
 
     ``source`` is the input, which ``path`` must not be under any name. The file gets the mode,
     times and, where allowed, owner of ``like``; without one it is as ``open`` would have made it.
     A symbolic link at ``path`` is followed, or else replaced, as ``follow_link`` says.
+    Given ``unsynced``, a file that replaces none is not synced: its folder is noted for `sync_all`.
     """
     name = os.fspath(path)
     target = os.path.realpath(name) if follow_link else name
@@ -94,9 +96,14 @@ def publish(
             yield file
         with _blame(name):
             _set_attributes(descriptor, like, copy_times)
-            os.fsync(descriptor)
+            may_wait = unsynced is not None and not (overwrite and os.path.lexists(target))
+            if not may_wait:
+                _sync(descriptor)
             draft.name_as(target, overwrite)
-            _sync_folder(folder)
+            if unsynced is not None and may_wait:
+                unsynced.add(folder)
+            else:
+                _sync_folder(folder)
     finally:
         draft.close()
 
@@ -162,7 +169,7 @@ class _Draft:
         # Not made from the final name, which may be as long as a name can be.
         self._hidden_name = os.path.join(folder, f".bwzip-{os.urandom(8).hex()}.tmp")
         self._descriptor = -1
-        self._is_nameless = False
+        self._is_nameless = self._may_have_name = False
 
     def create(self) -> int:
         # A nameless file vanishes by itself, even after SIGKILL or a power cut.
@@ -171,6 +178,7 @@ class _Draft:
                 self._descriptor = os.open(self._folder, os.O_TMPFILE | os.O_RDWR, _OWNER_ONLY)
                 self._is_nameless = True
         if not self._is_nameless:
+            self._may_have_name = True
             flags = os.O_CREAT | os.O_EXCL | os.O_RDWR
             self._descriptor = os.open(self._hidden_name, flags, _OWNER_ONLY)
         return self._descriptor
@@ -183,12 +191,13 @@ class _Draft:
             if not overwrite:
                 raise _exists() from None
         except OSError as error:
-            if self._is_nameless or error.errno not in _DECLINED:
+            if self._is_nameless or error.errno not in DECLINED:
                 raise
             # Without hard links (FAT, some shares), looking first is the best that can be done.
             if not overwrite and os.path.lexists(target):
                 raise _exists() from None
         if self._is_nameless:
+            self._may_have_name = True
             self._link(self._hidden_name)
         os.replace(self._hidden_name, target)
 
@@ -204,8 +213,9 @@ class _Draft:
             os.close(descriptors)
 
     def close(self) -> None:
-        with contextlib.suppress(OSError):
-            os.unlink(self._hidden_name)
+        if self._may_have_name:
+            with contextlib.suppress(OSError):
+                os.unlink(self._hidden_name)
         if self._descriptor >= 0:
             os.close(self._descriptor)
 
@@ -245,6 +255,35 @@ def _umask() -> int:
     return mask
 
 
+def sync_all(folders: set[str]) -> None:
+    """Put on the disk all that was published in these folders, and forget them."""
+    import ctypes
+
+    for folder in {os.stat(folder).st_dev: folder for folder in folders}.values():
+        with _blame(folder):
+            try:
+                sync_file_system = ctypes.CDLL(None, use_errno=True).syncfs
+                descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
+            except (AttributeError, PermissionError):
+                os.sync()
+                continue
+            try:
+                if sync_file_system(descriptor):
+                    raise OSError(ctypes.get_errno(), os.strerror(ctypes.get_errno()))
+            finally:
+                os.close(descriptor)
+    folders.clear()
+
+
+def _sync(descriptor: int) -> None:
+    import fcntl
+
+    os.fsync(descriptor)
+    if request := getattr(fcntl, "F_FULLFSYNC", None):  # On macOS only this flushes the drive.
+        with _where_allowed(errno.ENOTTY):
+            fcntl.fcntl(descriptor, request)
+
+
 def _sync_folder(folder: str) -> None:
     try:
         descriptor = os.open(folder, os.O_RDONLY | os.O_DIRECTORY)
@@ -253,18 +292,18 @@ def _sync_folder(folder: str) -> None:
         return
     try:
         with _where_allowed():
-            os.fsync(descriptor)
+            _sync(descriptor)
     finally:
         os.close(descriptor)
 
 
 @contextlib.contextmanager
-def _where_allowed() -> Iterator[None]:
+def _where_allowed(*also: int) -> Iterator[None]:
     """Go on if the file system, or the lack of a privilege, declines what the block asks."""
     try:
         yield
     except OSError as error:
-        if error.errno not in _DECLINED:
+        if error.errno not in (*DECLINED, *also):
             raise
 
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 
 from bwzip.container.source import ByteSource
-from bwzip.files.local import DescriptorSource
+from bwzip.files.local import DescriptorSource, open_local
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -45,9 +45,9 @@ def expand(name: str, storage_options: StorageOptions = None) -> list[str]:
 
 
 def open_stream(name: str, storage_options: StorageOptions = None) -> BinaryIO:
-    """The input, to be read from front to back."""
+    """The input, to be read from front to back. "-" is standard input."""
     if not is_url(name):
-        return open(name, "rb")
+        return open_local(name)
     from bwzip.files.remote.opening import open_url_stream
 
     return open_url_stream(name, storage_options)

@@ -16,12 +16,15 @@ else:
     if NATIVE:
         try:
             from bwzip.kernels import _codec as codec
-        except ImportError:
+            from bwzip.kernels import _lines  # noqa: F401
+        except ImportError as error:
             import warnings
+
+            from bwzip.kernels.absence import cause_of_absence
 
             warnings.warn(
                 "bwzip's C kernels are not built, so it runs on the slow reference code; "
-                "install a C compiler and reinstall bwzip",
+                + cause_of_absence(error),
                 RuntimeWarning,
                 stacklevel=1,
             )

@@ -47,8 +47,8 @@ class Literals:
     def select(self, text: bytes, /) -> bytes:
         """The spans of lines that hold a match."""
 
-    def spans(self, text: bytes, selected: bytes, /) -> bytes:
-        """The leftmost, longest matches within the line spans."""
+    def spans(self, text: bytes, selected: bytes, start: int = 0, most: int = ..., /) -> bytes:
+        """The leftmost, longest matches within the line spans: the `most` first from `start`."""
 
     def count(self, data: bytes, /) -> int:
         """At how many places a string ends. `data` is any bytes, and the bounds are ignored."""
@@ -82,6 +82,12 @@ def place_lines(text: bytes, selected: bytes, places: bytes, eol: int, /) -> byt
 
 def intersect(first: bytes, second: bytes, /) -> bytes:
     """The lines that are in both."""
+
+def lines_of(text: bytes, spans: bytes, eol: int, /) -> bytes:
+    """The lines that the spans touch."""
+
+def content(text: bytes, drops_cr: bool, drops_marks: bool, /) -> bytes:
+    """The spans that leave out a CR before each LF, or a UTF-8 mark at the start of each line."""
 
 def cut_out(text: bytes, spans: bytes, /) -> list[bytes]:
     """The text of each span."""
@@ -123,7 +129,9 @@ def class_spans(name: str, /) -> bytes:
 def program_select(program: _Program, text: bytes, eol: int, /) -> bytes | None:
     """The spans of lines that hold a match. None means that another engine would do better."""
 
-def program_spans(program: _Program, text: bytes, eol: int, /) -> bytes | None:
+def program_spans(
+    program: _Program, text: bytes, eol: int, start: int, most: int, /
+) -> bytes | None:
     """The matches that are not empty, or None in the same way."""
 
 def replace_characters(text: bytes, codes: bytes, /) -> bytes | None:

@@ -16,6 +16,7 @@ _Span = tuple[int, int]
 _Decoration = tuple[bytes, ...]
 _Page = tuple[bytes, bytes, bytes, Iterable[bytes], bytes, int]
 
+_CONTROLS = re.compile(r"[\x7f-\x9f\u061c\u200e\u200f\u2028-\u202e\u2066-\u2069]")
 _NO_BREAK_SPACES = "\x85\xa0\u2007\u202f"
 
 
@@ -66,8 +67,9 @@ class Literals:
             for start, stop in self._matches(text, [(0, len(text))], once_a_line=True)
         )
 
-    def spans(self, text: bytes, selected: bytes) -> bytes:
-        return _pack(self._matches(text, _unpack(selected), once_a_line=False))
+    def spans(self, text: bytes, selected: bytes, start: int = 0, most: int | None = None) -> bytes:
+        rest = ((max(first, start), stop) for first, stop in _unpack(selected))
+        return _pack(islice(self._matches(text, rest, once_a_line=False), most))
 
     def count(self, data: bytes) -> int:
         return len(self.ends(data, 0)) // 8
@@ -173,6 +175,20 @@ def intersect(first: bytes, second: bytes) -> bytes:
     )
 
 
+def lines_of(text: bytes, spans: bytes, eol: int) -> bytes:
+    return _pack_joined(
+        (text.rfind(eol, 0, start) + 1, skip_lines(text, max(start, stop - 1), 1, eol))
+        for start, stop in _unpack(spans)
+    )
+
+
+def content(text: bytes, drops_cr: bool, drops_marks: bool) -> bytes:
+    forms = [b"(?!)", *[rb"\r(?=\n)"] * drops_cr, *[rb"^\xef\xbb\xbf"] * drops_marks]
+    dropped = re.finditer(b"|".join(forms), text, re.MULTILINE)
+    edges = [0, *(edge for found in dropped for edge in found.span()), len(text)]
+    return _pack_joined(zip(edges[::2], edges[1::2], strict=True))
+
+
 def cut_out(text: bytes, spans: bytes) -> list[bytes]:
     return [text[start:stop] for start, stop in _unpack(spans)]
 
@@ -249,7 +265,8 @@ def json_field(key: bytes, text: bytes) -> bytes:
     fields = {key.decode(): (decoded := text.decode(errors="replace"))}
     if decoded.encode() != text:
         fields[f"{key.decode()}_base64"] = b64encode(text).decode()
-    return json.dumps(fields, ensure_ascii=False)[1:-1].encode()
+    written = json.dumps(fields, ensure_ascii=False)[1:-1]
+    return _CONTROLS.sub(lambda found: f"\\u{ord(found[0]):04x}", written).encode()
 
 
 def _shown_lines(page: _Page) -> Iterator[tuple[int, int, int, int, bool, list[_Span]]]:

@@ -42,7 +42,7 @@ class Haystack:
 
     encoding: str | None = None
     skip = 0
-    binary = _not_utf8 = False
+    binary = has_narrow_lines = _not_utf8 = False
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         """In order: every selected line, and the context that is needed.
@@ -59,15 +59,27 @@ class Haystack:
         """Known once a search for a pattern beyond ASCII has gone through the whole text."""
         return self._not_utf8
 
+    def _watch(self, portions: Iterable[bytes], query: Query) -> Iterator[bytes]:
+        """Look out for lines that another program added to UTF-16 or UTF-32 in its own encoding."""
+        is_wide = str(self.encoding).startswith(("utf-16", "utf-32"))
+        is_telling = is_wide and query.clauses and min(map(len, query.clauses[0]), default=0) > 3
+        last = b""
+        for portion in portions:
+            if is_telling and not self.has_narrow_lines:
+                self.has_narrow_lines = bool(query.sift(portion))
+            last = (last + portion[-2:])[-2:]
+            yield portion
+        self.has_narrow_lines |= is_wide and last[1:] == b"\n" and last[0] > 0 and last.isascii()
+
     def _scan(self, portions: Iterable[bytes], query: Query, needs: Needs, threads: int) -> Chunks:
         """Search all of the text that follows the mark."""
         eol = query.rules.eol
         if self.encoding:
             chunks = encodings.decoded_lines(
-                portions, self.encoding, eol, self.skip, needs.detail >= NUMBERS
+                self._watch(portions, query), self.encoding, eol, self.skip, needs.detail >= NUMBERS
             )
         else:
-            chunks = whole_lines(portions, eol, self.skip)
+            chunks = whole_lines(portions, eol, self.skip, 0, needs.keeps_nuls)
         watching = not self.encoding and not query.is_ascii
 
         def select(chunk: Chunk) -> Chunk:
@@ -109,20 +121,30 @@ class StreamHaystack(Haystack):
 class PipedHaystack(Haystack):
     """A .bwz file that can only be read from front to back."""
 
-    def __init__(self, blocks: Iterable[TextBlock], decoding: Decoding, threads: int) -> None:
+    def __init__(
+        self,
+        blocks: Iterable[TextBlock],
+        decoding: Decoding,
+        threads: int,
+        has_more: Callable[[], bool] | None,
+    ) -> None:
         self._threads = threads
+        self._has_more = has_more
         self._flags: list[int] = []
         self._first, self._blocks = _peek(
-            blocks, lambda block: block.facts.text_size, BINARY_WINDOW
+            blocks, lambda block: block.facts.text_size, BINARY_WINDOW, has_more
         )
         self.encoding, self.skip, self.binary = _judge_start(self._first, decoding)
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         if self.encoding or query.rules.eol != LF or needs.before or needs.after:
-            portions = _drop(ordered_map(decode_once, self._blocks, self._threads), self.skip)
-            return self._scan(portions, query, needs, self._threads)
+            portions = _drop(
+                ordered_map(decode_once, self._blocks, self._threads, has_more=self._has_more),
+                self.skip,
+            )
+            return self._scan(portions, query, needs, threads=1)
         search = LineSearch(query, needs, complain, self.skip)
-        return search.run(map(self._note, self._blocks), self._threads)
+        return search.run(map(self._note, self._blocks), self._threads, has_more=self._has_more)
 
     def sample(self) -> bytes:
         return _utf16_sample(self._first)
@@ -264,7 +286,10 @@ def _read_start(first: list[TextBlock], size: int) -> bytes:
 
 
 def _peek(
-    items: Iterable[Item], measure: Callable[[Item], int], size: int
+    items: Iterable[Item],
+    measure: Callable[[Item], int],
+    size: int,
+    has_more: Callable[[], bool] | None = None,
 ) -> tuple[list[Item], Iterator[Item]]:
     """The first items, of `size` in all, and then all of them. Damage raises in its own place."""
     iterator = iter(items)
@@ -273,7 +298,7 @@ def _peek(
     try:
         for item in iterator:
             first.append(item)
-            if (size := size - measure(item)) <= 0:
+            if (size := size - measure(item)) <= 0 or (has_more and not has_more()):
                 break
     except BWZError as error:
         damage = error

@@ -10,7 +10,7 @@ from bwzip.container import frames
 from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError
 from bwzip.search.needs import AMOUNT, TEXT
 from bwzip.text.block import count_rows
-from bwzip.text.chunks import Chunk, ended, gathered
+from bwzip.text.chunks import Chunk, ended, gathered, without_nul_run
 from bwzip.text.spans import LF, span
 from bwzip.threads import SLACK, Backlog, ordered_map
 
@@ -83,7 +83,12 @@ class LineSearch:
         self.select = select or query.select
 
     def run(
-        self, blocks: Iterable[TextBlock], threads: int, breadth: int = 0, lookahead: int = 1
+        self,
+        blocks: Iterable[TextBlock],
+        threads: int,
+        breadth: int = 0,
+        lookahead: int = 1,
+        has_more: Callable[[], bool] | None = None,
     ) -> Generator[Chunk, None, None]:
         """Chunks in order, with every selected line that starts in these blocks.
 
@@ -91,7 +96,15 @@ class LineSearch:
         `breadth` indexes asked at once. If `blocks` cost no memory, let each thread run
         `lookahead` blocks ahead, so that one long walk does not hold up the others.
         """
-        results = self._results(blocks, threads, breadth, lookahead)
+        if breadth:
+            results = ordered_map(
+                self._read, ordered_map(self._ask, blocks, breadth, 2 * breadth), threads
+            )
+        else:
+            pace = (lookahead * threads + SLACK, Backlog(_Found.weight, _BACKLOG_BYTES), has_more)
+            results = ordered_map(
+                lambda block: self._read(self._ask(block)), blocks, threads, *pace
+            )
         seam = _Seam(self.query)
         try:
             for found in results:
@@ -102,18 +115,6 @@ class LineSearch:
         finally:
             results.close()
         yield from self._close(seam, threads)
-
-    def _results(
-        self, blocks: Iterable[TextBlock], threads: int, breadth: int, lookahead: int
-    ) -> Generator[_Found, None, None]:
-        backlog = Backlog(_Found.weight, _BACKLOG_BYTES)
-        window = lookahead * threads + SLACK
-        if not breadth:
-            return ordered_map(
-                lambda block: self._read(self._ask(block)), blocks, threads, window, backlog
-            )
-        asked = ordered_map(self._ask, blocks, breadth, 2 * breadth)
-        return ordered_map(self._read, asked, threads)
 
     def _stitch(self, seam: _Seam, found: _Found, threads: int) -> Iterator[Chunk]:
         block = found.block
@@ -136,7 +137,7 @@ class LineSearch:
 
     def _close(self, seam: _Seam, threads: int) -> Iterator[Chunk]:
         try:
-            line = seam.read(threads) if seam.may_match else None
+            line = seam.read(threads, self.needs.keeps_nuls) if seam.may_match else None
         except BWZError as error:
             line = None
             self.complain(error)
@@ -234,6 +235,8 @@ class LineSearch:
         start = (text.find(LF) + 1 or len(text)) if block.starts_mid_line else 0
         stop = max(text.rfind(LF) + 1, start)
         found.head, found.tail, found.decoded = text[:start], text[stop:], True
+        if not (block.facts.newlines or self.needs.keeps_nuls):
+            found.head, found.tail = without_nul_run(found.head), without_nul_run(found.tail)
         found.chunks = []
         if start < stop:
             place = (entry.text_offset + start, entry.first_line + block.starts_mid_line)
@@ -278,7 +281,7 @@ class _Seam:
             self.may_match = bool(self._query.sift(self._recent + found.head))
             self._recent = (self._recent + found.tail)[-self._query.reach - 1 :]
 
-    def read(self, threads: int) -> tuple[bytes, int, int]:
+    def read(self, threads: int, keeps_nuls: bool) -> tuple[bytes, int, int]:
         """The line, its offset and the lines before it."""
         first = self.parts[0]
 
@@ -292,7 +295,8 @@ class _Seam:
                     start = block.line_start(block.facts.newlines)
                 elif block.facts.newlines:
                     stop = block.line_start(1)
-                return block.extract(start, stop)
+                part = block.extract(start, stop)
+                return part if keeps_nuls else without_nul_run(part)
             except BWZError as error:
                 raise block.explain(error) from None
             finally:

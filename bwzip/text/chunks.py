@@ -13,6 +13,8 @@ if TYPE_CHECKING:
 
 PLACE = Struct("qqq")
 
+_KEPT_NULS = 256
+
 
 class Chunk:
     """Lines that follow `offset` bytes and `line` lines, of which some are `selected`.
@@ -75,15 +77,26 @@ def ended(text: bytes, eol: int) -> bytes:
     return text + bytes([eol]) if text and text[-1] != eol else text
 
 
+def without_nul_run(part: bytes) -> bytes:
+    """A part of a line, shortened if it is nothing but NULs."""
+    return part[:_KEPT_NULS] if part[:1] == b"\0" and part.count(0) == len(part) else part
+
+
 def whole_lines(
-    portions: Iterable[bytes], eol: int, offset: int = 0, line: int = 0
+    portions: Iterable[bytes], eol: int, offset: int = 0, line: int = 0, keeps_nuls: bool = True
 ) -> Generator[Chunk, None, None]:
     """Cut a stream at the ends of lines. If it fails, the line in hand is lost with it."""
     begun: list[bytes | memoryview] = []
-    trailing = None
+    trailing, dropped = None, 0
     try:
         for portion in portions:
             cut = portion.rfind(eol) + 1
+            if dropped and cut:
+                # What follows a shortened line needs a chunk of its own, to have its true offset.
+                end = portion.index(eol) + 1
+                yield Chunk(text := b"".join([*begun, portion[:end]]), offset, line)
+                offset, line, dropped = offset + len(text) + dropped, line + 1, 0
+                begun, portion, cut = [], portion[end:], cut - end
             if cut:
                 is_exact = cut == len(portion) and not begun
                 text = portion if is_exact else b"".join([*begun, memoryview(portion)[:cut]])
@@ -91,7 +104,8 @@ def whole_lines(
                 yield Chunk(text, offset, line)
                 offset, line = offset + len(text), line + kernel.count_lines(text, None, eol)
             if cut < len(portion):
-                begun.append(portion[cut:])
+                begun.append(portion[cut:] if keeps_nuls else without_nul_run(portion[cut:]))
+                dropped += len(portion) - cut - len(begun[-1])
     except TrailingDataError as error:
         trailing = error
     if begun:

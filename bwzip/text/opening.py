@@ -8,14 +8,14 @@ import stat
 from bwzip.container import frames
 from bwzip.container.source import SourceReader
 from bwzip.files import sources
-from bwzip.files.local import DescriptorSource
+from bwzip.files.local import DescriptorSource, arrival_test, open_local
 from bwzip.search.haystacks import BINARY_WINDOW, PipedHaystack, StoredHaystack, StreamHaystack
 from bwzip.text.stored import StoredText, piped_blocks
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
-    from io import BufferedReader
+    from collections.abc import Callable, Iterator
+    from io import BufferedReader, FileIO
     from typing import BinaryIO
 
     from bwzip.container.source import ByteSource
@@ -27,27 +27,30 @@ if TYPE_CHECKING:
 _SUFFIXES = (".bwz", ".tbwz")
 _PORTION_SIZE = 1 << 20
 
-# How long to wait for more of a pipe's start. A log that is being followed may never have more.
-_PATIENCE_SECONDS = 0.05
-
 
 class Input:
     """An open input of any format. `stored` is its text if it is a seekable .bwz file.
 
-    The name "-" is standard input.
+    The name "-" is standard input. A file that is the `output` is refused.
     """
 
-    def __init__(self, name: str, planner: Planner) -> None:
+    def __init__(self, name: str, planner: Planner, output: os.stat_result | None = None) -> None:
         self._planner = planner
-        self._file: BufferedReader | None = None
+        self._has_arrived: Callable[[], bool] | None = None
+        self.has_more: Callable[[], bool] | None = None
+        self._file: BufferedReader[FileIO] | None = None
         self.source: ByteSource | None = None
         self.stored: StoredText | None = None
         self._reader: SourceReader | BinaryIO | None = None
         try:
             if sources.is_url(name):
+                if (path := name.removeprefix("file://")) != name and os.path.exists(path):
+                    _refuse_output(os.stat(path), output)
                 self.source = sources.open_source(name)
             else:
-                self._file = open(0, "rb", closefd=False) if name == "-" else open(name, "rb")
+                self._file = open_local(name)
+                _refuse_output(os.fstat(self._file.fileno()), output)
+                self._has_arrived = arrival_test(self._file)
                 self.source = _as_source(self._file)
             self._reader = SourceReader(self.source) if self.source else None
             self.head = self._read_head()
@@ -98,7 +101,8 @@ class Input:
             return _blocks_and_damage(self.stored), self.stored.threads
         from bwzip.container.reader import FrameReader
 
-        reader = FrameReader(self, self._planner.memory, self.head)
+        reader = FrameReader(self, self._planner.memory, self.head, self._has_arrived)
+        self.has_more = reader.has_more
         threads = self._planner.threads_for(reader.header.block_size)
         return piped_blocks(reader, self._planner), threads
 
@@ -116,10 +120,9 @@ class Input:
             return StoredHaystack(self.stored, decoding)
         if self.is_bwz:
             blocks, threads = self.blocks()
-            return PipedHaystack(blocks, decoding, threads)
-        from bwzip.files import foreign
+            return PipedHaystack(blocks, decoding, threads, self.has_more)
 
-        if self.source is None and not foreign.detect(self.head):
+        if self._has_arrived:
             # Lines are passed on as they arrive, and threads would hold some back.
             return StreamHaystack(self.portions(), decoding, threads=1, window=1)
         is_small = self.source is not None and self.source.size < _PORTION_SIZE // 8
@@ -127,9 +130,9 @@ class Input:
         return StreamHaystack(self.portions(), decoding, threads)
 
     def _read_head(self) -> bytes:
-        """Enough to know the format. No compressed file has an LF in its first five bytes."""
+        """Enough to know the format."""
         head = b""
-        while len(head) < frames.HEADER_SIZE and (self.source or b"\n" not in head[:5]):
+        while len(head) < frames.HEADER_SIZE and (self.source or not _is_first_line(head)):
             if not (more := self.read(frames.HEADER_SIZE - len(head))):
                 break
             head += more
@@ -142,7 +145,7 @@ class Input:
 
     def _plain_portions(self) -> Iterator[bytes]:
         start = self.head
-        while len(start) < BINARY_WINDOW and self._has_more_soon():
+        while len(start) < BINARY_WINDOW and (not self._has_arrived or self._has_arrived()):
             if not (more := self._read_counted(_PORTION_SIZE)):
                 yield start
                 return
@@ -151,18 +154,22 @@ class Input:
         while portion := self._read_counted(_PORTION_SIZE):
             yield portion
 
-    def _has_more_soon(self) -> bool:
-        if self.source or self._file is None:
-            return True
-        import select
 
-        try:
-            return bool(select.select([self._file], [], [], _PATIENCE_SECONDS)[0])
-        except ValueError:  # The descriptor's number is too high for select.
-            return True
+def _refuse_output(status: os.stat_result, output: os.stat_result | None) -> None:
+    if output and os.path.samestat(status, output):
+        raise OSError("input file is also the output")
 
 
-def _as_source(file: BufferedReader) -> ByteSource | None:
+def _is_first_line(head: bytes) -> bool:
+    """No compressed file has an LF in its first five bytes, or only text before one."""
+    line, end, _ = head.partition(b"\n")
+    return bool(end) and (
+        len(line) < 5
+        or line.decode(errors="replace").replace("\ufffd", "\0").strip().expandtabs().isprintable()
+    )
+
+
+def _as_source(file: BufferedReader[FileIO]) -> ByteSource | None:
     """The file for reading at any offset, if it is a regular one and none of it has been read."""
     is_whole = stat.S_ISREG(os.fstat(file.fileno()).st_mode) and not file.tell()
     return DescriptorSource(file.fileno(), owned=False) if is_whole else None

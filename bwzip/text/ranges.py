@@ -44,7 +44,9 @@ def lines_of(file: Input, first: int, stop: int | None, decoding: Decoding) -> I
 
 
 def _stream(file: Input) -> Iterator[bytes]:
-    return ordered_map(decode_once, *file.blocks()) if file.is_bwz else file.portions()
+    if not file.is_bwz:
+        return file.portions()
+    return ordered_map(decode_once, *file.blocks(), has_more=file.has_more)
 
 
 def _count_off(portions: Iterable[bytes], first: int, stop: int | None) -> Iterator[bytes]:

@@ -8,7 +8,7 @@ from bwzip.kernels import NATIVE
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
     from bwzip.kernels import _lines as kernel
 elif NATIVE:
@@ -16,9 +16,21 @@ elif NATIVE:
 else:
     from bwzip.kernels import plain_lines as kernel
 
-__all__ = ["LF", "first_start", "invert", "kernel", "last_stop", "pack", "span", "unpack"]
+__all__ = [
+    "LF",
+    "batches",
+    "first_start",
+    "invert",
+    "kernel",
+    "last_stop",
+    "pack",
+    "span",
+    "unpack",
+]
 
 LF = ord("\n")
+
+BATCH_SIZE = 1 << 17
 
 _SPAN = Struct("qq")
 _OFFSET = Struct("q")
@@ -51,3 +63,11 @@ def invert(selected: bytes, size: int) -> bytes:
     first, last = _OFFSET.pack(0), _OFFSET.pack(size)
     selected = selected.removeprefix(first) if selected.startswith(first) else first + selected
     return selected.removesuffix(last) if selected.endswith(last) else selected + last
+
+
+def batches(find: Callable[[int, int], bytes]) -> Iterator[bytes]:
+    """All the matches, a few at a time. `find(start, most)` gives the next ones."""
+    batch = find(0, BATCH_SIZE)
+    yield batch
+    while len(batch) == BATCH_SIZE * _SPAN.size:
+        yield (batch := find(last_stop(batch), BATCH_SIZE))

@@ -149,6 +149,5 @@ def _leaves_line_open(facts: frames.Facts) -> bool:
 
 def _index_size(layout: Layout) -> int:
     """What was read to open the file: the header, directory and end marker of each stream."""
-    fixed = frames.HEADER_SIZE + len(frames.DIRECTORY_MAGIC) + frames.END_SIZE
     entries = len(layout.blocks) + len(layout.skippable)
-    return len(layout.headers) * fixed + entries * frames.ENTRY_SIZE
+    return len(layout.headers) * frames.EMPTY_STREAM_SIZE + entries * frames.ENTRY_SIZE

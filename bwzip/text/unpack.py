@@ -7,6 +7,7 @@ from bwzip.container.reader import FrameReader
 from bwzip.container.source import read_fully
 from bwzip.errors import BWZError, TrailingDataError, TruncatedError
 from bwzip.files import foreign
+from bwzip.files.local import arrival_test
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -81,7 +82,7 @@ class Unpacker:
             yield from foreign.decode(self._read, self.format, self.head, memory=self._memory)
 
     def _decode_blocks(self) -> Iterator[bytes]:
-        reader = FrameReader(self._file, self._memory, self.head)
+        reader = FrameReader(self._file, self._memory, self.head, arrival_test(self._file))
         for facts, text in reader.texts(self._threads, self._audit):
             # Not the reader's own count, which runs several blocks ahead of the text.
             self.packed_size += frames.ENVELOPE_SIZE + facts.body_size

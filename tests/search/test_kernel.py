@@ -12,6 +12,7 @@ native = pytest.importorskip("bwzip.kernels._lines")
 
 LF = spans.LF
 LETTERS = [b"a", b"a", b"b", b"A", b" ", "é".encode(), "→".encode(), b"\xa9", b"\r", b"\0", b'"']
+LETTERS += ["\ufeff".encode(), "\x9b\u202e".encode()]
 
 
 def both(name, *arguments):
@@ -54,6 +55,9 @@ def test_twins_agree(seed):
         both("first_lines", text, shown, rng.randint(0, 9), LF)
         both("place_lines", text, shown, places, LF)
         both("intersect", shown, native.Literals([b"a"], False, 0, LF).select(text))
+        both("lines_of", text, matches, LF)
+        both("content", text, rng.random() < 0.5, rng.random() < 0.5)
+        assert fast.spans(text, selected, 9, 2) == plain.spans(text, selected, 9, 2)
         both("cut_out", text, matches)
         both("count_lines", text, rng.choice([None, shown]), LF)
         both("skip_lines", text, text.find(LF) + 1, rng.randint(-3, 30), LF)

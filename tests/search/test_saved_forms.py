@@ -61,7 +61,7 @@ def test_same_lines_as_the_clean_file(cli, pipe, form):
 def test_printed_lines_keep_their_cr_and_binary_flag_sees_it(cli):
     save("a.bwz", codecs.BOM_UTF8 + b"one\r\ntwo\r\n")
     assert cli("grep", "-b", "^one$", "a.bwz").out == b"3:one\r\n"
-    assert cli("grep", "two.$", "a.bwz").out == b"two\r\n"
+    assert cli("grep", "two\r$", "a.bwz").out == b"two\r\n"
     assert cli("grep", "-U", "-e", "two$", "-e", "^one", "a.bwz").status == 1
     assert cli("grep", "-U", "one", "a.bwz").out == codecs.BOM_UTF8 + b"one\r\n"
 

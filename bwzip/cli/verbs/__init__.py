@@ -39,13 +39,17 @@ WITHOUT_VERB = "classic"
 
 # What other tools call the same things.
 _SYNONYMS = {
-    "grep": "search find rg egrep fgrep zgrep bzgrep",
-    "compress": "pack zip",
-    "decompress": "unpack unzip uncompress expand",
-    "test": "check verify",
-    "info": "stat stats",
-    "recover": "repair",
-    "archive": "add create list ls extract remove",
+    "grep": "search find rg ag ack ugrep egrep fgrep zgrep bzgrep xzgrep look query",
+    "cat": "head tail less more most view show print read open type dump peek page nl tac od xxd "
+    "hexdump strings sed awk cut sort uniq zcat bzcat xzcat zless bzless diff cmp compare",
+    "count": "wc",
+    "compress": "pack zip gzip bzip2 xz zstd",
+    "decompress": "unpack unzip uncompress expand restore gunzip bunzip2 unxz",
+    "test": "check verify validate sum cksum md5sum sha1sum sha256sum",
+    "info": "stat stats status size du file describe",
+    "recover": "repair fix",
+    "archive": "add create list ls extract remove delete rm del append "
+    "update tar untar cp mv copy move",
     "--help": "help",
     "--version": "version",
 }
@@ -60,7 +64,10 @@ def load(name: str) -> Verb:
 
 def searches(words: list[str]) -> bool:
     """Whether this command line keeps grep's exit statuses, where 1 only means "not found"."""
-    return words[:1] in (["grep"], ["count"], ["locate"]) or words[:2] == ["bwt", "search"]
+    return words[:1] in (["grep"], ["count"], ["locate"]) or words[:2] in (
+        ["bwt", "search"],
+        ["bwt", "-s"],
+    )
 
 
 def refuse_as_file(word: str) -> None:

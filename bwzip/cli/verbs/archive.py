@@ -215,7 +215,7 @@ def _open(name: str, arguments: Arguments) -> OpenArchive:
 
     if sys.stdin.isatty():
         raise UsageError("an archive is not read from a terminal")
-    return open_archive(spool(sys.stdin.buffer), *limits)
+    return open_archive(spool(sources.open_stream("-")), *limits)
 
 
 def _folder(arguments: Arguments, place: int | None = None) -> bytes:

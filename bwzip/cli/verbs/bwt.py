@@ -29,6 +29,9 @@ exits with 0 if there is one, 1 if not, and 2 on an error. show prints the sorte
 short TEXT with the last column (L) and the last-to-first mapping (LF).
 """,
     options=(
+        Option("-e", "the same as encode", key="action", const="encode"),
+        Option("-d", "the same as decode", key="action", const="decode"),
+        Option("-s", "the same as search", key="action", const="search"),
         common.OUTPUT,
         common.FORCE,
         Option(
@@ -54,6 +57,8 @@ _HIGHLIGHT = b"\x1b[01;31m%b\x1b[m"
 
 
 def run(arguments: Arguments) -> int:
+    arguments.operands[:0] = arguments.all("action")
+    arguments.given = [pair for pair in arguments.given if pair[0] != "action"]
     actions = {
         "encode": (_encode, ("IN", "OUT"), ("force",)),
         "decode": (_decode, ("FILE",), ("force", "output")),

@@ -5,7 +5,7 @@ from __future__ import annotations
 import sys
 
 from bwzip.cli import common, messages, searching
-from bwzip.cli.options import Arguments, Command, Option
+from bwzip.cli.options import Arguments, Command, Option, parse_size
 from bwzip.errors import TrailingDataError
 from bwzip.files import sources
 from bwzip.text import ranges
@@ -42,8 +42,6 @@ Lines are those that grep numbers: a byte-order mark is dropped, and UTF-16 is p
     ),
 )
 
-_UNITS = {"K": 10, "M": 20, "G": 30}
-
 
 def run(arguments: Arguments) -> int:
     if arguments.all("bytes") and arguments.all("lines"):
@@ -70,7 +68,7 @@ def _read(name: str, arguments: Arguments, planner: Planner) -> Iterator[bytes]:
     first, stop = _range(arguments, "lines" if by_lines else "bytes")
     decoding = searching.decoding(arguments)
     try:
-        with Input(name, planner) as file:
+        with Input(name, planner, searching.regular_output()) as file:
             if by_lines:
                 yield from ranges.lines_of(file, first, stop, decoding)
             else:
@@ -98,8 +96,6 @@ def _range(arguments: Arguments, key: str) -> tuple[int, int | None]:
 
 
 def _number(text: str) -> int | None:
-    shift = _UNITS.get(text[-1:].upper(), 0)
-    digits = text[:-1] if shift else text
-    if text and not (digits.isascii() and digits.isdigit()):
+    if text and parse_size(text) is None:
         raise ValueError(text)
-    return int(digits) << shift if text else None
+    return parse_size(text)

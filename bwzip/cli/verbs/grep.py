@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import os
 import stat
-import sys
 
 from bwzip.cli import messages, searching
 from bwzip.cli.grep_files import FolderLoopError, NameFilter, Walker
@@ -86,7 +84,8 @@ class _Job:
         self.names = NameFilter(arguments)
         self._reporter = reporter
         self._arguments = arguments
-        self._output_status = _regular_output() if reporter.mode == report.LINES else None
+        may_grow = reporter.mode == report.LINES and reporter.max_count != 1
+        self._output_status = searching.regular_output() if may_grow else None
 
     def search_all(self, targets: Iterable[Target], several: bool, waits: bool) -> None:
         """A search that `waits` for a network has more files in hand than there are cores."""
@@ -138,8 +137,9 @@ class _Job:
             label = self._arguments.get("label")
             name = messages.STDIN_NAME if label is None else label
         try:
-            self._check(target)
-            with Input(target.name, planner) as file:
+            if target.error:
+                raise target.error
+            with Input(target.name, planner, self._output_status) as file:
                 source, is_ahead = file.source, planner is not self.planner
                 if is_ahead and source and source.breadth and source.size > _SMALL_REMOTE_FILE:
                     raise FullError  # Only opening a URL tells its size.
@@ -156,27 +156,24 @@ class _Job:
             if isinstance(error, IsADirectoryError):
                 reporter.report_miss(name, target.one_of_many)
 
-    def _check(self, target: Target) -> None:
-        if target.error:
-            raise target.error
-        if target.status and self._output_status and self._reporter.max_count != 1:
-            if os.path.samestat(target.status, self._output_status):
-                raise OSError("input file is also the output")
-
     def _search_archive(
         self, name: str, file: Input, reporter: report.Reporter, planner: Planner
     ) -> None:
         from bwzip.archive.search import search_archive
         from bwzip.text.stored import StoredText
 
+        # A glob that names the archive and none of its members means all of it.
+        choices = [self.names.takes_member]
+        if self.names.verdict(name):
+            choices.append(self.names.spares_member)
         if file.stored:
-            search_archive(file.stored, name, reporter, self.names.takes_member)
+            search_archive(file.stored, name, reporter, *choices)
             return
         from bwzip.archive.spool import spool
 
         source = spool(file, file.head)
         try:
-            search_archive(StoredText(source, planner), name, reporter, self.names.takes_member)
+            search_archive(StoredText(source, planner), name, reporter, *choices)
         finally:
             source.close()
 
@@ -186,11 +183,3 @@ def _gains_from_a_thread(target: Target) -> bool:
         return sources.is_url(target.name)
     least = _TINY_PACKED_FILE if target.name.endswith(_PACKED_SUFFIXES) else _TINY_PLAIN_FILE
     return least <= target.status.st_size <= _SMALL_FILE
-
-
-def _regular_output() -> os.stat_result | None:
-    try:
-        status = os.fstat(sys.stdout.fileno())
-    except (OSError, ValueError):
-        return None
-    return status if stat.S_ISREG(status.st_mode) else None

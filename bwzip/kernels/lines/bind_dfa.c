@@ -52,17 +52,21 @@ static bool read_program(Program *program, PyObject *parts)
                    "the program is not valid");
 }
 
-static PyObject *run(PyObject *args, bool (*search)(const Program *, Text, Offsets *))
+static PyObject *run(PyObject *args, bool selecting)
 {
     Program program;
     PyObject *parts;
     Text text;
-    if (!PyArg_ParseTuple(args, "O!O&b", &PyTuple_Type, &parts, convert_text, &text, &text.eol) ||
+    Batch batch = {0, LLONG_MAX};
+    if (!PyArg_ParseTuple(args, "O!O&b|LL", &PyTuple_Type, &parts, convert_text, &text, &text.eol,
+                          &batch.start, &batch.most) ||
+        !require(batch.start >= 0 && batch.start <= text.size, "the start lies outside the text") ||
         !read_program(&program, parts))
         return NULL;
     Offsets found = {0};
     PyThreadState *thread = release_gil(text);
-    bool finished = search(&program, text, &found);
+    bool finished =
+        selecting ? dfa_select(&program, text, &found) : dfa_spans(&program, text, batch, &found);
     take_gil(thread);
     if (finished)
         return offsets_to_bytes(&found);
@@ -72,12 +76,12 @@ static PyObject *run(PyObject *args, bool (*search)(const Program *, Text, Offse
 
 static PyObject *program_select(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    return run(args, dfa_select);
+    return run(args, true);
 }
 
 static PyObject *program_spans(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    return run(args, dfa_spans);
+    return run(args, false);
 }
 
 static PyObject *replace(PyObject *Py_UNUSED(module), PyObject *args)

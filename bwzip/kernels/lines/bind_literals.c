@@ -76,12 +76,14 @@ static PyObject *Literals_spans(PyObject *object, PyObject *args)
     LiteralsObject *self = (LiteralsObject *)object;
     Text text = {.eol = self->eol};
     Spans runs;
-    if (!PyArg_ParseTuple(args, "O&O&", convert_text, &text, convert_spans, &runs) ||
+    Batch batch = {0, LLONG_MAX};
+    if (!PyArg_ParseTuple(args, "O&O&|LL", convert_text, &text, convert_spans, &runs, &batch.start,
+                          &batch.most) ||
         !check_within(runs, text))
         return NULL;
     Offsets spans = {0};
     PyThreadState *thread = release_gil(text);
-    literals_spans(self->set, text, runs, &spans);
+    literals_spans(self->set, text, runs, batch, &spans);
     take_gil(thread);
     return offsets_to_bytes(&spans);
 }

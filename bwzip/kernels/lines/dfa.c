@@ -159,12 +159,17 @@ static bool select_lines(Dfa *dfa, Text text, Offsets *out)
 }
 
 /* Tries each start in turn. That can take quadratic time, which the budget of work prevents. */
-static bool find_spans(Dfa *dfa, Text text, Offsets *out)
+static bool find_spans(Dfa *dfa, Text text, Batch batch, Offsets *out)
 {
     const Program *program = dfa->program;
     const int32_t *moves = dfa->moves;
     uint32_t kind = LINE_EDGE;
-    for (int64_t start = 0, second = 0; start < text.size; start = second) {
+    if (batch.start) {
+        int64_t last = batch.start - (program->utf8 ? character_before(text, batch.start).size : 1);
+        kind = program->kinds[take_class(program, text, &last)];
+    }
+    for (int64_t start = batch.start, second = start; start < text.size && batch.most > 0;
+         start = second) {
         uint32_t class_ = take_class(program, text, &second);
         int32_t move = next_move(dfa, moves, dfa->starts[kind], class_);
         kind = program->kinds[class_];
@@ -180,8 +185,10 @@ static bool find_spans(Dfa *dfa, Text text, Offsets *out)
         }
         if (move == UNKNOWN || (dfa->work_left -= at - start) < 0)
             return false;
-        if (second < 0)
+        if (second < 0) {
             offsets_add_span(out, start, second = -second);
+            batch.most--;
+        }
     }
     return true;
 }
@@ -194,10 +201,10 @@ bool dfa_select(const Program *program, Text text, Offsets *out)
     return finished;
 }
 
-bool dfa_spans(const Program *program, Text text, Offsets *out)
+bool dfa_spans(const Program *program, Text text, Batch batch, Offsets *out)
 {
     Dfa *dfa = dfa_new(program, text, true);
-    bool finished = dfa && find_spans(dfa, text, out);
+    bool finished = dfa && find_spans(dfa, text, batch, out);
     dfa_free(dfa);
     return finished;
 }

@@ -26,6 +26,6 @@ typedef struct {
 
 /* The text is whole lines. Both return false if they give up. */
 bool dfa_select(const Program *program, Text text, Offsets *out);
-bool dfa_spans(const Program *program, Text text, Offsets *out);
+bool dfa_spans(const Program *program, Text text, Batch batch, Offsets *out);
 
 #endif

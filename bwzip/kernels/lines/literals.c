@@ -257,15 +257,17 @@ static Span leftmost_longest(const Literals *set, Text text, Span best, int64_t 
     return best;
 }
 
-void literals_spans(const Literals *set, Text text, Spans runs, Offsets *out)
+void literals_spans(const Literals *set, Text text, Spans runs, Batch batch, Offsets *out)
 {
     for (size_t i = 0; i < runs.count; i++) {
         uint32_t state;
         int64_t stop = runs.at[i].stop;
-        Span match = {0, runs.at[i].start};
-        while ((match = first_match(set, text, match.stop, stop, &state)).start >= 0) {
+        Span match = {0, runs.at[i].start > batch.start ? runs.at[i].start : batch.start};
+        while (batch.most > 0 && match.stop < stop &&
+               (match = first_match(set, text, match.stop, stop, &state)).start >= 0) {
             match = leftmost_longest(set, text, match, stop, state);
             offsets_add_span(out, match.start, match.stop);
+            batch.most--;
         }
     }
 }

@@ -16,7 +16,7 @@ void literals_free(Literals *set);
 
 /* These only read a sealed set, so threads may share it. ../_lines.pyi describes them. */
 void literals_select(const Literals *set, Text text, Offsets *out);
-void literals_spans(const Literals *set, Text text, Spans runs, Offsets *out);
+void literals_spans(const Literals *set, Text text, Spans runs, Batch batch, Offsets *out);
 
 /* Counts the places where a string ends, and lists them too unless `out` is NULL. */
 int64_t literals_ends(const Literals *set, Text text, int64_t base, Offsets *out);

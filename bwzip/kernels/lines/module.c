@@ -88,6 +88,33 @@ static PyObject *place_lines(PyObject *Py_UNUSED(module), PyObject *args)
     return offsets_to_bytes(&each);
 }
 
+static PyObject *lines_of(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    Text text;
+    Spans spans;
+    if (!PyArg_ParseTuple(args, "O&O&b", convert_text, &text, convert_spans, &spans, &text.eol) ||
+        !check_within(spans, text))
+        return NULL;
+    Offsets runs = {0};
+    PyThreadState *thread = release_gil(text);
+    lines_of_spans(text, spans, &runs);
+    take_gil(thread);
+    return offsets_to_bytes(&runs);
+}
+
+static PyObject *content(PyObject *Py_UNUSED(module), PyObject *args)
+{
+    Text text = {.eol = '\n'};
+    int drops_cr, drops_marks;
+    if (!PyArg_ParseTuple(args, "O&pp", convert_text, &text, &drops_cr, &drops_marks))
+        return NULL;
+    Offsets kept = {0};
+    PyThreadState *thread = release_gil(text);
+    content_spans(text, drops_cr, drops_marks, &kept);
+    take_gil(thread);
+    return offsets_to_bytes(&kept);
+}
+
 static PyObject *gather(PyObject *Py_UNUSED(module), PyObject *args)
 {
     Text text = {0};
@@ -171,6 +198,8 @@ static PyMethodDef functions[] = {
     {"widen", widen, METH_VARARGS, NULL},
     {"first_lines", first_lines, METH_VARARGS, NULL},
     {"place_lines", place_lines, METH_VARARGS, NULL},
+    {"lines_of", lines_of, METH_VARARGS, NULL},
+    {"content", content, METH_VARARGS, NULL},
     {"gather", gather, METH_VARARGS, NULL},
     {"cut_out", cut_out, METH_VARARGS, NULL},
     {"scatter", scatter, METH_VARARGS, NULL},

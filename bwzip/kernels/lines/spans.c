@@ -177,3 +177,38 @@ void intersect_runs(Spans first, Spans second, Offsets *out)
             j++;
     }
 }
+
+void lines_of_spans(Text text, Spans spans, Offsets *out)
+{
+    int64_t covered = 0;
+    for (size_t i = 0; i < spans.count; i++) {
+        int64_t last = max64(spans.at[i].start, spans.at[i].stop - 1);
+        if (last < covered || last == text.size)
+            continue;
+        int64_t start = line_start(text, covered, max64(covered, spans.at[i].start));
+        covered = line_stop(text, last);
+        offsets_add_run(out, start, covered);
+    }
+}
+
+void content_spans(Text text, bool drops_cr, bool drops_marks, Offsets *out)
+{
+    enum { MARK_SIZE = 3 };
+    int64_t kept = 0; /* where the span in hand starts */
+    for (int64_t start = 0, stop; start < text.size; start = stop) {
+        stop = line_stop(text, start);
+        if (drops_marks && stop - start > MARK_SIZE &&
+            !memcmp(text.bytes + start, "\xEF\xBB\xBF", MARK_SIZE)) {
+            if (kept < start)
+                offsets_add_span(out, kept, start);
+            kept = start + MARK_SIZE;
+        }
+        if (drops_cr && stop - start >= 2 && text.bytes[stop - 2] == '\r' && kept <= stop - 2) {
+            if (kept < stop - 2)
+                offsets_add_span(out, kept, stop - 2);
+            kept = stop - 1;
+        }
+    }
+    if (kept < text.size)
+        offsets_add_span(out, kept, text.size);
+}

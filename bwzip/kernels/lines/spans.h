@@ -58,6 +58,11 @@ int64_t count_line_ends(Text text, int64_t start, int64_t stop);
 int64_t lines_forward(Text text, int64_t at, int64_t lines, int64_t ceiling);
 int64_t lines_back(Text text, int64_t at, int64_t lines, int64_t floor);
 
+/* Which matches to find: no more than `most`, from `start` on. */
+typedef struct {
+    long long start, most;
+} Batch;
+
 typedef struct {
     int64_t before, after, owed;
 } Reach;
@@ -66,5 +71,7 @@ void widen_runs(Text text, Spans runs, Reach reach, Places places, Offsets *out)
 void place_each_line(Text text, Spans runs, Places places, Offsets *out);
 void scatter_spans(Spans inner, Spans runs, Offsets *out);
 void intersect_runs(Spans first, Spans second, Offsets *out);
+void lines_of_spans(Text text, Spans spans, Offsets *out);
+void content_spans(Text text, bool drops_cr, bool drops_marks, Offsets *out);
 
 #endif

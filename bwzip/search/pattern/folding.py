@@ -5,12 +5,13 @@ from __future__ import annotations
 from functools import cache
 from struct import pack
 
+from bwzip.search.pattern.literals import LiteralMatcher
 from bwzip.search.pattern.needles import encode
 from bwzip.text.spans import kernel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Iterable
+    from collections.abc import Callable, Iterable, Iterator
 
     from bwzip.search.pattern.query import Matcher
 
@@ -34,7 +35,7 @@ class FoldedLiterals:
         general: Callable[[], Matcher],
     ) -> None:
         strings = [encode(literal.translate(table)) for literal in literals]
-        self._literals = kernel.Literals(strings, False, bounds, eol)
+        self._literals = LiteralMatcher(strings, False, bounds, eol)
         self._general = cache(general)
         changed = {code: folded for code, folded in table.items() if code != folded}
         edges = sorted({0, *changed, *(code + 1 for code in changed)})
@@ -44,7 +45,7 @@ class FoldedLiterals:
         folded = kernel.replace_characters(text, self._map)
         return self._general().select(text) if folded is None else self._literals.select(folded)
 
-    def spans(self, text: bytes, selected: bytes) -> bytes:
+    def spans(self, text: bytes, selected: bytes) -> Iterator[bytes]:
         if (folded := kernel.replace_characters(text, self._map)) is None:
             return self._general().spans(text, selected)
         return self._literals.spans(folded, selected)

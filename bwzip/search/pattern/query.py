@@ -4,13 +4,14 @@ from __future__ import annotations
 
 from bwzip.kernels import NATIVE
 from bwzip.search.pattern import needles
+from bwzip.search.pattern.literals import LiteralMatcher
 from bwzip.search.pattern.rules import BASIC, EXTENDED, FIXED, PERL, PatternError, Rules
 from bwzip.text import spans
 from bwzip.text.spans import kernel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Sequence
+    from collections.abc import Iterator, Sequence
     from typing import Protocol
 
     from bwzip.search.pattern.needles import Clause, Needle
@@ -19,8 +20,8 @@ if TYPE_CHECKING:
         def select(self, text: bytes, /) -> bytes:
             """The spans of lines that hold a match."""
 
-        def spans(self, text: bytes, selected: bytes, /) -> bytes:
-            """The non-empty matches within the line spans."""
+        def spans(self, text: bytes, selected: bytes, /) -> Iterator[bytes]:
+            """The non-empty matches within the line spans, in batches."""
 
 
 MAX_PATTERN_BYTES = 32 << 20
@@ -31,6 +32,9 @@ _SPECIAL = {
     PERL: frozenset("\\.[*^$+?{()|"),
     FIXED: frozenset(),
 }
+
+# A pattern that names a byte-order mark sees it.
+_WRITTEN_MARKS = ("\ufeff", "\udcef", "feff", "\\xef")
 
 # With more needles than this in a clause, decoding any block is cheaper than asking its index.
 _MAX_INDEXED_NEEDLES = 500
@@ -67,7 +71,7 @@ class Query:
         ]
         self.reach = max(map(needles.max_size, self.clauses[0]), default=0) if self.clauses else 0
         self.is_exact = (
-            isinstance(self.matcher, kernel.Literals)
+            isinstance(self.matcher, LiteralMatcher)
             and not (rules.ignore_case or rules.word or rules.whole_line)
             and 0 < self.reach < _MAX_NEEDLE_LENGTH
         )
@@ -102,7 +106,7 @@ class _EveryLine:
 
 def _compile(patterns: list[str], rules: Rules) -> tuple[Matcher, list[Clause]]:
     if all(_SPECIAL[rules.syntax].isdisjoint(pattern) for pattern in patterns):
-        if compiled := _compile_literals(patterns, rules):
+        if compiled := _compile_strings(patterns, rules):
             return compiled
 
     from bwzip.search.pattern.regex import analysis
@@ -110,11 +114,31 @@ def _compile(patterns: list[str], rules: Rules) -> tuple[Matcher, list[Clause]]:
 
     tree = parse(patterns, rules)
     literals = analysis.literals(tree)
-    if literals is not None and (compiled := _compile_literals(literals, rules)):
+    if literals is not None and (compiled := _compile_strings(literals, rules)):
         return compiled
     clauses = analysis.clauses(tree)
     sieve = _make_sieve(clauses[0], rules.eol) if clauses else None
-    return RegexMatcher(tree, rules, sieve), clauses
+    is_raw = analysis.mentions_cr(tree)
+    # Only there may a line end on either side of its CR, so that trailing space is found as ever.
+    is_either = rules.crlf and not is_raw and analysis.ends_with_space(tree)
+    matcher = RegexMatcher(tree, rules.changed(crlf=is_either), sieve)
+    return _cleaned(matcher, patterns, rules, drops_cr=not (is_raw or is_either)), clauses
+
+
+def _cleaned(matcher: Matcher, patterns: list[str], rules: Rules, drops_cr: bool) -> Matcher:
+    if not rules.crlf:
+        return matcher
+    from bwzip.search.pattern.clean import CleanLines
+
+    written = "".join(patterns).lower()
+    return CleanLines(matcher, drops_cr, not any(mark in written for mark in _WRITTEN_MARKS))
+
+
+def _compile_strings(literals: list[str], rules: Rules) -> tuple[Matcher, list[Clause]] | None:
+    compiled = _compile_literals(literals, rules)
+    if compiled and rules.whole_line:
+        return _cleaned(compiled[0], literals, rules, drops_cr=False), compiled[1]
+    return compiled
 
 
 def _compile_literals(literals: list[str], rules: Rules) -> tuple[Matcher, list[Clause]] | None:
@@ -136,7 +160,7 @@ def _compile_literals(literals: list[str], rules: Rules) -> tuple[Matcher, list[
         clause = [_exact_needle(string) for string in strings[: _MAX_INDEXED_NEEDLES + 1]]
     if rules.syntax == PERL and _has_prefix_of_another(strings + [b""] * has_empty):
         return None  # Perl takes the first alternative that fits, not the longest.
-    matcher = kernel.Literals(strings, rules.ignore_case, bounds, rules.eol)
+    matcher = LiteralMatcher(strings, rules.ignore_case, bounds, rules.eol)
     return (_EveryLine(matcher), []) if has_empty else (matcher, [clause])
 
 

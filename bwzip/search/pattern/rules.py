@@ -1,5 +1,7 @@
 """The flags that say how patterns are read, and the error for one that cannot be."""
 
+from __future__ import annotations
+
 from bwzip.text.spans import LF
 
 BASIC, EXTENDED, FIXED, PERL = "basic", "extended", "fixed", "perl"
@@ -12,10 +14,21 @@ class PatternError(ValueError):
 class Rules:
     """How patterns are read and lines are matched.
 
-    Without `utf8` each byte is a character. With `crlf`, a line also ends before its final CR.
+    Without `utf8` each byte is a character. With `crlf`, a CR at the end of a line and a mark at
+    its start are no part of it. A locale that `collates` gives letters equivalents.
     """
 
-    __slots__ = ("crlf", "eol", "ignore_case", "invert", "syntax", "utf8", "whole_line", "word")
+    __slots__ = (
+        "collates",
+        "crlf",
+        "eol",
+        "ignore_case",
+        "invert",
+        "syntax",
+        "utf8",
+        "whole_line",
+        "word",
+    )
 
     def __init__(
         self,
@@ -28,6 +41,7 @@ class Rules:
         utf8: bool = True,
         crlf: bool = True,
         eol: int = LF,
+        collates: bool = False,
     ) -> None:
         self.syntax = syntax
         self.ignore_case = ignore_case
@@ -37,6 +51,13 @@ class Rules:
         self.utf8 = utf8
         self.crlf = crlf and eol == LF
         self.eol = eol
+        self.collates = collates
+
+    def changed(self, **changes: bool) -> Rules:
+        copy = Rules()
+        for name in self.__slots__:
+            setattr(copy, name, changes.get(name, getattr(self, name)))
+        return copy
 
     @property
     def wide_words(self) -> bool:

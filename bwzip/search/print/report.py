@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bwzip.errors import TrailingDataError
 from bwzip.search.lines import LostTextError
-from bwzip.search.needs import AMOUNT, Needs
+from bwzip.search.needs import AMOUNT, TEXT, Needs
 from bwzip.search.print.output import Recording
 from bwzip.search.print.printer import Printer
 from bwzip.text import encodings, spans
@@ -12,7 +12,7 @@ from bwzip.text.spans import kernel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterable
 
     from bwzip.search.haystacks import Haystack
     from bwzip.search.pattern.query import Query
@@ -64,7 +64,11 @@ class Reporter:
         if mode == LINES:
             self.needs = Needs(style.detail, before, after)
         else:
-            self.needs = Needs(AMOUNT, any_line=mode != COUNT)
+            self.needs = Needs(
+                TEXT if self.binary == SKIP else AMOUNT,
+                any_line=mode != COUNT and self.binary != SKIP,
+            )
+        self.needs.keeps_nuls = self.binary == AS_TEXT or before > 0 or after > 0
         self.found = self.failed = False
         self._last_complaint = ("", "")
 
@@ -99,8 +103,8 @@ class Reporter:
         if not (is_binary and self.binary == SKIP) and self.max_count != 0:
             try:
                 report.take_all(haystack)
-                if not report.count and not self.failed:
-                    self._hint(name, haystack)
+                if not self.failed:
+                    self._hint(name, haystack, report.count > 0)
             except OSError as error:
                 self.complain(name, error)
         self.found |= report.count > 0
@@ -141,15 +145,22 @@ class Reporter:
         elif self.mode == (NAME_IF_FOUND if count else NAME_IF_NOT):
             printer.name()
 
-    def _hint(self, name: str, haystack: Haystack) -> None:
+    def _hint(self, name: str, haystack: Haystack, found: bool) -> None:
+        """Say so if lines may have been missed for their encoding."""
+        if haystack.has_narrow_lines:
+            self.warn(f"some lines are not in {haystack.encoding}; -aU searches those", name)
         if haystack.encoding or self.query.rules.invert or self.query.rules.eol != spans.LF:
             return
         if haystack.binary:
-            if encoding := encodings.unmarked_utf16(haystack.sample()):
+            if not found and (encoding := encodings.unmarked_utf16(haystack.sample())):
                 self.warn(f"no match, but this looks like UTF-16: try --encoding {encoding}", name)
         elif not self.query.is_ascii and haystack.is_not_utf8():
-            if all(map(encodings.is_utf8, self.query.patterns)):
+            if not all(map(encodings.is_utf8, self.query.patterns)):
+                return
+            if not found:
                 self.warn("no match, but the text is not UTF-8: name its --encoding", name)
+            elif self.mode in (LINES, COUNT):
+                self.warn("some lines are not UTF-8, and may match in their own --encoding", name)
 
 
 class _FileReport:
@@ -164,8 +175,8 @@ class _FileReport:
         self._needs = reporter.needs
         self._prints = reporter.mode == LINES and not is_binary
         if reporter.mode == LINES and is_binary:
-            self._needs = Needs(AMOUNT, any_line=True)
-        self._limit = 1 if self._needs.any_line else reporter.max_count
+            self._needs = Needs(AMOUNT, any_line=True, keeps_nuls=False)
+        self._limit = 1 if reporter.mode != COUNT and not self._prints else reporter.max_count
         self._context: Context | None = None
         needs = self._needs
         if self._prints and (needs.before or needs.after or reporter.style.has_groups):
@@ -190,6 +201,13 @@ class _FileReport:
             self._notice()
 
     def _take(self, chunk: Chunk) -> None:
+        if self._reporter.binary == SKIP and chunk.selected and 0 in chunk.text:
+            with_nuls = kernel.Literals([b"\0"], False, kernel.ANYWHERE, self._eol).select(
+                chunk.text
+            )
+            chunk.selected = kernel.intersect(
+                chunk.selected, spans.invert(with_nuls, len(chunk.text))
+            )
         count = kernel.count_lines(chunk.text, chunk.selected, self._eol)
         if self._limit is not None and count > self._limit - self.count:
             count = self._limit - self.count
@@ -202,10 +220,10 @@ class _FileReport:
 
     def _print(self, chunk: Chunk, shown: bytes) -> None:
         reporter = self._reporter
-        matches = []
+        matches: Iterable[bytes] = ()
         if reporter.style.needs_matches:
             matching = shown if reporter.query.rules.invert else chunk.selected
-            matches.append(reporter.query.matcher.spans(chunk.text, matching))
+            matches = reporter.query.matcher.spans(chunk.text, matching)
         on_nul: Callable[[], None] | None = None
         if reporter.binary != AS_TEXT and 0 in chunk.text:
             on_nul = self._notice

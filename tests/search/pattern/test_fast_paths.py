@@ -20,12 +20,13 @@ LETTERS = [*map(str.encode, "aabb я€\r\n"), b"\xff"]
 
 def answers(compiled, text):
     selected = compiled.select(text)
-    return selected, compiled.matcher.spans(text, selected)
+    return selected, b"".join(compiled.matcher.spans(text, selected))
 
 
 @pytest.mark.parametrize("syntax", [EXTENDED, PERL])
 def test_the_automaton_agrees_with_re2(syntax, monkeypatch):
     rng = random.Random(0)
+    monkeypatch.setattr(spans, "BATCH_SIZE", 3)
     repeats = ["", "", "*", "+", "?", "{1,2}"] + ["+?", "??"] * (syntax == PERL)
     for _ in range(400):
         atoms = rng.choices(ATOMS, k=rng.randint(1, 4))
@@ -42,7 +43,7 @@ def test_the_automaton_agrees_with_re2(syntax, monkeypatch):
 def test_a_costly_pattern_falls_back(pattern):
     line = bytes(random.Random(0).choices(b"ab" if b"{" in pattern else b"a", k=9000))
     text = line + b"\na" + b"b" * 14 + b"c\n"
-    compiled = Query([pattern], Rules(EXTENDED))
+    compiled = Query([pattern], Rules(EXTENDED, crlf=False))
     found = list(spans.unpack(answers(compiled, text)[1]))
     assert compiled.matcher._given_up
     assert len(found) == (1 if b"{" in pattern else 9002)

@@ -19,7 +19,7 @@ def compiled(pattern, syntax=EXTENDED, **rules):
 def matches(query, line):
     text = needles.encode(line) + b"\n"
     found = query.matcher.spans(text, query.select(text))
-    return [text[start:stop].decode() for start, stop in spans.unpack(found)]
+    return [text[start:stop].decode() for start, stop in spans.unpack(b"".join(found))]
 
 
 @pytest.mark.parametrize(

@@ -134,3 +134,34 @@ def _repeated(repeat: tree.Repeat, once: _Facts) -> list[_Facts]:
         return copies
     # A match both starts and ends with that many copies.
     return [*copies, _UNKNOWN, *[_Facts(once.exact, [])] * len(copies)]
+
+
+def mentions_cr(root: Node) -> bool:
+    """Whether a set is written with a CR in it, other than as one of many kinds of character."""
+    for chars in _sets(root):
+        if ("cntrl", False) in chars.classes or (_lists(chars, "\r") and not _lists(chars, "\v ")):
+            return True
+    return False
+
+
+def ends_with_space(node: Node) -> bool:
+    """Whether the class of spaces comes just before the end of a line, as in `\\s+$`."""
+    for part in node.walk():
+        for before, after in zip(part.children, part.children[1:], strict=False):
+            if after is tree.LINE_END and isinstance(part, tree.Concat):
+                if any(map(_is_space_class, _sets(before))):
+                    return True
+    return False
+
+
+def _is_space_class(chars: tree.Chars) -> bool:
+    is_listed = _lists(chars, "\r ") and not _lists(chars, "!")
+    return not chars.negated and (is_listed or ("space", False) in chars.classes)
+
+
+def _sets(root: Node) -> Iterator[tree.Chars]:
+    return (node for node in root.walk() if isinstance(node, tree.Chars))
+
+
+def _lists(chars: tree.Chars, wanted: str) -> bool:
+    return all(any(first <= ord(char) < stop for first, stop in chars.ranges) for char in wanted)

@@ -19,7 +19,7 @@ BYTES = ((0, 0x80), (ESCAPED_BYTES + 0x80, ESCAPED_BYTES + 0x100))
 UNICODE = ((0, 0xD800), (0xE000, 0x110000))
 
 _CASED_LIMIT = 0x1F000
-_ASSIGNED = ((0, 0xD800), (0xE000, 0x34000), (0xE0000, 0xE0200))
+_ASSIGNED = ((0, 0xD800), (0xE000, 0x34000), (0xE0000, 0xE0200), (0xF0000, 0x110000))
 
 # Each class within ASCII, as pairs of its first and last characters.
 POSIX_CLASSES = {

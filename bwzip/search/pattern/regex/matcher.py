@@ -9,6 +9,8 @@ text: there its classes are small, and RE2's own test for words is right.
 
 from __future__ import annotations
 
+from _functools import partial  # type: ignore[import-not-found]  # functools is slow to load
+
 from bwzip.kernels import NATIVE
 from bwzip.search.pattern.regex import charsets, tree
 from bwzip.search.pattern.regex.parser import Parser
@@ -57,7 +59,7 @@ class RegexMatcher:
         self._sieve = sieve
         self._wide = charsets.UNICODE if rules.utf8 else charsets.BYTES
         self._engines: dict[tuple[object, Ranges], Any] = {}
-        self._given_up: set[bool] = set()
+        self._given_up: set[object] = set()
         nodes = set(root.walk())
         self._minds_cr = rules.crlf and tree.LINE_END in nodes
         self._backtracks = tree.MATCH_START in nodes or any(
@@ -72,13 +74,12 @@ class RegexMatcher:
         candidates = self._sieve.select(text)
         return kernel.scatter(self._select_in_slices(kernel.gather(text, candidates)), candidates)
 
-    def spans(self, text: bytes, lines: bytes) -> bytes:
-        joined = kernel.gather(text, lines)
-        found = [
-            kernel.scatter(self._packed_spans(part), spans.span(start, start + len(part)))
-            for start, part in self._slices(joined)
-        ]
-        return kernel.scatter(b"".join(found), lines)
+    def spans(self, text: bytes, lines: bytes) -> Iterator[bytes]:
+        for start, part in self._slices(kernel.gather(text, lines)):
+            for batch in spans.batches(partial(self._spans_from, part)):
+                yield kernel.scatter(
+                    kernel.scatter(batch, spans.span(start, start + len(part))), lines
+                )
 
     def _select_in_slices(self, text: bytes) -> bytes:
         found = [
@@ -96,10 +97,9 @@ class RegexMatcher:
             start = stop
 
     def _select(self, text: bytes) -> bytes:
-        universe = self._universe(text)
-        if (found := self._run_program(text, universe, selecting=True)) is not None:
+        if NATIVE and (found := self._run_program(kernel.program_select, text)) is not None:
             return found
-        selector = self._selector(universe)
+        selector = self._selector(self._universe(text))
         candidates = selector.select(text) if selector else spans.span(0, len(text))
         if selector and selector.exact:
             return candidates
@@ -116,24 +116,28 @@ class RegexMatcher:
             return bool(selector.select(line + bytes([self._rules.eol])))
         return self._line_engine(universe).matches(line)
 
-    def _run_program(self, text: bytes, universe: Ranges, selecting: bool) -> bytes | None:
-        if self._backtracks or not NATIVE or selecting in self._given_up:
+    def _run_program(
+        self, search: Callable[..., bytes | None], text: bytes, *batch: int
+    ) -> bytes | None:
+        if self._backtracks or search in self._given_up:
             return None
-        if ("program", universe) not in self._engines:
+        if ("program", universe := self._universe(text)) not in self._engines:
             from bwzip.search.pattern.regex.program import compile_program
 
             self._engines["program", universe] = compile_program(self._root, self._rules, universe)
         program = self._engines["program", universe]
-        search = kernel.program_select if selecting else kernel.program_spans
-        if (found := program and search(program, text, self._rules.eol)) is None:
-            self._given_up.add(selecting)
+        if (found := program and search(program, text, self._rules.eol, *batch)) is None:
+            self._given_up.add(search)
         return found
 
-    def _packed_spans(self, text: bytes) -> bytes:
+    def _spans_from(self, text: bytes, start: int, most: int) -> bytes:
+        """The slower engines give all the rest at once."""
         found = None
-        if not (self._minds_cr and b"\r" in text):
-            found = self._run_program(text, self._universe(text), selecting=False)
-        return spans.pack(self._spans(text)) if found is None else found
+        if NATIVE and not (self._minds_cr and b"\r" in text):
+            found = self._run_program(kernel.program_spans, text, start, most)
+        if found is None:
+            return spans.pack(pair for pair in self._spans(text) if pair[0] >= start)
+        return found
 
     def _spans(self, text: bytes) -> list[tuple[int, int]]:
         finder = self._finder(self._universe(text))

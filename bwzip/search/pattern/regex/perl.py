@@ -133,7 +133,9 @@ class PerlParser(Parser):
                 raise PatternError(f"the group name '{name}' is malformed or taken")
             self._names[name] = self.groups + 1
             return self._read_capture()
-        flags = self._flags.union(self.take_while("imsxU"))
+        if (added := self.take_while("imsxU")).count("x") > 1:
+            raise PatternError("(?xx) is not supported")
+        flags = self._flags.union(added)
         if self.accept("-"):
             flags = flags.difference(self.take_while("imsxU"))
         if self.accept(":"):
@@ -166,9 +168,15 @@ class PerlParser(Parser):
             return chars
         start = self.at
         char = self.take("trailing backslash")
+        if char == "Z" and self.rules.eol != ord("\n"):
+            return tree.Look(
+                tree.Concat(tree.Repeat(self.literal("\n"), 0, 1), tree.LINE_END), False, False
+            )
         if char in _ANCHORS:
             return _ANCHORS[char]
-        if char == "N":
+        if char == "N" and not self.sees("{U+"):
+            if self.sees("{") and not self.pattern[self.at + 1 :][:1].isdigit():
+                raise PatternError("\\N{name} is not supported")
             return _NOT_LF
         if char == "R":
             crlf = tree.Concat(self.literal("\r"), self.literal("\n"))
@@ -210,6 +218,8 @@ class PerlParser(Parser):
         if digits := self.take_while(_OCTAL, 3):
             return self._character(digits, 8)
         char = self.take("trailing backslash")
+        if char == "N" and self.rules.utf8 and self.sees("{U+"):
+            char, self.pattern = "x", self.pattern[: self.at + 1] + self.pattern[self.at + 3 :]
         if char in "ox" and self.accept("{"):
             digits = self.take_while(_HEX if char == "x" else _OCTAL)
             if not digits or not self.accept("}"):
@@ -235,16 +245,12 @@ class PerlParser(Parser):
         if self._sees_posix_form(self.at):
             raise PatternError("a character class such as [:alpha:] must be inside brackets")
         negated = self.accept("^")
-        start = self.at
         ranges: list[tuple[int, int]] = []
         unfolded: list[tuple[int, int]] = []
-        while self.at == start or not self.accept("]"):
-            if self.accept("\\Q"):
-                quoted = self.take_until("\\E", _UNMATCHED_BRACKET)
-                ranges += [self.char_range(char, char) for char in quoted]
-                continue
+        while self._skip_quote_marks() or not (ranges or unfolded) or not self.accept("]"):
             first = last = self._read_bracket_item()
-            if self.sees("-") and not self.sees("-]") and self.accept("-"):
+            if not self._skip_quote_marks() and not self.sees("-]") and self.accept("-"):
+                self._skip_quote_marks()
                 last = self._read_bracket_item()
             elif not isinstance(first, str):
                 unfolded += first
@@ -253,6 +259,13 @@ class PerlParser(Parser):
                 raise PatternError("a range in brackets starts or ends with a class")
             ranges.append(self.char_range(first, last))
         return tree.Chars(charsets.union(self.fold(ranges), unfolded), negated=negated)
+
+    def _skip_quote_marks(self) -> bool:
+        """Returns whether what follows is quoted."""
+        while self.sees("\\E") or (not self._quoting and self.sees("\\Q")):
+            self._quoting = self.sees("\\Q")
+            self.at += 2
+        return self._quoting
 
     def _sees_posix_form(self, at: int) -> bool:
         """Whether the bracket before `at` opens something like [:alpha:]."""
@@ -264,6 +277,8 @@ class PerlParser(Parser):
         return True
 
     def _read_bracket_item(self) -> str | Ranges:
+        if self._quoting:
+            return self.take(_UNMATCHED_BRACKET)
         if self.sees("[") and self._sees_posix_form(self.at + 1):
             written = self.take_until(":]", _UNMATCHED_BRACKET)[2:]
             name = written.removeprefix("^")

@@ -147,5 +147,7 @@ class PosixParser(Parser):
                 name = self.take_until(mark + "]", _UNMATCHED_BRACKET)
                 if len(name) != 1:
                     raise PatternError(f"unknown collating element [{mark}{name}{mark}]")
+                if mark == "=" and self.rules.collates and name.isalpha():
+                    raise PatternError(f"[={name}=] is supported only in the C and C.UTF-8 locales")
                 return name
         return self.take(_UNMATCHED_BRACKET)
