@@ -38,8 +38,9 @@ class UnreadableError(Exception):
 
 
 class Appender:
-    def __init__(self, write: Callable[[bytes], object]) -> None:
+    def __init__(self, write: Callable[[bytes], object], inherited: set[str]) -> None:
         self._write = write
+        self._inherited = inherited
         self._first_names: dict[tuple[int, int], tuple[bytes, os.stat_result]] = {}
 
     def append(self, found: Found) -> tuple[Entry, os.stat_result]:
@@ -50,7 +51,7 @@ class Appender:
             first_name, status = self._first_names[inode]
             entry = _entry_of(found.name, status, entries.HARD_LINK)
             entry.link = first_name
-            self._write(pack_header(entry))
+            self._write(pack_header(entry, inherited=self._inherited))
             return entry, status
         if stat.S_ISREG(status.st_mode):
             entry, status = self._append_file(found)
@@ -60,7 +61,7 @@ class Appender:
                 entry.link = os.readlink(found.path) if entry.kind == entries.SYMLINK else b""
             except OSError as error:
                 raise UnreadableError(error, found.path) from None
-            self._write(pack_header(entry))
+            self._write(pack_header(entry, inherited=self._inherited))
         if status.st_nlink > 1 and not found.is_folder:
             self._first_names[status.st_dev, status.st_ino] = (found.name, status)
         return entry, status
@@ -71,7 +72,7 @@ class Appender:
             portions = _read_portions(descriptor, status.st_size, found.path)
             portion = next(portions, b"")
             entry = _entry_of(found.name, status, entries.FILE)
-            self._write(pack_header(entry))
+            self._write(pack_header(entry, inherited=self._inherited))
             survey = Survey()
             try:
                 while portion:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from bwzip.archive import entries
 from bwzip.archive.catalogue import Catalogue
 from bwzip.archive.entries import Entry
-from bwzip.archive.headers import foreign_records, pack_header
+from bwzip.archive.headers import foreign_records, global_keys, pack_header
 from bwzip.archive.observer import refusal
 from bwzip.archive.pages import PageWriter
 from bwzip.archive.text import TarText
@@ -41,9 +41,13 @@ def plan_edit(
     return list(_joined(_apply(catalogue, changes, pages))), has_trailer
 
 
+def inherited_keys(text: TarText, catalogue: Catalogue) -> set[str]:
+    return global_keys(text, catalogue.of_kind(entries.OTHER))
+
+
 def _mend_links(text: TarText, catalogue: Catalogue, leaving: set[int]) -> dict[int, _Substitute]:
     """Point each hard link whose target goes at another name, or else give it the data."""
-    substitutes = {}
+    substitutes, inherited = {}, inherited_keys(text, catalogue)
     heirs: dict[int, Entry] = {}
     for link in catalogue.of_kind(entries.HARD_LINK):
         target, holder = catalogue.find(link.link, link.offset), catalogue.holder(link)
@@ -53,20 +57,22 @@ def _mend_links(text: TarText, catalogue: Catalogue, leaving: set[int]) -> dict[
         # In a tar from elsewhere, a later member of the same name may hide the heir.
         visible = heir and catalogue.find(heir.name, link.offset)
         if heir and visible and visible.offset == heir.offset:
-            substitutes[link.offset] = _renamed(text, link, link.name, heir.name)
+            substitutes[link.offset] = _renamed(text, inherited, link, link.name, heir.name)
         elif holder.kind == entries.SPARSE_FILE:
             reason = "is a hard link to a sparse file, whose names can only go all together"
             raise refusal(reason, link.name)
         else:
-            substitutes[link.offset] = _renamed(text, holder, link.name, holder.link)
+            substitutes[link.offset] = _renamed(text, inherited, holder, link.name, holder.link)
             heirs[holder.offset] = link
     return substitutes
 
 
-def _renamed(text: TarText, old: Entry, name: bytes, link: bytes) -> _Substitute:
+def _renamed(
+    text: TarText, inherited: set[str], old: Entry, name: bytes, link: bytes
+) -> _Substitute:
     new = old.copy()
     new.name, new.link = name, link
-    header = pack_header(new, foreign_records(text, old))
+    header = pack_header(new, foreign_records(text, old), inherited)
     return _Substitute(new, [header, range(old.data_start, old.stop)])
 
 

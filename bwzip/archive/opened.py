@@ -2,24 +2,17 @@
 
 import os
 from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple, Self
+from typing import Any, Self
 
 from bwzip.archive.catalogue import Catalogue
 from bwzip.archive.entries import SPARSE_FILE, Entry
 from bwzip.archive.observer import Observer, blamed, refusal
+from bwzip.archive.sparse import Span
 from bwzip.archive.text import TarText
 from bwzip.container.layout import read_layout
 from bwzip.container.source import ByteSource, SourceReader
 from bwzip.errors import BWZError, TrailingDataError
 from bwzip.files import foreign, sources
-
-
-class Span(NamedTuple):
-    """A stored part of a member: its place there, and its range in the tar."""
-
-    position: int
-    start: int
-    stop: int
 
 
 class OpenArchive:
@@ -90,15 +83,12 @@ def holder_of(catalogue: Catalogue, entry: Entry) -> Entry:
 
 def spans_of(text: TarText, holder: Entry) -> Iterator[Span]:
     """What is stored of a file. The rest, in a sparse one, is zeros."""
-    parts = [(0, holder.size)]
-    if holder.kind == SPARSE_FILE:
-        from bwzip.archive.headers import sparse_map
+    if holder.kind != SPARSE_FILE:
+        yield Span(0, holder.data_start, holder.data_start + holder.size)
+        return
+    from bwzip.archive.headers import sparse_spans
 
-        try:
-            parts = sparse_map(text, holder)
-        except BWZError as error:
-            raise blamed(error, holder.name) from None
-    start = holder.data_start
-    for position, size in parts:
-        yield Span(position, start, start + size)
-        start += size
+    try:
+        yield from sparse_spans(text, holder)
+    except BWZError as error:
+        raise blamed(error, holder.name) from None

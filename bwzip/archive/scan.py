@@ -1,15 +1,16 @@
 """Makes the catalogue's entries by reading the tar itself."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
-from bwzip.archive.entries import LOST, RECORD, ZEROS, Entry, padded
+from bwzip.archive.entries import LOST, RECORD, TRAILER_SIZE, ZEROS, Entry, padded
+from bwzip.archive.fields import MAGIC_OFFSET, check_record
 from bwzip.archive.headers import BadHeaderError, read_header
 from bwzip.archive.survey import Survey
 from bwzip.archive.text import TarText
 from bwzip.errors import BWZError
 
 _USTAR_MAGIC = b"ustar"
-_MAGIC_OFFSET = 257
 _NAME_FIELD_SIZE = 100
 
 # How long an extended header may plausibly be, and so how far its loss can reach.
@@ -23,7 +24,7 @@ def scan(text: TarText, start: int, stop: int, first_line: int) -> Iterator[Entr
     becomes a LOST entry.
     """
     text.expect([(start, stop)])
-    global_records: dict[str, str] = {}
+    global_records: dict[bytes, bytes] = {}
     while start < stop:
         entry = _read_entry(text, start, stop, global_records)
         entry.first_line = first_line
@@ -33,9 +34,10 @@ def scan(text: TarText, start: int, stop: int, first_line: int) -> Iterator[Entr
         first_line += entry.all_newlines
 
 
-def _read_entry(text: TarText, start: int, stop: int, global_records: dict[str, str]) -> Entry:
+def _read_entry(text: TarText, start: int, stop: int, global_records: dict[bytes, bytes]) -> Entry:
     if zeros := _count_zeros(text, start, stop):
-        return Entry(ZEROS, slack=zeros, offset=start)
+        is_end = zeros >= TRAILER_SIZE and stop == text.size and _is_left_over(text, start + zeros)
+        return Entry(ZEROS, slack=stop - start if is_end else zeros, offset=start)
     try:
         entry = read_header(text, start, global_records)
     except BWZError as error:
@@ -47,6 +49,18 @@ def _read_entry(text: TarText, start: int, stop: int, global_records: dict[str, 
         size = min(entry.header_size, stop - start)
         return Entry(LOST, entry.name, header_size=size, slack=stop - start - size, offset=start)
     return entry
+
+
+def _is_left_over(text: TarText, start: int) -> bool:
+    """Whether no header follows. Like GNU tar, we then take the rest for no part of the tar."""
+    try:
+        for at in range(start, text.size - RECORD + 1, RECORD):
+            with suppress(ValueError):
+                check_record(text.read(at, at + RECORD))
+                return False
+    except BWZError:
+        return False
+    return not text.layout.damage
 
 
 def _count_zeros(text: TarText, start: int, stop: int) -> int:
@@ -69,7 +83,7 @@ def _next_header(text: TarText, at: int, stop: int) -> int:
         except BWZError:
             at = last_loss = max(at + RECORD, padded(text.block_stop(at)))
             continue
-        if record.startswith(_USTAR_MAGIC, _MAGIC_OFFSET):
+        if record.startswith(_USTAR_MAGIC, MAGIC_OFFSET):
             try:
                 entry = read_header(text, at, {})
                 if at - last_loss > _EXTENDED_HEADER_REACH or not _may_be_misnamed(entry):

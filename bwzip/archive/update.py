@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 from bwzip.archive import entries
 from bwzip.archive.append import Appender, UnreadableError
-from bwzip.archive.edit import plan_edit
+from bwzip.archive.edit import inherited_keys, plan_edit
 from bwzip.archive.entries import Entry, parents_of
 from bwzip.archive.gather import Found, Root, gather
 from bwzip.archive.observer import Observer, blamed, refusal
@@ -111,7 +111,9 @@ class _Addition:
     def _append_all(
         self, writer: StreamWriter, pages: PageWriter, leaving: list[Entry]
     ) -> list[Found]:
-        appender = Appender(writer.write)
+        old = self._target.old
+        inherited = inherited_keys(old.text, old.catalogue) if old else set()
+        appender = Appender(writer.write, inherited)
         total, done = sum(map(_weight, self._files.values())), 0
         stored, unread = [], []
         for found in list(self._files.values()):

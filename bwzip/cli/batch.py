@@ -122,7 +122,7 @@ class Batch:
             yield from filter(wanted, self._walk(operand))
             return
         try:
-            yield from sources.expand(operand)
+            yield from sources.expand(operand, on_error=lambda error: self.fail(error, ""))
         except OSError as error:
             self.fail(error, sources.shown_name(operand))
 

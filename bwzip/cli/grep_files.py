@@ -97,11 +97,12 @@ class Walker:
             yield from self._descend("", os.stat("."))
             return
         for operand in operands or ["-"]:
+            errors: list[OSError] = []
             try:
-                names = sources.expand(operand)
+                names = sources.expand(operand, on_error=errors.append)
             except OSError as error:
-                yield _failed(operand, error)
-                continue
+                names, errors = [], [error]
+            yield from (_failed(error.filename or operand, error) for error in errors)
             for name in names:
                 yield from self._operand(Target(name, len(operands) > 1 or names != [operand]))
 

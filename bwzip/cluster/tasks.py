@@ -10,6 +10,7 @@ from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 from uuid import uuid4
 
+from bwzip.cluster.versions import check_cluster
 from bwzip.files import sources
 
 if TYPE_CHECKING:
@@ -49,6 +50,11 @@ class Cluster:
                 self._client = distributed.get_client()
             except ValueError:
                 raise ValueError("start a distributed.Client first, or pass client=") from None
+        try:
+            check_cluster(self._client)
+        except BaseException:
+            self.close()
+            raise
 
     def close(self) -> None:
         if self._owns_client:

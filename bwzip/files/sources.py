@@ -9,7 +9,7 @@ from bwzip.files.local import DescriptorSource, open_local
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Mapping
+    from collections.abc import Callable, Mapping
     from typing import Any, BinaryIO, TypeAlias
 
     # Keyword arguments for the fsspec file system of a URL.
@@ -35,13 +35,20 @@ def shown_name(name: str) -> str:
     return without_credentials(name)
 
 
-def expand(name: str, storage_options: StorageOptions = None) -> list[str]:
-    """The inputs that a name stands for: a URL may be a glob, which no shell expands."""
+def expand(
+    name: str,
+    storage_options: StorageOptions = None,
+    on_error: Callable[[OSError], object] | None = None,
+) -> list[str]:
+    """The inputs that a name stands for: a URL may be a glob, which no shell expands.
+
+    A folder that cannot be listed goes to `on_error`, or else raises.
+    """
     if not is_url(name):
         return [name]
     from bwzip.files.remote.opening import expand_url
 
-    return expand_url(name, storage_options)
+    return expand_url(name, storage_options, on_error)
 
 
 def open_stream(name: str, storage_options: StorageOptions = None) -> BinaryIO:

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import random
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -13,6 +14,9 @@ Result = TypeVar("Result")
 
 # Seconds to wait before each further try.
 PAUSES = (0.1, 0.5, 2.0)
+
+# Each wait is up to this many times longer, so that requests do not all come back together.
+JITTER = 1.5
 
 _INSTALL = "URLs need the 'remote' extra: pip install 'bwzip[remote]'"
 _EXTRA_MODULES = ("fsspec", "aiohttp", "yarl", "s3fs")
@@ -45,7 +49,7 @@ def retried(attempt: Callable[[], Result]) -> Result:
         try:
             return attempt()
         except Transient:
-            time.sleep(pause)
+            time.sleep(pause * random.uniform(1, JITTER))
     return attempt()
 
 

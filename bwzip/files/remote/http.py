@@ -5,26 +5,28 @@ retries; its `info` reports every failure as a missing file. So each answer is j
 headers and before its body is read, through aiohttp's `raise_for_status` hook.
 """
 
-import errno
 import io
-import os
 import re
-from collections.abc import Awaitable, Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import Any
 
 import aiohttp
+from fsspec.implementations.http import HTTPFileSystem
 
-from bwzip.files.remote.failures import Failure, Transient, changed, explained, retried
+from bwzip.files.remote import urls
+from bwzip.files.remote.answers import Refused, check_status, check_whole, network_errors
+from bwzip.files.remote.failures import Failure, changed, explained, retried
 from bwzip.files.remote.stores import StoredFile
+from bwzip.files.remote.throttle import throttle_for
 
 # aiohttp's default bounds a whole transfer instead, which a slow download would exceed.
 _TIMEOUT = aiohttp.ClientTimeout(total=None, sock_connect=15, sock_read=30)
 
 _CONTENT_RANGE = re.compile(r"bytes (\d+)-\d+/(\d+)")
-_TRANSIENT_STATUSES = (408, 429, 500, 502, 503, 504)
-_STATUS_CODES = {401: errno.EACCES, 403: errno.EACCES, 404: errno.ENOENT, 410: errno.ENOENT}
 _RANGE_NOT_SATISFIABLE = 416
+_CREDENTIALS = ("auth", "authorization", "cookie", "cookies", "params")
+
+_Judge = Callable[[aiohttp.ClientResponse], None]
 
 
 class RangesIgnored(Failure):
@@ -36,29 +38,96 @@ def http_options(url: str, given: dict[str, Any]) -> dict[str, Any]:
     """Offsets must count the bytes as they are stored, and a signed URL must stay as it is."""
     is_signed = "?" in url and url.isascii() and " " not in url
     headers = {**given.get("headers", {}), "Accept-Encoding": "identity"}
+    session = {"requote_redirect_url": False, **(given.get("client_kwargs") or {})}
     defaults = {"timeout": _TIMEOUT, "auto_decompress": False, "encoded": is_signed}
-    return {**defaults, **given, "headers": headers}
+    return {**defaults, **given, "headers": headers, "client_kwargs": session}
+
+
+class _UnconfiguredFileSystem(HTTPFileSystem):  # type: ignore[misc]
+    """fsspec looks up the user's settings by protocol, so this takes only what it is given."""
+
+    protocol = "bwzip-http"
+
+
+class Resource:
+    """What a URL leads to. A redirect is followed once, and again only if its end is refused."""
+
+    def __init__(self, url: str, options: dict[str, Any]) -> None:
+        self.url = url
+        self._options = options
+        self._fs = _UnconfiguredFileSystem(**options)
+        self._redirected: tuple[Any, str] | None = None
+        self._throttle = throttle_for(urls.split_http(url)[0])
+
+    def get(self, judge: _Judge, start: int | None = None, stop: int | None = None) -> bytes:
+        def request(fs: Any, url: str) -> bytes:
+            hook = self._hook(judge)
+            with network_errors():
+                data: bytes = fs.cat_file(url, start, stop, raise_for_status=hook)
+            return data
+
+        if redirected := self._redirected:
+            try:
+                return self._throttle.run(lambda: request(*redirected))
+            except Refused:
+                self._redirected = None
+        return self._throttle.run(lambda: request(self._fs, self.url))
+
+    def read_page(self) -> tuple[str, str]:
+        """The URL at which it was found, and its text."""
+        page = retried(lambda: self.get(check_whole)).decode(errors="surrogateescape")
+        url = self._redirected[1] if self._redirected else self.url
+        return urls.without_credentials(url), page
+
+    def open_body(self) -> Any:
+        def request() -> Any:
+            with network_errors():
+                # Any size but 0 saves fsspec's own inquiry, and a stream does not use it.
+                hook = self._hook(check_whole)
+                return self._fs.open(self.url, block_size=0, size=1, raise_for_status=hook)
+
+        return self._throttle.run(request)
+
+    def _hook(self, judge: _Judge) -> Callable[[aiohttp.ClientResponse], Any]:
+        async def hook(response: aiohttp.ClientResponse) -> None:
+            try:
+                judge(response)
+            except Failure:
+                response.close()  # aiohttp would leave it open, and the body would keep coming.
+                raise
+            if response.history:
+                is_elsewhere = response.url.origin() != response.history[0].url.origin()
+                options = _without_credentials(self._options) if is_elsewhere else self._options
+                fs = _UnconfiguredFileSystem(**{**options, "encoded": True})
+                self._redirected = fs, str(response.url)
+
+        return hook
+
+
+def _without_credentials(options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        key: _without_credentials(value) if isinstance(value, dict) else value
+        for key, value in options.items()
+        if key.lower() not in _CREDENTIALS
+    }
 
 
 class HttpFile(StoredFile):
     """Opening is one GET, not a HEAD, which a URL that is signed for GET would refuse."""
 
-    def __init__(self, fs: Any, url: str, first_size: int) -> None:
-        self._fs = fs
-        self.url = url
+    def __init__(self, resource: Resource, first_size: int) -> None:
+        self.resource = resource
         self.first_bytes = retried(lambda: self.fetch(0, first_size))
 
     def fetch(self, start: int, stop: int) -> bytes:
-        async def judge(response: aiohttp.ClientResponse) -> None:
+        def judge(response: aiohttp.ClientResponse) -> None:
             if response.status == _RANGE_NOT_SATISFIABLE:
                 # So an empty file is answered, and one that has shrunk.
                 raise RangesIgnored() if not self.version else changed()
-            await _refuse_error(response)
+            check_status(response)
             self._check_range(response, start, stop)
 
-        with _network_errors():
-            data: bytes = self._fs.cat_file(self.url, start, stop, raise_for_status=_hook(judge))
-        return data
+        return self.resource.get(judge, start, stop)
 
     def _check_range(self, response: aiohttp.ClientResponse, start: int, stop: int) -> None:
         if found := _CONTENT_RANGE.fullmatch(response.headers.get("Content-Range", "")):
@@ -79,19 +148,17 @@ class HttpFile(StoredFile):
 class Download(io.RawIOBase):
     """The body of one plain GET, for a server that ignores ranges."""
 
-    def __init__(self, fs: Any, url: str) -> None:
-        self._url = url
+    def __init__(self, resource: Resource) -> None:
+        self._url = resource.url
         self._file = None
-        with _network_errors():
-            # Any size but 0 saves fsspec's own inquiry, and a stream does not use it.
-            self._file = fs.open(url, block_size=0, size=1, raise_for_status=_hook(_refuse_error))
+        self._file = resource.open_body()
 
     def readable(self) -> bool:
         return True
 
     def readinto(self, buffer: Any) -> int:
         assert self._file is not None
-        with explained(self._url), _network_errors():
+        with explained(self._url), network_errors():
             data = self._file.read(len(buffer))
         buffer[: len(data)] = data
         return len(data)
@@ -100,47 +167,3 @@ class Download(io.RawIOBase):
         if self._file is not None and not self.closed:
             self._file.close()
         super().close()
-
-
-_Judge = Callable[[aiohttp.ClientResponse], Awaitable[None]]
-
-
-def _hook(judge: _Judge) -> _Judge:
-    """aiohttp leaves the connection open when a hook raises, and the body would keep coming."""
-
-    async def hook(response: aiohttp.ClientResponse) -> None:
-        try:
-            await judge(response)
-        except Failure:
-            response.close()
-            raise
-
-    return hook
-
-
-async def _refuse_error(response: aiohttp.ClientResponse) -> None:
-    if response.status < 300:
-        return
-    answer = f"HTTP {response.status} {response.reason}"
-    if code := _STATUS_CODES.get(response.status):
-        raise Failure(f"{os.strerror(code)} ({answer})", code)
-    kind = Transient if response.status in _TRANSIENT_STATUSES else Failure
-    raise kind(f"the server answered {answer}")
-
-
-@contextmanager
-def _network_errors() -> Iterator[None]:
-    try:
-        yield
-    except aiohttp.InvalidURL:
-        raise Failure("not a valid URL", errno.EINVAL) from None
-    except aiohttp.TooManyRedirects:
-        raise Failure("too many redirects") from None
-    except aiohttp.ClientConnectorError as error:
-        cause = error.os_error
-        reason = "Connection refused" if isinstance(cause, ConnectionRefusedError) else cause
-        raise Failure(f"cannot connect: {getattr(reason, 'strerror', None) or reason}") from None
-    except TimeoutError:
-        raise Failure("the server does not answer", errno.ETIMEDOUT) from None
-    except (aiohttp.ClientPayloadError, aiohttp.ClientConnectionError, ConnectionError):
-        raise Transient("the connection was lost before the answer was complete") from None

@@ -7,12 +7,12 @@ import io
 import os
 import shutil
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, BinaryIO
 
 from bwzip.container.source import ByteSource
 from bwzip.files.local import BufferSource, DescriptorSource
-from bwzip.files.remote import stores, urls
+from bwzip.files.remote import globs, stores, urls
 from bwzip.files.remote.failures import Failure, explained, retried
 from bwzip.files.remote.source import PAGE_SIZE, RemoteSource
 from bwzip.files.remote.stream import read_ahead
@@ -43,33 +43,44 @@ def open_url_stream(url: str, options: Mapping[str, Any] | None) -> BinaryIO:
     return read_ahead(opened) if isinstance(opened, ByteSource) else opened
 
 
-def expand_url(url: str, options: Mapping[str, Any] | None) -> list[str]:
-    """The files that match, in order. As in a shell, a glob without any stands for itself."""
+def expand_url(
+    url: str, options: Mapping[str, Any] | None, on_error: Callable[[OSError], object] | None = None
+) -> list[str]:
+    """The files that match, in order. As in a shell, a glob without any stands for itself.
+
+    A folder that cannot be listed goes to `on_error`, or else raises.
+    """
     if not urls.is_glob(url):
         return [url]
+    store: globs.Store
     with explained(url):
-        fs, pattern = _file_system(url, options)
-        try:
-            found = fs.glob(pattern, detail=True)
-        except Exception:
-            if not urls.is_http(url):
-                raise
-            return [url]  # Opening it will say why, or succeed where only listing is refused.
-    paths = sorted(path for path, details in found.items() if details["type"] != "directory")
-    return [_with_path(url, pattern, path) for path in paths] or [url]
+        if urls.is_http(url):
+            from bwzip.files.remote.listing import WebStore
+
+            store = WebStore(url, _options_for(url, options))
+            pattern = store.pattern
+        else:
+            fs, path = _file_system(url, options)
+            root, pattern = globs.split_glob(path)
+            store = globs.AnyStore(fs, root, _around(url, path))
+    errors: list[OSError] = []
+    found = globs.match(store, pattern, errors.append)
+    for error in errors:
+        if on_error is None:
+            raise error
+        on_error(error)
+    return found or ([] if errors else [url])
 
 
-def _with_path(url: str, pattern: str, path: str) -> str:
-    """The URL with a match in place of its pattern. It keeps its login, host and chain."""
-    if urls.is_http(url):
-        return path
-    before, found, after = url.partition(pattern)
+def _around(url: str, path: str) -> tuple[str, str]:
+    """What the URL has before and after its path: a login, a host or a chain."""
+    before, found, after = url.partition(path)
     if found:
-        return before + path + after
-    # The file system has tidied the pattern, as by making it absolute.
+        return before, after
+    # The file system has tidied the path, as by making it absolute.
     scheme, _, rest = url.partition("://")
     _, link, chain = rest.partition("::")
-    return f"{scheme}://{path}{link}{chain}"
+    return f"{scheme}://", link + chain
 
 
 def _open(url: str, options: Mapping[str, Any] | None) -> ByteSource | BinaryIO:
@@ -88,37 +99,47 @@ def _open(url: str, options: Mapping[str, Any] | None) -> ByteSource | BinaryIO:
 
 def _open_exactly(url: str, options: Mapping[str, Any] | None) -> ByteSource | BinaryIO:
     with explained(url):
+        if urls.is_http(url):
+            from bwzip.files.remote.http import Download, HttpFile, RangesIgnored, Resource
+
+            resource = Resource(url, _options_for(url, options))
+            try:
+                return RemoteSource(url, HttpFile(resource, PAGE_SIZE))
+            except RangesIgnored:
+                return io.BufferedReader(retried(lambda: Download(resource)))
         fs, path = _file_system(url, options)
         if urls.scheme_of(url) in _S3_SCHEMES:
             from bwzip.files.remote.s3 import S3File
 
             return RemoteSource(url, S3File(fs, path, PAGE_SIZE))
-        if not urls.is_http(url):
-            return RemoteSource(url, stores.AnyFile(fs, path))
-        from bwzip.files.remote.http import Download, HttpFile, RangesIgnored
-
-        try:
-            return RemoteSource(url, HttpFile(fs, url, PAGE_SIZE))
-        except RangesIgnored:
-            return io.BufferedReader(retried(lambda: Download(fs, url)))
+        return RemoteSource(url, stores.AnyFile(fs, path))
 
 
 def _file_system(url: str, options: Mapping[str, Any] | None) -> tuple[Any, str]:
     import fsspec
 
+    given = _options_for(url, options)
+    if urls.scheme_of(url) in _S3_SCHEMES and not urls.is_chain(url):
+        fs = fsspec.filesystem(urls.scheme_of(url), **given)
+        return fs, url.partition("://")[2]
+    fs, path = fsspec.url_to_fs(url, **given)
+    return fs, path
+
+
+def _options_for(url: str, options: Mapping[str, Any] | None) -> dict[str, Any]:
+    import fsspec
+
     scheme, given = urls.scheme_of(url), dict(options or {})
-    if urls.is_http(url) or scheme in _S3_SCHEMES:
-        # fsspec would let our options replace the user's configured ones, rather than add to them.
-        given = fsspec.config.apply_config(fsspec.get_filesystem_class(scheme), given)
+    if not urls.is_http(url) and scheme not in _S3_SCHEMES:
+        return given
+    # fsspec would let our options replace the user's configured ones, rather than add to them.
+    given = fsspec.config.apply_config(fsspec.get_filesystem_class(scheme), given)
     if urls.is_http(url):
         from bwzip.files.remote.http import http_options
 
-        return fsspec.filesystem(scheme, **http_options(url, given)), url
-    if scheme in _S3_SCHEMES:
-        if urls.has_login(url):
-            raise Failure("S3 takes its keys from the environment, not the URL", errno.EINVAL)
-        from bwzip.files.remote.s3 import s3_options
+        return http_options(url, given)
+    if urls.has_login(url):
+        raise Failure("S3 takes its keys from the environment, not the URL", errno.EINVAL)
+    from bwzip.files.remote.s3 import s3_options
 
-        given = s3_options(given)
-    fs, path = fsspec.url_to_fs(url, **given)
-    return fs, path
+    return s3_options(given)

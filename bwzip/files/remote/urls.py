@@ -44,6 +44,18 @@ def is_glob(url: str) -> bool:
     return any(sign in place.partition("?versionId=")[0] for sign in "*?[")
 
 
+def split_http(url: str) -> tuple[str, str, str]:
+    """(scheme, login and host; path; query)."""
+    opening, login, place, query = _split(url)
+    host, slash, path = place.partition("/")
+    return f"{opening}{login}{'@' * bool(login)}{host}", slash + path, query
+
+
+def is_chain(url: str) -> bool:
+    """Whether a `::` joins two file systems. In a name it is only two colons."""
+    return bool(_CHAIN_LINK.search(url)) or "::" in scheme_of(url)
+
+
 def _split(url: str) -> tuple[str, str, str, str]:
     """(scheme with its ://, user and password, host and path, HTTP query)."""
     scheme, separator, place = url.partition("://")
