@@ -20,6 +20,7 @@ __all__ = [
     "compress",
     "decompress",
     "open",
+    "register",
 ]
 
 _fsspec_codec.install()
@@ -34,6 +35,7 @@ _HOMES = {
     "compress": "bwzip.api.oneshot",
     "decompress": "bwzip.api.oneshot",
     "open": "bwzip.api.fileobj",
+    "register": "bwzip.api.registration",
 }
 
 TYPE_CHECKING = False
@@ -45,6 +47,7 @@ if TYPE_CHECKING:
     from bwzip.api.fileobj import BWZFile, open
     from bwzip.api.incremental import BWZCompressor, BWZDecompressor
     from bwzip.api.oneshot import compress, decompress
+    from bwzip.api.registration import register
     from bwzip.api.searcher import Searcher
 else:
 

@@ -15,3 +15,7 @@ class TrailingDataError(BWZError):
 
 class MemoryLimitError(BWZError):
     """A block needs more memory than the caller allows."""
+
+
+class UnreadableError(OSError):
+    """The file is in a format that bwzip knows of, but cannot read."""

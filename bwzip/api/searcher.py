@@ -9,7 +9,7 @@ from operator import index
 from typing import TYPE_CHECKING, Self
 
 from bwzip.files.local import FileObjectSource
-from bwzip.files.sources import open_source
+from bwzip.files.sources import is_url, open_source
 from bwzip.machine import choose_threads
 from bwzip.search.haystacks import StoredHaystack
 from bwzip.search.hits import Hit, each_hit
@@ -49,8 +49,12 @@ class Searcher:
     ) -> None:
         choose_threads(threads, 1)  # It refuses a bad number.
         planner = Planner(strategy, threads)
+        self._origin: tuple[object, ...] | None = None
         if isinstance(file, str | bytes | os.PathLike):
-            source = open_source(os.fsdecode(file), storage_options)
+            name = os.fsdecode(file)
+            source = open_source(name, storage_options)
+            whole_name = name if is_url(name) else os.path.join(os.getcwd(), name)
+            self._origin = (whole_name, threads, strategy, storage_options)
         elif hasattr(file, "read") and hasattr(file, "seek") and not hasattr(file, "encoding"):
             source = FileObjectSource(file)
         else:
@@ -63,6 +67,13 @@ class Searcher:
         self._turn = _thread.allocate_lock()
         if self._text.layout.damage and not self._text.damage:
             warnings.warn(f"{self._text.layout.damage} are ignored", RuntimeWarning, stacklevel=2)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        """The copy opens the file again."""
+        self._open()
+        if self._origin is None:
+            raise TypeError("only a Searcher of a path or a URL can be pickled")
+        return _reopen, (type(self), *self._origin)
 
     def __enter__(self) -> Self:
         return self
@@ -143,6 +154,12 @@ class Searcher:
         if text.damage:
             raise text.damage
         return text
+
+
+def _reopen(
+    kind: type[Searcher], name: str, threads: int | None, strategy: str, options: StorageOptions
+) -> Searcher:
+    return kind(name, threads=threads, strategy=strategy, storage_options=options)
 
 
 def as_bytes(pattern: str | Bytes) -> bytes:

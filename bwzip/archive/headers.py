@@ -2,11 +2,10 @@
 
 import tarfile
 from collections.abc import Collection, Iterable
-from typing import Any
+from typing import Any, Protocol
 
 from bwzip.archive import entries, fields, sparse
 from bwzip.archive.entries import NANOSECONDS, RECORD, Entry, padded
-from bwzip.archive.text import TarText
 from bwzip.errors import BWZError
 
 # With these, any bytes in a name come back unchanged, whatever the locale.
@@ -30,6 +29,12 @@ _WITHOUT_DATA = b"123456"
 
 _MAX_STRING = 64 << 10
 _MAX_EXTENDED_HEADER = 16 << 20
+
+
+class Ranges(Protocol):
+    size: int
+
+    def read(self, start: int, stop: int) -> bytes: ...
 
 
 class BadHeaderError(BWZError):
@@ -62,19 +67,19 @@ def pack_header(
     return header
 
 
-def foreign_records(text: TarText, entry: Entry) -> dict[str, str]:
+def foreign_records(text: Ranges, entry: Entry) -> dict[str, str]:
     """The member's pax records that an entry has no field for, such as extended attributes."""
     records = {_text(key): _text(value) for key, value in _read(text, entry.offset, {}).records}
     return {key: records[key] for key in records if key not in (*tarfile.PAX_FIELDS, "hdrcharset")}
 
 
-def global_keys(text: TarText, others: Iterable[Entry]) -> set[str]:
+def global_keys(text: Ranges, others: Iterable[Entry]) -> set[str]:
     """What the global headers among these entries set."""
     found = (_read(text, entry.offset, {}) for entry in others)
     return {_text(key) for headers in found if headers.is_global for key, _ in headers.records}
 
 
-def sparse_spans(text: TarText, entry: Entry) -> list[sparse.Span]:
+def sparse_spans(text: Ranges, entry: Entry) -> list[sparse.Span]:
     layout = _read(text, entry.offset, {}).sparse_map
     try:
         return sparse.spans(layout or sparse.SparseMap(0, [(1, 1)]), entry.data_start, entry.stop)
@@ -82,20 +87,26 @@ def sparse_spans(text: TarText, entry: Entry) -> list[sparse.Span]:
         raise BadHeaderError("damaged map of a sparse file") from None
 
 
-def read_header(text: TarText, offset: int, global_records: dict[bytes, bytes]) -> Entry:
+def read_header(text: Ranges, offset: int, global_records: dict[bytes, bytes]) -> Entry:
     """The entry whose header is at `offset`, without its counts of lines and its text flags.
 
     A global pax header is an entry of its own, and replaces the `global_records`.
     """
+    return read_header_and_map(text, offset, global_records)[0]
+
+
+def read_header_and_map(
+    text: Ranges, offset: int, global_records: dict[bytes, bytes]
+) -> tuple[Entry, sparse.SparseMap | None]:
     headers = _read(text, offset, global_records)
     if not headers.is_global:
-        return headers.entry
+        return headers.entry, headers.sparse_map
     global_records.clear()
     global_records.update(headers.records)
-    return Entry(entries.OTHER, slack=headers.position - offset, offset=offset)
+    return Entry(entries.OTHER, slack=headers.position - offset, offset=offset), None
 
 
-def _read(text: TarText, offset: int, global_records: dict[bytes, bytes]) -> "_Headers":
+def _read(text: Ranges, offset: int, global_records: dict[bytes, bytes]) -> "_Headers":
     try:
         return _Headers(text, offset, global_records)
     except ValueError:
@@ -105,7 +116,7 @@ def _read(text: TarText, offset: int, global_records: dict[bytes, bytes]) -> "_H
 class _Headers:
     """One member's header, with those that extend it. Of two long names, the last counts."""
 
-    def __init__(self, text: TarText, offset: int, global_records: dict[bytes, bytes]) -> None:
+    def __init__(self, text: Ranges, offset: int, global_records: dict[bytes, bytes]) -> None:
         self._text = text
         self._offset = self.position = offset
         self.records: fields.PaxRecords = ()

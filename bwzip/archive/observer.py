@@ -32,6 +32,9 @@ class MissingMemberError(FileNotFoundError, KeyError):
     def __init__(self, name: bytes) -> None:
         super().__init__(errno.ENOENT, "not in the archive", os.fsdecode(name))
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (os.fsencode(self.filename),), vars(self)
+
 
 def refusal(reason: str, name: bytes) -> OSError:
     return OSError(errno.EINVAL, reason, os.fsdecode(name))

@@ -12,7 +12,7 @@ from bwzip.archive.text import TarText
 from bwzip.container.layout import read_layout
 from bwzip.container.source import ByteSource, SourceReader
 from bwzip.errors import BWZError, TrailingDataError
-from bwzip.files import foreign, sources
+from bwzip.files import formats, sources
 
 
 class OpenArchive:
@@ -54,7 +54,7 @@ def open_archive(
     """A file, a pipe or a URL. It may be a tar in .bz2, .gz or .xz too."""
     source = _open_seekable(name, storage_options) if isinstance(name, str) else name
     try:
-        if kind := foreign.detect(source.read(0, foreign.HEAD_SIZE)):
+        if (kind := formats.identify(source.read(0, formats.HEAD_SIZE))) in formats.FOREIGN:
             from bwzip.archive.spool import spool_foreign
 
             original = source

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from bwzip.archive import tables
 from bwzip.archive.entries import LOST, NANOSECONDS, Entry
+from bwzip.container import frames
+from bwzip.container.blocks import Block, skippable_block
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -152,3 +154,10 @@ def _describe(entries: Sequence[Entry]) -> Page:
     extent = sum(entry.extent for entry in entries)
     newlines = sum(entry.all_newlines for entry in entries)
     return Page(len(entries), extent, newlines, kinds, flags, min(keys), max(keys))
+
+
+def catalogue_blocks(writer: PageWriter) -> list[Block]:
+    """The frames that end an archive: its pages, and their summary."""
+    pages = writer.finish()
+    bodies = [*(page.body for page in pages), pack_summary(pages)]
+    return [skippable_block(frames.CATALOGUE, body) for body in bodies if body is not None]

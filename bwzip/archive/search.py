@@ -7,15 +7,19 @@ catalogue round those places are parsed, and only the members there are searched
 from __future__ import annotations
 
 import os
+from bisect import bisect_left
 
 from bwzip.archive import entries
 from bwzip.archive.catalogue import Catalogue
 from bwzip.archive.text import TarText
 from bwzip.container import frames
 from bwzip.errors import BWZError
+from bwzip.files import formats
+from bwzip.files.stream import Stream
 from bwzip.search.haystacks import Haystack, StreamHaystack
 from bwzip.search.lines import LostTextError
 from bwzip.search.members import SharedSearch
+from bwzip.search.signatures import compressed_starts
 from bwzip.text.stored import StoredText
 
 TYPE_CHECKING = False
@@ -23,6 +27,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterator
 
     from bwzip.archive.entries import Entry
+    from bwzip.archive.layers import Layers
     from bwzip.archive.pages import Page
     from bwzip.search.haystacks import Chunks, Complain
     from bwzip.search.needs import Needs
@@ -39,7 +44,8 @@ def search_archive(
     name: str,
     reporter: Reporter,
     takes: Callable[[str], bool],
-    otherwise: Callable[[str], bool] | None = None,
+    otherwise: Callable[[str], bool] | None,
+    layers: Layers,
 ) -> None:
     """Report on each member that `takes` accepts, as `NAME:MEMBER`.
 
@@ -58,11 +64,14 @@ def search_archive(
     ):
         takes = otherwise
     search = MemberSearch(stored, tar, catalogue, complain)
+    search.layered = _layered_starts(stored, catalogue, layers.by_member)
     question = (reporter.query, reporter.needs, reporter.decoding)
     members = search.members(*question, takes, with_misses=reporter.reports_misses)
     try:
         for member, haystack in members:
-            if haystack is None:
+            if isinstance(haystack, _Layered):
+                search_layers(layers, f"{name}:{member}", haystack.stream, member, reporter, True)
+            elif haystack is None:
                 reporter.report_miss(f"{name}:{member}")
             else:
                 reporter.search(f"{name}:{member}", haystack, one_of_many=True)
@@ -72,6 +81,44 @@ def search_archive(
         members.close()
     for fault in catalogue.faults():
         complain(fault)
+
+
+def search_layers(
+    layers: Layers,
+    name: str,
+    stream: Stream,
+    own_name: str,
+    reporter: Reporter,
+    one_of_many: bool,
+    threads: int = 1,
+) -> None:
+    for way, portions in layers.texts_or_faults(name, stream, own_name):
+        reporter.search(
+            way, StreamHaystack(portions, reporter.decoding, threads), one_of_many or way != name
+        )
+        if reporter.done:
+            return
+
+
+def _layered_starts(stored: StoredText, catalogue: Catalogue, with_tars: bool) -> list[int]:
+    """Where the data of members starts that the index cannot see into."""
+    starts = set(compressed_starts(stored))
+    for page in range(len(catalogue.pages)) if with_tars else ():
+        for entry in catalogue.entries_on(page):
+            is_like_tar = entry.size % entries.RECORD == 0 and 0 < entry.first_nul < entries.RECORD
+            if is_like_tar or (entry.size < formats.HEAD_SIZE and _has_suffix(entry)):
+                starts.add(entry.data_start)
+    return sorted(starts)
+
+
+def _has_suffix(entry: Entry) -> bool:
+    """A compressed file that was cut within its magic has only its name to tell."""
+    return formats.identify(b"", os.fsdecode(entry.name)) != formats.PLAIN
+
+
+class _Layered(Haystack):
+    def __init__(self, stream: Stream) -> None:
+        self.stream = stream
 
 
 class MemberSearch:
@@ -85,6 +132,7 @@ class MemberSearch:
         self._tar = tar
         self._catalogue = catalogue
         self._complain = complain
+        self.layered: list[int] = []
         self._candidate = -1
         self._links: dict[int, list[Entry]] | None = None
         self._has_met_damage = False
@@ -110,14 +158,30 @@ class MemberSearch:
                 if not (with_misses or self._page_may_match(shared, page, flags)):
                     continue
                 for entry in filter(_is_searched, self._catalogue.entries_on(number)):
+                    if entry.kind == entries.FILE and self._has_layers(
+                        entry.data_start, entry.data_start + 1
+                    ):
+                        for name in self._names_of(entry, takes):
+                            data = self._stored.portions(
+                                entry.data_start, entry.data_start + entry.size
+                            )
+                            yield name, _Layered(Stream(data))
+                        continue
                     wanted = self._entry_may_match(shared, entry, flags)
                     for name in self._names_of(entry, takes) if wanted or with_misses else ():
                         yield name, self._haystack(shared, entry, wanted)
         finally:
             shared.close()
 
+    def _has_layers(self, start: int, stop: int) -> bool:
+        return bisect_left(self.layered, start) < bisect_left(self.layered, stop)
+
     def _page_may_match(self, shared: SharedSearch, page: Page, flags: int) -> bool:
-        if page.flags & flags or page.holds(entries.SPARSE_FILE):
+        if (
+            page.flags & flags
+            or page.holds(entries.SPARSE_FILE)
+            or self._has_layers(page.offset, page.offset + page.extent)
+        ):
             return True
         return self._has_candidate(shared, page.offset, page.offset + page.extent)
 

@@ -15,15 +15,14 @@ from bwzip.archive.entries import Entry, parents_of
 from bwzip.archive.gather import Found, Root, gather
 from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.opened import OpenArchive
-from bwzip.archive.pages import PageWriter, pack_summary
+from bwzip.archive.pages import PageWriter, catalogue_blocks
 from bwzip.archive.selection import Globs, Selection, displaced
 from bwzip.archive.splice import splice
 from bwzip.container import frames
-from bwzip.container.blocks import skippable_block
 from bwzip.container.settings import Settings
 from bwzip.container.writer import StreamWriter
 from bwzip.errors import BWZError
-from bwzip.files import foreign, replace, sources
+from bwzip.files import formats, replace, sources
 from bwzip.files.local import DescriptorSource
 from bwzip.machine import choose_threads
 
@@ -191,10 +190,8 @@ def _rewriting(
             writer.write(bytes(entries.TRAILER_SIZE))
             pages.add(Entry(entries.ZEROS, slack=entries.TRAILER_SIZE))
         writer.end_block()
-        finished = pages.finish()
-        for body in [*(page.body for page in finished), pack_summary(finished)]:
-            assert body is not None
-            writer.add_block(skippable_block(frames.CATALOGUE, body))
+        for block in catalogue_blocks(pages):
+            writer.add_block(block)
         if target.status:
             _check_not_replaced(target.path, target.status)
     if old and old.catalogue.damage:
@@ -268,7 +265,7 @@ def _lock(descriptor: int, path: str, observer: Observer) -> os.stat_result | No
 def _open_whole(descriptor: int, coding: Coding) -> OpenArchive:
     """An archive with losses is not rewritten: that would pass filler off as data."""
     source = DescriptorSource(descriptor, owned=False)
-    if kind := foreign.detect(source.read(0, foreign.HEAD_SIZE)):
+    if (kind := formats.identify(source.read(0, formats.HEAD_SIZE))) in formats.FOREIGN:
         raise BWZError(f"a .{kind} file cannot be changed; `bwzip convert` makes a .bwz of it")
     old = OpenArchive(source, coding.threads, coding.memory)
     has_gaps = any(block.facts.kind == frames.GAP for block in old.text.layout.blocks)

@@ -11,6 +11,7 @@ from bwzip.cli import messages
 from bwzip.cli.options import Arguments
 from bwzip.cli.progress import Progress
 from bwzip.files import sources
+from bwzip.files.formats import PLAIN
 from bwzip.kernels import codec
 from bwzip.text.unpack import Unpacker
 
@@ -105,7 +106,14 @@ class Batch:
     def unpacker(self, source: Input, formats: tuple[str, ...], audit: bool = False) -> Unpacker:
         if source.name == STDIN and source.file.isatty():
             raise OSError("compressed data is not read from a terminal; see 'bwzip --help'")
-        return Unpacker(source.file, formats, self.threads, self.memory, audit=audit)
+        return Unpacker(
+            source.file,
+            formats,
+            self.threads,
+            self.memory,
+            audit=audit,
+            name=source.name if PLAIN not in formats else "",
+        )
 
     def drain(self, unpacker: Unpacker, write: Callable[[bytes], object]) -> None:
         """Hand all the text to ``write``."""

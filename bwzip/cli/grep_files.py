@@ -6,7 +6,7 @@ import os
 import stat
 
 from bwzip.cli.grep_options import read_lines
-from bwzip.files import sources
+from bwzip.files import formats, sources
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -86,6 +86,9 @@ class Walker:
         self._names = names
         self._follows = arguments.flag("dereference-recursive")
         self._folders = "recurse" if self._follows else arguments.get("directories")
+        self._containers = (
+            formats.CONTAINER_SUFFIXES if arguments.flag("members") else _ARCHIVE_SUFFIXES
+        )
         self._devices = arguments.get("devices")
 
     @property
@@ -147,7 +150,7 @@ class Walker:
             elif stat.S_ISREG(status.st_mode) or self._reads_special(status):
                 target.only_members = not self._names.takes_file(name)
                 may_be_archive = (
-                    name.endswith(_ARCHIVE_SUFFIXES) and self._names.verdict(name) is None
+                    name.endswith(self._containers) and self._names.verdict(name) is None
                 )
                 if may_be_archive or not target.only_members:
                     target.name = "./-" if path == "-" else path

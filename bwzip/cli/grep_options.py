@@ -29,8 +29,9 @@ COMMAND = Command(
     "grep",
     usage=("[OPTIONS] PATTERN [FILE...]", "[OPTIONS] -e PATTERN... [FILE...]"),
     description="""Print the lines that match, as GNU grep does on the plain text. A .bwz file is
-searched through its index. Files in .bz2, .gz or .xz format and plain files are scanned. With no
-FILE, standard input is read, or with -r the current folder.
+searched through its index. Plain files, zips, and .bz2, .gz, .xz, .zst, .lz4 and .lzma files are
+scanned, through up to eight layers. With no FILE, standard input is read,
+or with -r the current folder.
 
 The status is 0 if a line was selected, 1 if none was, and 2 after any error.""",
     options=(
@@ -99,7 +100,8 @@ The status is 0 if a line was selected, 1 if none was, and 2 after any error."""
         Option("--exclude", "skip files whose name matches", value="GLOB"),
         Option("--exclude-from", "skip files that match a glob in FILE", value="FILE"),
         Option("--exclude-dir", "skip folders whose name matches", value="GLOB"),
-        Option("--raw", "search an archive as one tar file, not member by member"),
+        Option("--members", "search a zip, or a tar without a catalogue, by member", release=1),
+        Option("--raw", "unpack only the outer layer, and search an archive as one tar file"),
         "Text",
         Option("-a --text", "treat binary files as text", key="binary-files", const="text"),
         Option("-I", "skip binary files", key="binary-files", const="without-match"),

@@ -38,6 +38,28 @@ def bwzgrep() -> int:
     return _run_as_process(["grep", *sys.argv[1:]])
 
 
+def bwzless() -> int:
+    return _run_as_process(sys.argv[1:], "less")
+
+
+def bwzdiff() -> int:
+    return _run_as_process(sys.argv[1:], "diff")
+
+
+def bwzcmp() -> int:
+    return _run_as_process(sys.argv[1:], "cmp")
+
+
+def _run_helper(program: str, words: list[str]) -> int:
+    from bwzip.cli import helpers
+
+    try:
+        return helpers.run(program, words)
+    except (OSError, MemoryError) as error:
+        messages.report(error)
+        return messages.SEARCH_ERROR
+
+
 def run(words: list[str]) -> int:
     """Run one command line and return its status. Only an interrupt or a closed pipe is raised."""
     name = words[0] if words and words[0] in verbs.SUMMARIES else None
@@ -72,7 +94,7 @@ def _dispatch(name: str | None, words: list[str]) -> int:
     return verb.run(arguments)
 
 
-def _run_as_process(words: list[str]) -> int:
+def _run_as_process(words: list[str], program: str = "") -> int:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
     _plug_closed_streams()
     _make_output_whole()
@@ -80,7 +102,7 @@ def _run_as_process(words: list[str]) -> int:
         if _signal.getsignal(number) != _signal.SIG_IGN:  # nohup stays in force
             _signal.signal(number, _raise_signalled)
     try:
-        status = run(words)
+        status = _run_helper(program, words) if program else run(words)
     except BrokenPipeError:
         return _die_of(_signal.SIGPIPE)
     except KeyboardInterrupt as interrupt:

@@ -30,6 +30,7 @@ def find(arguments: Arguments, locating: bool) -> Iterator[tuple[int, Sequence[i
     planner = searching.planner(arguments)
     try:
         with Input(name, planner, searching.regular_output()) as file:
+            searching.warn_if_packed(file)
             if file.stored and file.stored.workers and not locating:
                 yield file.stored.workers.count(file.stored, os.fsencode(pattern)), ()
                 if file.stored.layout.damage:

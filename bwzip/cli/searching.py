@@ -8,13 +8,14 @@ import sys
 
 from bwzip.cli import messages
 from bwzip.cli.options import Option
-from bwzip.files import sources
+from bwzip.files import formats, sources
 from bwzip.search.planner import AUTO, INDEX, SCAN, Planner
 from bwzip.text.encodings import Decoding
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bwzip.cli.options import Arguments
+    from bwzip.text.opening import Input
 
 STRATEGY = Option(
     "--strategy",
@@ -68,3 +69,8 @@ def regular_output() -> os.stat_result | None:
     except (OSError, ValueError):
         return None
     return status if stat.S_ISREG(status.st_mode) else None
+
+
+def warn_if_packed(file: Input) -> None:
+    if file.format in ("zip", *formats.UNREADABLE):
+        messages.say(f"is a .{file.format} file, and is read as it is stored", file.name)

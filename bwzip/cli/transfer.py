@@ -39,6 +39,10 @@ class Transfer:
         """Write the output. If the end of the input is not in it, return the reason."""
         raise NotImplementedError
 
+    def is_done(self, source: Input, target: str) -> bool:
+        """Whether an earlier run has written this output."""
+        return False
+
     def __init__(self, arguments: Arguments) -> None:
         self.force = arguments.flag("force")
         self._remove = arguments.flag("rm")
@@ -47,6 +51,7 @@ class Transfer:
             if self._output not in (None, outputs.STDOUT):
                 raise messages.UsageError("-c and -o cannot be used together")
             self._output = outputs.STDOUT
+        self.totals = [0, 0, 0]  # files, and their bytes before and after
         self._written: set[tuple[int, int]] = set()
         self._unsynced: set[str] = set()
         self._waiting: list[tuple[str, os.stat_result]] = []
@@ -70,33 +75,56 @@ class Transfer:
         target = outputs.STDOUT if self.prints(name) else self._output
         removes = self._remove and name != STDIN and not sources.is_url(name)
         removes = removes and (target is None or not outputs.is_stream(target))
-        if removes and not self.force:
+        in_place = (
+            target is None and self.output_name(_local_name(name)) == name
+            if os.path.isfile(name)
+            else False
+        )
+        if (removes or in_place) and not self.force:
             _check_removable(name)
         with open_input(name) as source:
             if target is None:
                 target = self.output_name(_local_name(name))
-            self._refuse_own_work(target)
-            is_small = source.stat is not None and source.stat.st_size < _SMALL_FILE
-            may_wait = is_small and len(self.batch.names) >= _MANY_FILES and sys.platform == "linux"
-            with outputs.open_output(
-                target,
-                source,
-                force=self.force,
-                chosen=self.prints(name) or self._output is not None,
-                compressed=self.writes_compressed,
-                unsynced=self._unsynced if may_wait else None,
-            ) as output:
-                trailing = self.code(source, output)
-                written = os.fstat(output.fileno())
-            if not self.prints(name):
-                self._written.add((written.st_dev, written.st_ino))
+            trailing = None
+            if not in_place and not self.prints(name) and self.is_done(source, target):
+                self._unsynced.add(os.path.dirname(target) or os.curdir)
+            else:
+                trailing = self._write(source, target, in_place)
+        if source.stat and os.path.isfile(target):
+            sizes = (1, source.stat.st_size, os.path.getsize(target))
+            self.totals = [total + size for total, size in zip(self.totals, sizes, strict=True)]
         if self._output is None and target == _local_name(name) + UNKNOWN_SUFFIX:
             self.batch.warn(f"the original name is unknown, so the output is {target}")
         if trailing:
             self.batch.warn(f"{trailing}; ignored" + (", and the file is kept" if removes else ""))
-        else:
+        elif not in_place:
             self._settle(source, removes)
         self.batch.tell(f"written to {messages.STDOUT_NAME if self.prints(name) else target}")
+
+    def _write(self, source: Input, target: str, in_place: bool) -> TrailingDataError | None:
+        prints = self.prints(source.name)
+        if in_place:
+            assert source.stat is not None
+            with replace.publish(target, overwrite=True, like=source.stat) as output:
+                self.code(source, output)
+                replace.check_unchanged(target, source.stat)
+            return None
+        self._refuse_own_work(target)
+        is_small = source.stat is not None and source.stat.st_size < _SMALL_FILE
+        may_wait = is_small and len(self.batch.names) >= _MANY_FILES and sys.platform == "linux"
+        with outputs.open_output(
+            target,
+            source,
+            force=self.force,
+            chosen=prints or self._output is not None,
+            compressed=self.writes_compressed,
+            unsynced=self._unsynced if may_wait else None,
+        ) as output:
+            trailing = self.code(source, output)
+            written = os.fstat(output.fileno())
+        if not prints:
+            self._written.add((written.st_dev, written.st_ino))
+        return trailing
 
     def _refuse_own_work(self, target: str) -> None:
         """Two inputs may have one output name, and the first may be gone by now."""

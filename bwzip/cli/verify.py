@@ -7,8 +7,9 @@ from contextlib import contextmanager
 
 from bwzip.container.source import read_fully
 from bwzip.errors import BWZError, MemoryLimitError
+from bwzip.files.formats import NATIVE, TAR_HEAD_SIZE
 from bwzip.kernels import codec
-from bwzip.text.unpack import NATIVE, Unpacker
+from bwzip.text.unpack import Unpacker
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,13 +20,15 @@ if TYPE_CHECKING:
 
 
 class Digest:
-    """The size and checksum of a text that goes by in portions."""
+    """The size, checksum and start of a text that goes by in portions."""
 
     def __init__(self) -> None:
         self.size = self.crc = 0
+        self.start = b""
 
     def add(self, text: bytes) -> bytes:
         self.size += len(text)
+        self.start += text[: TAR_HEAD_SIZE - len(self.start)]
         self.crc = codec.crc32c(text, self.crc)
         return text
 

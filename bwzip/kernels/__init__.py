@@ -1,22 +1,24 @@
 """The block codec: the C kernels where they were built, otherwise the reference.
 
-`codec` is one of two modules with the same contents, which `_codec.pyi` describes.
+`codec` is one of two modules with the same contents, which `_codec.pyi` describes. So is `lines`,
+with `_lines.pyi`.
 """
 
 import os
 
-__all__ = ["NATIVE", "codec"]
+__all__ = ["NATIVE", "codec", "lines"]
 
 NATIVE = os.environ.get("BWZIP_KERNELS") != "reference"
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bwzip.kernels import _codec as codec
+    from bwzip.kernels import _lines as lines
 else:
     if NATIVE:
         try:
             from bwzip.kernels import _codec as codec
-            from bwzip.kernels import _lines  # noqa: F401
+            from bwzip.kernels import _lines as lines
         except ImportError as error:
             import warnings
 
@@ -30,4 +32,5 @@ else:
             )
             NATIVE = False
     if not NATIVE:
+        from bwzip.kernels import plain_lines as lines
         from bwzip.reference import codec

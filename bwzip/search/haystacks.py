@@ -2,39 +2,40 @@
 
 from __future__ import annotations
 
-import codecs
-
 from bwzip.container import frames
 from bwzip.errors import BWZError
 from bwzip.search.lines import LineSearch
 from bwzip.search.needs import NUMBERS
 from bwzip.text import encodings
+from bwzip.text.block import TextBlock
 from bwzip.text.chunks import Chunk, whole_lines
 from bwzip.text.spans import LF
+from bwzip.text.start import (
+    BINARY_WINDOW,
+    drop,
+    first_blocks,
+    is_binary,
+    judge_start,
+    peek,
+    utf16_sample,
+)
 from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterable, Iterator
-    from typing import TypeVar
 
     from bwzip.search.needs import Needs
     from bwzip.search.pattern.query import Query
-    from bwzip.text.block import TextBlock
     from bwzip.text.encodings import Decoding
+    from bwzip.text.opening import Input
     from bwzip.text.stored import StoredText
 
     Complain = Callable[[BWZError], None]
     Chunks = Generator[Chunk, None, None]
-    Item = TypeVar("Item")
-
-# A file is binary if this much of its start holds a NUL.
-BINARY_WINDOW = 32 << 10
 
 # Blocks for each thread: a long walk takes as long as asking about this many indexes.
 _LOOKAHEAD = 32
-
-_MARK_FLAGS = frames.UTF8_BOM | frames.UTF16LE_BOM | frames.UTF16BE_BOM
 
 
 class Haystack:
@@ -105,11 +106,11 @@ class StreamHaystack(Haystack):
         window: int = BINARY_WINDOW,
     ) -> None:
         self._threads = threads
-        first, rest = _peek(portions, len, window)
+        first, rest = peek(portions, len, window)
         self._head = head = b"".join(portion[:BINARY_WINDOW] for portion in first)[:BINARY_WINDOW]
         self.encoding, self.skip = decoding.choose(head)
         self.binary = is_binary(head, self.encoding)
-        self.portions = _drop(rest, self.skip)
+        self.portions = drop(rest, self.skip)
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         return self._scan(self.portions, query, needs, self._threads)
@@ -131,15 +132,15 @@ class PipedHaystack(Haystack):
         self._threads = threads
         self._has_more = has_more
         self._flags: list[int] = []
-        self._first, self._blocks = _peek(
-            blocks, lambda block: block.facts.text_size, BINARY_WINDOW, has_more
-        )
-        self.encoding, self.skip, self.binary = _judge_start(self._first, decoding)
+        self._first, self._blocks = first_blocks(blocks, has_more)
+        self.encoding, self.skip, self.binary = judge_start(self._first, decoding)
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         if self.encoding or query.rules.eol != LF or needs.before or needs.after:
-            portions = _drop(
-                ordered_map(decode_once, self._blocks, self._threads, has_more=self._has_more),
+            portions = drop(
+                ordered_map(
+                    TextBlock.decode_once, self._blocks, self._threads, has_more=self._has_more
+                ),
                 self.skip,
             )
             return self._scan(portions, query, needs, threads=1)
@@ -147,7 +148,7 @@ class PipedHaystack(Haystack):
         return search.run(map(self._note, self._blocks), self._threads, has_more=self._has_more)
 
     def sample(self) -> bytes:
-        return _utf16_sample(self._first)
+        return utf16_sample(self._first)
 
     def is_not_utf8(self) -> bool:
         return self._not_utf8 or _is_not_utf8(self._flags)
@@ -162,8 +163,8 @@ class StoredHaystack(Haystack):
 
     def __init__(self, text: StoredText, decoding: Decoding) -> None:
         self.text = text
-        self._first = _peek(text.blocks(), lambda block: block.facts.text_size, BINARY_WINDOW)[0]
-        self.encoding, self.skip, self.binary = _judge_start(self._first, decoding)
+        self._first = first_blocks(text.blocks())[0]
+        self.encoding, self.skip, self.binary = judge_start(self._first, decoding)
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         text = self.text
@@ -177,10 +178,21 @@ class StoredHaystack(Haystack):
         return Window(text, 0, text.size, 0, self.skip).surround(found, needs, complain)
 
     def sample(self) -> bytes:
-        return _utf16_sample(self._first)
+        return utf16_sample(self._first)
 
     def is_not_utf8(self) -> bool:
         return _is_not_utf8([entry.facts.flags for entry in self.text.layout.blocks])
+
+
+def haystack_of(file: Input, decoding: Decoding) -> Haystack:
+    if file.stored:
+        return StoredHaystack(file.stored, decoding)
+    if file.is_bwz:
+        blocks, threads = file.blocks()
+        return PipedHaystack(blocks, decoding, threads, file.has_more)
+    return StreamHaystack(
+        file.portions(), decoding, file.scan_threads(), 1 if file.is_live else BINARY_WINDOW
+    )
 
 
 def find_lines(
@@ -213,44 +225,6 @@ def find_lines(
         chunks.close()
 
 
-def decode_once(block: TextBlock) -> bytes:
-    try:
-        return block.decode()
-    except BWZError as error:
-        raise block.explain(error) from None
-    finally:
-        block.release()
-
-
-def _judge_start(first: list[TextBlock], decoding: Decoding) -> tuple[str | None, int, bool]:
-    """The encoding, the size of the mark and whether the text is binary, mostly from headers."""
-    head = b""
-    if first and first[0].facts.flags & frames.UTF8_BOM:
-        head = codecs.BOM_UTF8
-    elif first and may_have_mark(
-        first[0].facts.flags, first[0].facts.first_nul, first[0].facts.text_size
-    ):
-        head = _read_start(first, encodings.MARK_SIZE)
-    encoding, skip = decoding.choose(head)
-    has_nul = any(
-        block.facts.first_nul != frames.NO_NUL
-        and block.entry.text_offset + block.facts.first_nul < BINARY_WINDOW
-        for block in first
-    )
-    if encoding and has_nul:
-        has_nul = is_binary(_read_start(first, BINARY_WINDOW), encoding)
-    return encoding, skip, has_nul
-
-
-def may_have_mark(flags: int, first_nul: int, size: int) -> bool:
-    # No flag tells of a mark that is split between blocks, or of big-endian UTF-32's.
-    return bool(flags & _MARK_FLAGS) or first_nul == 0 or size < encodings.MARK_SIZE
-
-
-def is_binary(head: bytes, encoding: str | None) -> bool:
-    return "\0" in head.decode(encoding, "replace") if encoding else 0 in head
-
-
 def _is_not_utf8(flags: list[int]) -> bool:
     """Judged by the blocks of whole lines, as a cut within a line may split a character."""
     cuts = [0, *(flag & frames.ENDS_MID_LINE for flag in flags[:-1]), 0]
@@ -258,61 +232,3 @@ def _is_not_utf8(flags: list[int]) -> bool:
         flag & frames.NOT_UTF8 and not cuts[number] and not cuts[number + 1]
         for number, flag in enumerate(flags)
     )
-
-
-def _utf16_sample(first: list[TextBlock]) -> bytes:
-    # Most binary files soon have two NULs in a row, which is quicker to see than a whole sample.
-    nuls = [
-        block.entry.text_offset + block.facts.first_nul
-        for block in first
-        if block.facts.first_nul >= 0
-    ]
-    if not nuls or nuls[0] >= encodings.SAMPLE_SIZE:
-        return b""
-    start = _read_start(first, nuls[0] + 3)
-    return b"" if start.endswith(bytes(3)) else _read_start(first, encodings.SAMPLE_SIZE)
-
-
-def _read_start(first: list[TextBlock], size: int) -> bytes:
-    start = b""
-    for block in first:
-        try:
-            start += block.extract(0, min(size - len(start), block.facts.text_size))
-        except BWZError as error:
-            raise block.explain(error) from None
-        finally:
-            block.release()
-    return start
-
-
-def _peek(
-    items: Iterable[Item],
-    measure: Callable[[Item], int],
-    size: int,
-    has_more: Callable[[], bool] | None = None,
-) -> tuple[list[Item], Iterator[Item]]:
-    """The first items, of `size` in all, and then all of them. Damage raises in its own place."""
-    iterator = iter(items)
-    first: list[Item] = []
-    damage = None
-    try:
-        for item in iterator:
-            first.append(item)
-            if (size := size - measure(item)) <= 0 or (has_more and not has_more()):
-                break
-    except BWZError as error:
-        damage = error
-
-    def everything() -> Iterator[Item]:
-        yield from first
-        if damage:
-            raise damage
-        yield from iterator
-
-    return first, everything()
-
-
-def _drop(portions: Iterable[bytes], size: int) -> Iterator[bytes]:
-    for portion in portions:
-        yield portion[size:]
-        size = max(size - len(portion), 0)

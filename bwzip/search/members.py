@@ -9,18 +9,13 @@ from __future__ import annotations
 from bisect import bisect_right
 
 from bwzip.container import frames
-from bwzip.search.haystacks import (
-    BINARY_WINDOW,
-    Haystack,
-    find_lines,
-    is_binary,
-    may_have_mark,
-)
+from bwzip.search.haystacks import Haystack, find_lines
 from bwzip.search.lines import LineSearch
 from bwzip.search.needs import OFFSETS, Needs
 from bwzip.search.window import Window
 from bwzip.text import encodings
 from bwzip.text.spans import LF
+from bwzip.text.start import BINARY_WINDOW, is_binary, may_have_mark
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -128,6 +128,14 @@ class TextBlock:
             self.planner.bytes_read += self.facts.body_size
         return self._text
 
+    def decode_once(self) -> bytes:
+        try:
+            return self.decode()
+        except BWZError as error:
+            raise self.explain(error) from None
+        finally:
+            self.release()
+
     def extract(self, start: int, stop: int) -> bytes:
         if start >= stop:
             return b""

@@ -7,10 +7,12 @@ import stat
 
 from bwzip.container import frames
 from bwzip.container.source import SourceReader
-from bwzip.files import sources
+from bwzip.files import formats, sources
 from bwzip.files.local import DescriptorSource, arrival_test, open_local
-from bwzip.search.haystacks import BINARY_WINDOW, PipedHaystack, StoredHaystack, StreamHaystack
+from bwzip.text.block import TextBlock
+from bwzip.text.start import BINARY_WINDOW
 from bwzip.text.stored import StoredText, piped_blocks
+from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -19,12 +21,8 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
     from bwzip.container.source import ByteSource
-    from bwzip.search.haystacks import Haystack
     from bwzip.search.planner import Planner
-    from bwzip.text.block import TextBlock
-    from bwzip.text.encodings import Decoding
 
-_SUFFIXES = (".bwz", ".tbwz")
 _PORTION_SIZE = 1 << 20
 
 
@@ -54,8 +52,10 @@ class Input:
                 self.source = _as_source(self._file)
             self._reader = SourceReader(self.source) if self.source else None
             self.head = self._read_head()
-            is_named_so = sources.shown_name(name).endswith(_SUFFIXES)
-            self.is_bwz = is_named_so or _looks_like_bwz(self.head)
+            self.name = sources.shown_name(name)
+            is_named_so = formats.suffix_of(self.name, ("bwz",))
+            self.format = "bwz" if is_named_so else formats.identify(self.head, self.name)
+            self.is_bwz = self.format == "bwz"
             if self.is_bwz and self.source:
                 self.stored = StoredText(self.source, planner, name=None if name == "-" else name)
             elif self.source and not self._file:
@@ -106,28 +106,29 @@ class Input:
         threads = self._planner.threads_for(reader.header.block_size)
         return piped_blocks(reader, self._planner), threads
 
+    @property
+    def is_live(self) -> bool:
+        """Whether lines should be passed on as they arrive. Threads would hold some back."""
+        return self._has_arrived is not None
+
     def portions(self) -> Iterator[bytes]:
-        """The text of any other file."""
+        """The text, from front to back. A zip, or a format that cannot be read, stays as it is."""
+        if self.is_bwz:
+            return ordered_map(TextBlock.decode_once, *self.blocks(), has_more=self.has_more)
+        self._planner.bytes_read += len(self.head)
+        if self.format not in formats.FOREIGN:
+            return self._plain_portions()
         from bwzip.files import foreign
 
-        self._planner.bytes_read += len(self.head)
-        if kind := foreign.detect(self.head):
-            return foreign.decode(self._read_counted, kind, self.head, memory=self._planner.memory)
-        return self._plain_portions()
+        threads, memory = 1 if self.is_live else self._planner.threads, self._planner.memory
+        return foreign.decode(
+            self._read_counted, self.format, self.head, threads=threads, memory=memory
+        )
 
-    def haystack(self, decoding: Decoding) -> Haystack:
-        if self.stored:
-            return StoredHaystack(self.stored, decoding)
-        if self.is_bwz:
-            blocks, threads = self.blocks()
-            return PipedHaystack(blocks, decoding, threads, self.has_more)
-
-        if self._has_arrived:
-            # Lines are passed on as they arrive, and threads would hold some back.
-            return StreamHaystack(self.portions(), decoding, threads=1, window=1)
+    def scan_threads(self) -> int:
+        """How many threads a search of its portions gains from."""
         is_small = self.source is not None and self.source.size < _PORTION_SIZE // 8
-        threads = 1 if is_small else self._planner.threads_for(_PORTION_SIZE)
-        return StreamHaystack(self.portions(), decoding, threads)
+        return 1 if is_small or self.is_live else self._planner.threads_for(_PORTION_SIZE)
 
     def _read_head(self) -> bytes:
         """Enough to know the format."""
@@ -173,14 +174,6 @@ def _as_source(file: BufferedReader[FileIO]) -> ByteSource | None:
     """The file for reading at any offset, if it is a regular one and none of it has been read."""
     is_whole = stat.S_ISREG(os.fstat(file.fileno()).st_mode) and not file.tell()
     return DescriptorSource(file.fileno(), owned=False) if is_whole else None
-
-
-def _looks_like_bwz(head: bytes) -> bool:
-    """Whether these are the first bytes of a .bwz file, or what a cut or some damage leaves."""
-    version = head[len(frames.MAGIC) :][:1]
-    is_cut = bool(head) and frames.MAGIC.startswith(head)
-    is_damaged = frames.resembles_magic(head) and version == bytes([frames.VERSION])
-    return head.startswith(frames.MAGIC) or is_cut or is_damaged
 
 
 def _blocks_and_damage(text: StoredText) -> Iterator[TextBlock]:

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from bwzip.search.haystacks import StoredHaystack, StreamHaystack, decode_once
 from bwzip.text import encodings
 from bwzip.text.spans import LF, kernel
-from bwzip.threads import ordered_map
+from bwzip.text.start import drop, first_blocks, judge_start, peek
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -22,7 +21,7 @@ def bytes_of(file: Input, start: int, stop: int | None) -> Iterator[bytes]:
             raise file.stored.layout.damage
         return
     offset = 0
-    for portion in _stream(file):
+    for portion in file.portions():
         yield portion[max(start - offset, 0) : None if stop is None else stop - offset]
         offset += len(portion)
         if stop is not None and offset >= stop:
@@ -32,21 +31,18 @@ def bytes_of(file: Input, start: int, stop: int | None) -> Iterator[bytes]:
 def lines_of(file: Input, first: int, stop: int | None, decoding: Decoding) -> Iterator[bytes]:
     """Lines as grep numbers and prints them, except that the last is not given an end it lacks."""
     if text := file.stored:
-        stored = StoredHaystack(text, decoding)
-        if not stored.encoding:
+        encoding, skip, _ = judge_start(first_blocks(text.blocks())[0], decoding)
+        if not encoding:
             end = None if stop is None or stop > text.layout.newlines else text.line_start(stop)
-            return bytes_of(file, max(text.line_start(first), stored.skip), end)
-    stream = StreamHaystack(_stream(file), decoding, threads=1, window=encodings.MARK_SIZE)
-    portions = (
-        encodings.to_utf8(stream.portions, stream.encoding) if stream.encoding else stream.portions
-    )
-    return _count_off(portions, first, stop)
+            return bytes_of(file, max(text.line_start(first), skip), end)
+    return _count_off(decoded(file.portions(), decoding), first, stop)
 
 
-def _stream(file: Input) -> Iterator[bytes]:
-    if not file.is_bwz:
-        return file.portions()
-    return ordered_map(decode_once, *file.blocks(), has_more=file.has_more)
+def decoded(portions: Iterable[bytes], decoding: Decoding) -> Iterator[bytes]:
+    """The text without its mark, and as UTF-8 if it has another encoding."""
+    head, portions = peek(portions, len, encodings.MARK_SIZE)
+    encoding, skip = decoding.choose(b"".join(part[: encodings.MARK_SIZE] for part in head))
+    return encodings.to_utf8(drop(portions, skip), encoding) if encoding else drop(portions, skip)
 
 
 def _count_off(portions: Iterable[bytes], first: int, stop: int | None) -> Iterator[bytes]:

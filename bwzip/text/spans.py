@@ -4,17 +4,11 @@ from __future__ import annotations
 
 from struct import Struct
 
-from bwzip.kernels import NATIVE
+from bwzip.kernels import lines as kernel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
-
-    from bwzip.kernels import _lines as kernel
-elif NATIVE:
-    from bwzip.kernels import _lines as kernel
-else:
-    from bwzip.kernels import plain_lines as kernel
 
 __all__ = [
     "LF",

@@ -7,6 +7,7 @@ from bwzip.container.reader import FrameReader
 from bwzip.container.source import read_fully
 from bwzip.errors import BWZError, TrailingDataError, TruncatedError
 from bwzip.files import foreign
+from bwzip.files.formats import FOREIGN, HEAD_SIZE, PLAIN, identify
 from bwzip.files.local import arrival_test
 
 TYPE_CHECKING = False
@@ -15,22 +16,7 @@ if TYPE_CHECKING:
 
     from bwzip.container.source import Readable
 
-PLAIN = "plain"
-NATIVE = ("bwz", "bz2")
-FOREIGN = ("bz2", "gz", "xz")
-
 _COPY_SIZE = 1 << 20
-
-
-def identify(head: bytes) -> str:
-    """The format of a file from its first ``foreign.HEAD_SIZE`` bytes, or PLAIN."""
-    # A damaged magic still counts if the version follows it, which it cannot do in text.
-    version = head[len(frames.MAGIC) :][:1]
-    if head.startswith(frames.MAGIC) or (
-        frames.resembles_magic(head) and version in (b"", bytes([frames.VERSION]))
-    ):
-        return "bwz"
-    return foreign.detect(head) or PLAIN
 
 
 class Unpacker:
@@ -48,13 +34,15 @@ class Unpacker:
         memory: int | None = None,
         *,
         audit: bool = False,
+        name: str = "",
     ) -> None:
         self._file = file
         self._threads = threads
         self._memory = memory
         self._audit = audit
-        self.head = read_fully(file, foreign.HEAD_SIZE)
-        self.format = identify(self.head)
+        self._frames: FrameReader | None = None
+        self.head = read_fully(file, HEAD_SIZE)
+        self.format = identify(self.head, name)
         if self.format not in formats:
             if PLAIN not in formats:
                 raise _wrong_format(self.head, self.format, formats)
@@ -72,6 +60,14 @@ class Unpacker:
         except TrailingDataError as error:
             self.trailing = error
 
+    def frames(self) -> FrameReader:
+        """For a .bwz file."""
+        if self._frames is None:
+            self._frames = FrameReader(
+                self._file, self._memory, self.head, arrival_test(self._file)
+            )
+        return self._frames
+
     def _decode(self) -> Iterator[bytes]:
         if self.format == "bwz":
             yield from self._decode_blocks()
@@ -79,10 +75,12 @@ class Unpacker:
             yield self.head
             yield from iter(lambda: self._read(_COPY_SIZE), b"")
         else:
-            yield from foreign.decode(self._read, self.format, self.head, memory=self._memory)
+            yield from foreign.decode(
+                self._read, self.format, self.head, threads=self._threads, memory=self._memory
+            )
 
     def _decode_blocks(self) -> Iterator[bytes]:
-        reader = FrameReader(self._file, self._memory, self.head, arrival_test(self._file))
+        reader = self.frames()
         for facts, text in reader.texts(self._threads, self._audit):
             # Not the reader's own count, which runs several blocks ahead of the text.
             self.packed_size += frames.ENVELOPE_SIZE + facts.body_size

@@ -2,11 +2,28 @@
 
 import os
 import random
+import shutil
+import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 COMMAND = [sys.executable, "-m", "bwzip"]
 ENVIRONMENT = {**os.environ, "PYTHONPATH": str(Path(__file__).parents[2])}
+
+
+def needs(*programs):
+    missing = [name for name in programs if not shutil.which(name)]
+    return pytest.mark.skipif(bool(missing), reason=f"needs {', '.join(missing)}")
+
+
+def shell(script, **options):
+    """Runs with the installed commands first on the PATH."""
+    path = f"{Path(sys.executable).parent}:{os.environ['PATH']}"
+    environment = {**ENVIRONMENT, "PATH": path, "LC_ALL": "C.UTF-8", **options.pop("env", {})}
+    command = ["bash", "-eo", "pipefail", "-c", script]
+    return subprocess.run(command, env=environment, capture_output=True, timeout=90, **options)
 
 
 def log_text(lines, seed=0):

@@ -129,3 +129,11 @@ def test_a_worker_that_is_killed_changes_nothing(client, web, packed):
         assert list(cluster.grep(url, "e")) == list(searcher.grep("e"))
     client.wait_for_workers(2, timeout=60)
     assert killed and killed[0] not in client.run(os.getpid).values()
+
+
+def test_another_version_on_the_workers_is_refused(client, monkeypatch):
+    from bwzip.cluster.tasks import Cluster
+
+    monkeypatch.setattr(bwzip, "__version__", "0.1")
+    with pytest.raises(OSError, match=r"install bwzip 0\.1 there"):
+        Cluster(client)

@@ -7,7 +7,7 @@ import random
 import pytest
 
 from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError, TruncatedError
-from bwzip.files import foreign
+from bwzip.files import bz2blocks, foreign, formats
 
 PACKERS = {"bz2": bz2.compress, "gz": gzip.compress, "xz": lzma.compress}
 each_kind = pytest.mark.parametrize("kind", PACKERS)
@@ -15,8 +15,8 @@ each_kind = pytest.mark.parametrize("kind", PACKERS)
 
 def decode(blob, step=1 << 20, **options):
     file = io.BytesIO(blob)
-    head = file.read(foreign.HEAD_SIZE)
-    kind = foreign.detect(head)
+    head = file.read(formats.HEAD_SIZE)
+    kind = formats.identify(head)
     return foreign.decode(lambda size: file.read(min(size, step)), kind, head, **options)
 
 
@@ -73,4 +73,39 @@ def test_the_memory_limit(kind):
 
 @pytest.mark.parametrize("head", [b"", b"B", b"BZh", b"BZh9 is a word", b"\x1f\x8b", b"plain"])
 def test_plain_text_is_not_detected(head):
-    assert foreign.detect(head) is None
+    assert formats.identify(head) == formats.PLAIN
+
+
+def bz2_outcome(blob, threads):
+    text = b""
+    try:
+        for portion in decode(blob, threads=threads):
+            text += portion
+    except OSError as error:
+        return text, str(error)
+    return text, None
+
+
+def test_a_false_block_mark_changes_nothing():
+    """A block lists the bytes that it uses, in rows of 16 bits, so a text can spell the mark."""
+    mark = int.from_bytes(formats.BZ2_BLOCK)
+    used = bytes(32 + bit for bit in range(48) if mark >> 47 - bit & 1)
+    text = used * 15_000
+    blob = bz2.compress(text, 1)
+    assert len(bz2blocks.find_marks(blob)) == 2 * -(-len(text) // 99_981) + 1
+    assert bz2_outcome(blob, 1) == bz2_outcome(blob, 3) == (text, None)
+
+
+def test_damaged_bz2_gives_one_result_on_any_threads():
+    rng = random.Random(0)
+    text = bytes(rng.choices(b"abc\n", k=350_000))
+    blob = bz2.compress(text, 1)
+    for at in rng.sample(range(20, len(blob)), 6):
+        for damaged in blob[:at], blob[:at] + bytes([blob[at] ^ 4]) + blob[at + 1 :]:
+            prefix, error = bz2_outcome(damaged, 1)
+            assert (
+                error
+                and text.startswith(prefix)
+                and len(prefix) > len(text) * at / len(blob) - 110_000
+            )
+            assert bz2_outcome(damaged, 3) == (prefix, error)

@@ -28,7 +28,7 @@ SUMMARIES = {
     "cat": "print a range of bytes or lines",
     "test": "check every block and its index",
     "info": "show sizes, ratio and where the bytes go",
-    "convert": "turn .bz2, .gz or .xz into .bwz",
+    "convert": "turn other formats into .bwz, and upgrade .bwz",
     "recover": "save the intact blocks of a damaged file",
     "archive": "keep many files in one searchable .tar.bwz",
     "bwt": "work with the raw Burrows-Wheeler transform",

@@ -16,6 +16,7 @@ from bwzip.cli.messages import UsageError, quote
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.cli.progress import Progress
 from bwzip.files import sources
+from bwzip.files.formats import CONTAINER_SUFFIXES
 from bwzip.kernels import codec
 
 TYPE_CHECKING = False
@@ -51,6 +52,13 @@ until the new one is. list and extract also take a URL, or - for standard input.
         Option("-c --stdout", "write the members' contents to standard output"),
         Option("-f --force", "overwrite existing files"),
         "To add",
+        Option(
+            "--files-from",
+            "add the paths in FILE, one a line; - is standard input",
+            value="FILE",
+            release=1,
+        ),
+        Option("--null", "those paths end with NUL", release=1),
         common.KEEP,
         Option("--rm", "remove each regular file once the archive is safely on disk"),
         *common.CODING,
@@ -71,6 +79,8 @@ _ONLY_FOR = {
     "wildcards": ("list", "extract", "remove"),
     "stdout": ("extract",),
     "rm": ("add",),
+    "files-from": ("add",),
+    "null": ("add",),
     "level": ("add",),
     "block-size": ("add",),
     "no-index": ("add",),
@@ -113,7 +123,11 @@ def _check_usage(arguments: Arguments) -> tuple[str, str]:
         raise UsageError(f"{action} needs a file; for a pipe, use tar -I bwzip")
     if len(operands) == 1 and action == "remove":
         raise UsageError("remove needs the names of members")
-    if len(operands) == 1 and action == "add" and not os.path.lexists(operands[0]):
+    if (
+        len(operands) == 1
+        and action == "add"
+        and not (os.path.lexists(operands[0]) or arguments.flag("files-from"))
+    ):
         raise UsageError("a new archive needs something to add")
     return action, operands[0]
 
@@ -156,10 +170,20 @@ def _add(name: str, arguments: Arguments, reporter: _Reporter) -> None:
 
     paths = [os.fsencode(path) for path in arguments.operands[2:]]
     places = arguments.places[2:]
-    if places and not _folder(arguments, places[-1]):
+    for at, (key, value) in enumerate(arguments.given):
+        if key == "files-from":
+            listed = _read_list(value, b"\0" if arguments.flag("null") else b"\n")
+            paths, places = paths + listed, places + [at] * len(listed)
+    if (
+        not name.endswith((".bwz", ".tbwz"))
+        and name.endswith(CONTAINER_SUFFIXES)
+        and not os.path.lexists(name)
+    ):
+        reporter.notice("is written as .tar.bwz, whatever its name says", os.fsencode(name))
+    if places and not _folder(arguments, max(places)):
         # Every -C comes after the paths. tar would ignore it, which is never what is meant.
         places = [len(arguments.given)] * len(paths)
-    elif places and _folder(arguments, places[-1]) != _folder(arguments):
+    elif places and _folder(arguments, max(places)) != _folder(arguments):
         raise UsageError("no path follows the last -C")
     roots = [Root(_folder(arguments, at), path) for at, path in zip(places, paths, strict=True)]
     exclusions = Globs(map(os.fsencode, arguments.all("exclude")))
@@ -170,6 +194,14 @@ def _add(name: str, arguments: Arguments, reporter: _Reporter) -> None:
                 remove_input(os.fsdecode(found.path), found.status)
             except OSError as error:
                 reporter.problem(blamed(error, found.path))
+
+
+def _read_list(name: str, end: bytes) -> list[bytes]:
+    with sources.open_stream(name) as file:
+        data = file.read()
+    if end not in b"\0" and b"\0" in data:
+        raise OSError(0, "holds NUL bytes; use --null", name)
+    return [path for path in data.split(end) if path]
 
 
 def _remove(name: str, arguments: Arguments, reporter: _Reporter) -> None:

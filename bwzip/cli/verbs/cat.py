@@ -69,6 +69,7 @@ def _read(name: str, arguments: Arguments, planner: Planner) -> Iterator[bytes]:
     decoding = searching.decoding(arguments)
     try:
         with Input(name, planner, searching.regular_output()) as file:
+            searching.warn_if_packed(file)
             if by_lines:
                 yield from ranges.lines_of(file, first, stop, decoding)
             else:

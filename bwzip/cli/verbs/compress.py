@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from functools import partial
+
 from bwzip.cli import common
 from bwzip.cli.batch import Input
-from bwzip.cli.messages import UsageError
+from bwzip.cli.messages import UsageError, quote
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.cli.transfer import Transfer
 from bwzip.container.writer import StreamWriter
+from bwzip.files.formats import suffix_of
 from bwzip.files.sources import is_url
-from bwzip.files.suffixes import suffix_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,6 +32,12 @@ standard output.
         *common.CODING,
         common.FORMAT,
         common.VERIFY,
+        Option(
+            "--flush-interval",
+            "for a live pipe: make lines searchable after SECONDS",
+            value="SECONDS",
+            release=1,
+        ),
         *common.WRITING,
         common.RECURSIVE,
         *common.RUNNING,
@@ -43,10 +52,20 @@ standard output.
 )
 
 _READ_SIZE = 1 << 20
+_LONGEST_INTERVAL = 2_000_000
 
 
 def run(arguments: Arguments) -> int:
     return Compress(arguments).run()
+
+
+def _seconds(text: str | None) -> float:
+    with suppress(ValueError):
+        if text is None or 0 < float(text) < _LONGEST_INTERVAL:
+            return float(text or 0)
+    raise UsageError(
+        f"--flush-interval needs a positive number of seconds, not {quote(text or '')}"
+    )
 
 
 class Compress(Transfer):
@@ -60,7 +79,11 @@ class Compress(Transfer):
             raise UsageError("the blocks of a .bz2 file are set by -1 to -9, not by --block-size")
         if self._format == "bz2" and self._scheduler is not None:
             raise UsageError("--scheduler writes only .bwz")
+        self._interval = _seconds(arguments.get("flush-interval"))
         super().__init__(arguments)
+        is_plain = self._format == "bwz" and not self._verify and self._scheduler is None
+        if self._interval and not (is_plain and all(map(self.prints, self.batch.names))):
+            raise UsageError("--flush-interval writes .bwz to standard output, without --verify")
 
     def wants(self, name: str) -> bool:
         return suffix_of(name, (self._format,)) is None
@@ -97,6 +120,12 @@ class Compress(Transfer):
             from bwzip.files.bz2writer import DEFAULT_LEVEL, write_bz2
 
             write_bz2(file, output.write, self._level or DEFAULT_LEVEL, *limits, self._advance)
+            return
+        if self._interval:
+            from bwzip.cli.live import pack_live
+
+            new_stream = partial(StreamWriter, output.write, self._settings, *limits)
+            pack_live(source.file, new_stream, self._interval)  # type: ignore[arg-type]
             return
         with StreamWriter(output.write, self._settings, *limits, progress=self._advance) as writer:
             writer.copy_from(file)

@@ -2,67 +2,169 @@
 
 from __future__ import annotations
 
-from bwzip.cli import common
-from bwzip.cli.batch import Input
+import os
+from contextlib import suppress
+from tempfile import TemporaryFile
+
+from bwzip.cli import common, messages
+from bwzip.cli.batch import Input, open_input
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.cli.transfer import Transfer
 from bwzip.cli.verify import Digest, verified
+from bwzip.container import frames
+from bwzip.container.layout import read_layout
+from bwzip.container.recode import recode
+from bwzip.container.source import read_fully
 from bwzip.container.writer import StreamWriter
 from bwzip.errors import TrailingDataError
-from bwzip.files.suffixes import restored_name, suffix_of
-from bwzip.text.unpack import FOREIGN
+from bwzip.files import formats, sources
+from bwzip.files.local import DescriptorSource
+from bwzip.files.stream import Stream
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import BinaryIO
 
+    from bwzip.text.unpack import Unpacker
+
 COMMAND = Command(
     "convert",
     usage=("[OPTIONS] FILE...",),
     description="""
-Turn each .bz2, .gz or .xz FILE into .bwz, without putting its text on disk. The result is always
-decoded and checked before it is published. FILE is kept unless --rm is given.
+Turn each .bz2, .gz, .xz, .zst, .lz4 or .lzma FILE into .bwz, without putting its text on disk. The
+result is always decoded and checked before it is published. FILE is kept unless --rm is given.
+
+A .bwz FILE is recoded in its place, which upgrades an old file, and packs one that many small
+appends made.
 """,
     options=(
         *common.CODING,
         Option("--verify"),
+        Option("--archive", "give a tar a catalogue, so that it is searched by member", release=1),
         *common.WRITING,
         common.RECURSIVE,
+        Option(
+            "--all", "with -r, take every format; an output that has the text is done", release=1
+        ),
         *common.RUNNING,
     ),
     examples=(
         ("bwzip convert app.log.1.gz", "Write app.log.1.bwz."),
-        ("bwzip convert -r --rm /var/log/old", "Replace every .bz2, .gz and .xz in a folder."),
+        ("bwzip convert -r --all --rm /var/log/old", "Move a folder to .bwz. It can be run again."),
+        ("bwzip convert --archive src.tar.xz", "Write the archive src.tar.bwz."),
     ),
 )
 
+_FORMATS = ("bwz", *formats.FOREIGN)
+_FORMATS_WITHOUT_ALL = ("bz2", "gz", "xz")
+_COMPARED_SIZE = 1 << 20
+
 
 def run(arguments: Arguments) -> int:
-    return Convert(arguments).run()
+    convert = Convert(arguments)
+    status = convert.run()
+    if arguments.flag("all") and not arguments.flag("quiet"):
+        count, before, after = convert.totals
+        saved = f"{before - after:,} saved" if before >= after else f"{after - before:,} more"
+        messages.say(f"{count:,} files converted, from {before:,} bytes to {after:,}: {saved}")
+    return status
 
 
 class Convert(Transfer):
     def __init__(self, arguments: Arguments) -> None:
         self._settings = common.settings(arguments)
+        self._takes_all = arguments.flag("all")
+        self._makes_archives = arguments.flag("archive")
+        self._has_choices = self._makes_archives or any(
+            arguments.flag(o.key) for o in common.CODING
+        )
         super().__init__(arguments)
 
     def wants(self, name: str) -> bool:
-        return suffix_of(name, FOREIGN) is not None
+        if not formats.suffix_of(name, _FORMATS if self._takes_all else _FORMATS_WITHOUT_ALL):
+            return False
+        return self._has_choices or not _is_current(name)
 
     def output_name(self, name: str) -> str:
-        return f"{restored_name(name, FOREIGN) or name}.bwz"
+        if formats.suffix_of(name, ("bwz",)):
+            return name
+        return f"{formats.restored_name(name, formats.FOREIGN) or name}.bwz"
+
+    def is_done(self, source: Input, target: str) -> bool:
+        if not (self._takes_all and source.is_named_file and os.path.isfile(target)):
+            return False
+        with suppress(OSError), open_input(source.name) as old, open_input(target) as new:
+            if old.stat and new.stat and not os.path.samestat(old.stat, new.stat):
+                return _hold_the_same(
+                    self.batch.unpacker(old, _FORMATS),
+                    self.batch.unpacker(new, ("bwz",), audit=True),
+                )
+        return False
 
     def code(self, source: Input, output: BinaryIO) -> TrailingDataError | None:
-        batch = self.batch
-        unpacker = batch.unpacker(source, FOREIGN)
-        digest = Digest()
-        with (
-            verified(output, digest, batch) as file,
-            StreamWriter(file.write, self._settings, batch.threads, batch.memory) as writer,
-        ):
-            for portion in unpacker.portions():
-                writer.write(digest.add(portion))
-                totals = writer.totals
-                batch.advance(unpacker.packed_size, totals.text_size, totals.position)
-        batch.advance(unpacker.packed_size, digest.size, writer.totals.end().stream_size)
+        unpacker, digest = self.batch.unpacker(source, _FORMATS), Digest()
+        with verified(output, digest, self.batch) as file:
+            if not self._makes_archives:
+                self._pack(unpacker, digest, file)
+            else:
+                self._pack_archive(unpacker, digest, file)
+            if unpacker.trailing and unpacker.format == "bwz" and not self.prints(source.name):
+                raise unpacker.trailing
         return unpacker.trailing
+
+    def _pack(self, unpacker: Unpacker, digest: Digest, file: BinaryIO) -> None:
+        batch = self.batch
+        is_archive = unpacker.format == "bwz" and unpacker.frames().header.archive
+        with StreamWriter(
+            file.write, self._settings, batch.threads, batch.memory, archive=is_archive
+        ) as writer:
+            if unpacker.format == "bwz":
+                texts = recode(unpacker.frames(), writer, batch.threads)
+            else:
+                texts = (writer.write(portion) or portion for portion in unpacker.portions())  # type: ignore[func-returns-value]
+            for text in texts:
+                digest.add(text)
+                batch.advance(unpacker.packed_size, writer.totals.text_size, writer.totals.position)
+        batch.advance(unpacker.packed_size, digest.size, writer.totals.end().stream_size)
+
+    def _pack_archive(self, unpacker: Unpacker, digest: Digest, file: BinaryIO) -> None:
+        """The catalogue is made from the coded tar. Any other text is converted as it is."""
+        from shutil import copyfileobj
+
+        from bwzip.archive.adopt import write_as_archive
+        from bwzip.archive.opened import OpenArchive
+
+        with TemporaryFile() as coded:
+            self._pack(unpacker, digest, coded)
+            coded.seek(0)
+            if formats.is_tar(digest.start):
+                source = DescriptorSource(coded.fileno(), owned=False)
+                with OpenArchive(source, self.batch.threads, self.batch.memory) as tar:
+                    write_as_archive(tar, file.write)
+            else:
+                copyfileobj(coded, file)
+
+
+def _hold_the_same(first: Unpacker, second: Unpacker) -> bool:
+    streams = Stream(first.portions()), Stream(second.portions())
+    while (part := read_fully(streams[0], _COMPARED_SIZE)) == read_fully(
+        streams[1], _COMPARED_SIZE
+    ):
+        if not part:
+            return not (first.trailing or second.trailing)
+    return False
+
+
+def _is_current(name: str) -> bool:
+    """Whether it is one stream that an old bwzip cannot have written, so recoding gains nothing."""
+    if not formats.suffix_of(name, ("bwz",)):
+        return False
+    with suppress(OSError):
+        source = sources.open_source(name)
+        try:
+            layout = read_layout(source)
+        finally:
+            source.close()
+        is_new = any(block.facts.coder > frames.TEXT_HUFFMAN for block in layout.blocks)
+        return is_new and len(layout.headers) == 1 and not layout.damage
+    return False

@@ -7,8 +7,7 @@ from bwzip.cli.batch import Input
 from bwzip.cli.options import Arguments, Command
 from bwzip.cli.transfer import UNKNOWN_SUFFIX, Transfer
 from bwzip.errors import TrailingDataError
-from bwzip.files.suffixes import restored_name, suffix_of
-from bwzip.text.unpack import NATIVE, PLAIN
+from bwzip.files.formats import NATIVE, PLAIN, restored_name, suffix_of
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:

@@ -6,9 +6,10 @@ import stat
 
 from bwzip.cli import messages, searching
 from bwzip.cli.grep_files import FolderLoopError, NameFilter, Walker
+from bwzip.cli.grep_inputs import InputSearch
 from bwzip.cli.grep_options import COMMAND, make_reporter, split_operands
 from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
-from bwzip.files import sources
+from bwzip.files import formats, sources
 from bwzip.machine import choose_threads
 from bwzip.search.pattern.rules import PatternError
 from bwzip.search.planner import Planner
@@ -36,7 +37,7 @@ _WAITING_FILES = 8
 # The search of a file under these sizes is nearly all Python, which threads only slow down.
 _TINY_PACKED_FILE = 4 << 10
 _TINY_PLAIN_FILE = 256 << 10
-_PACKED_SUFFIXES = ("bwz", "bz2", "gz", "xz")
+_PACKED_SUFFIXES = ("bwz", "zip", *formats.FOREIGN)
 _QUEUED_FILES = 256
 
 # A small file that prints more than this is searched again, when its turn comes.
@@ -65,7 +66,7 @@ def run(arguments: Arguments) -> int:
         error.cause.filename = messages.STDOUT_NAME
         raise error.cause from None
     searching.show_stats(arguments, job.planner)
-    if reporter.failed and not reporter.done:
+    if (reporter.failed and not reporter.done) or (reporter.met_unreadable and not reporter.found):
         return messages.SEARCH_ERROR
     return messages.FOUND if reporter.found else messages.NOT_FOUND
 
@@ -143,39 +144,13 @@ class _Job:
                 source, is_ahead = file.source, planner is not self.planner
                 if is_ahead and source and source.breadth and source.size > _SMALL_REMOTE_FILE:
                     raise FullError  # Only opening a URL tells its size.
-                if file.is_archive and not self._arguments.flag("raw"):
-                    self._search_archive(name, file, reporter, planner)
-                elif not target.only_members:
-                    reporter.search(name, file.haystack(reporter.decoding), target.one_of_many)
-                    if file.stored and file.stored.layout.damage:
-                        reporter.complain(name, file.stored.layout.damage)
+                InputSearch(self._arguments, self.names, reporter, planner).run(name, file, target)
         except FolderLoopError as error:
             reporter.warn(str(error), name)
         except OSError as error:
             reporter.complain(name, error)
             if isinstance(error, IsADirectoryError):
                 reporter.report_miss(name, target.one_of_many)
-
-    def _search_archive(
-        self, name: str, file: Input, reporter: report.Reporter, planner: Planner
-    ) -> None:
-        from bwzip.archive.search import search_archive
-        from bwzip.text.stored import StoredText
-
-        # A glob that names the archive and none of its members means all of it.
-        choices = [self.names.takes_member]
-        if self.names.verdict(name):
-            choices.append(self.names.spares_member)
-        if file.stored:
-            search_archive(file.stored, name, reporter, *choices)
-            return
-        from bwzip.archive.spool import spool
-
-        source = spool(file, file.head)
-        try:
-            search_archive(StoredText(source, planner), name, reporter, *choices)
-        finally:
-            source.close()
 
 
 def _gains_from_a_thread(target: Target) -> bool:

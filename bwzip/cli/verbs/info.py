@@ -10,9 +10,9 @@ from bwzip.cli.batch import STDIN, Batch, open_input
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.container.file_info import FileInfo, count_source, count_stream
 from bwzip.files import sources
+from bwzip.files.formats import NATIVE, suffix_of
 from bwzip.files.replace import NamedWriter
-from bwzip.files.suffixes import suffix_of
-from bwzip.text.unpack import NATIVE, Unpacker
+from bwzip.text.unpack import Unpacker
 
 COMMAND = Command(
     "info",

@@ -13,11 +13,10 @@ from bwzip.cli.options import Arguments, Command
 from bwzip.cli.progress import Progress
 from bwzip.container.recovery import Report, recover
 from bwzip.container.source import ByteSource
-from bwzip.files import foreign, sources
+from bwzip.files import formats, sources
 from bwzip.files.bz2recovery import recover_bz2
+from bwzip.files.formats import PLAIN, identify, suffix_of
 from bwzip.files.local import DescriptorSource
-from bwzip.files.suffixes import suffix_of
-from bwzip.text.unpack import PLAIN, identify
 
 COMMAND = Command(
     "recover",
@@ -68,7 +67,7 @@ def _recover(name: str, target: str, arguments: Arguments) -> Report:
         Progress(arguments, source.size, intrusive=intrusive) as bar,
     ):
         bar.label = sources.shown_name(name)
-        kind = identify(source.read(0, foreign.HEAD_SIZE))
+        kind = identify(source.read(0, formats.HEAD_SIZE))
         is_bz2 = kind == "bz2" or (kind == PLAIN and suffix_of(name, ("bz2",)))
         return (recover_bz2 if is_bz2 else recover)(
             source, output.write, *limits, lambda share: bar.update(int(share * source.size))

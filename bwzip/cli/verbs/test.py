@@ -5,8 +5,7 @@ from __future__ import annotations
 from bwzip.cli import common
 from bwzip.cli.batch import Batch, open_input
 from bwzip.cli.options import Arguments, Command
-from bwzip.files.suffixes import suffix_of
-from bwzip.text.unpack import NATIVE
+from bwzip.files.formats import NATIVE, suffix_of
 
 COMMAND = Command(
     "test",

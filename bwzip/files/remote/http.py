@@ -61,9 +61,10 @@ class Resource:
 
     def get(self, judge: _Judge, start: int | None = None, stop: int | None = None) -> bytes:
         def request(fs: Any, url: str) -> bytes:
-            hook = self._hook(judge)
+            passed: list[aiohttp.ClientResponse] = []
             with network_errors():
-                data: bytes = fs.cat_file(url, start, stop, raise_for_status=hook)
+                data: bytes = fs.cat_file(url, start, stop, raise_for_status=_hook(judge, passed))
+            self._remember(passed[0])  # Its history is complete only now.
             return data
 
         if redirected := self._redirected:
@@ -83,25 +84,29 @@ class Resource:
         def request() -> Any:
             with network_errors():
                 # Any size but 0 saves fsspec's own inquiry, and a stream does not use it.
-                hook = self._hook(check_whole)
+                hook = _hook(check_whole, [])
                 return self._fs.open(self.url, block_size=0, size=1, raise_for_status=hook)
 
         return self._throttle.run(request)
 
-    def _hook(self, judge: _Judge) -> Callable[[aiohttp.ClientResponse], Any]:
-        async def hook(response: aiohttp.ClientResponse) -> None:
-            try:
-                judge(response)
-            except Failure:
-                response.close()  # aiohttp would leave it open, and the body would keep coming.
-                raise
-            if response.history:
-                is_elsewhere = response.url.origin() != response.history[0].url.origin()
-                options = _without_credentials(self._options) if is_elsewhere else self._options
-                fs = _UnconfiguredFileSystem(**{**options, "encoded": True})
-                self._redirected = fs, str(response.url)
+    def _remember(self, response: aiohttp.ClientResponse) -> None:
+        if response.history:
+            is_elsewhere = response.url.origin() != response.history[0].url.origin()
+            options = _without_credentials(self._options) if is_elsewhere else self._options
+            fs = _UnconfiguredFileSystem(**{**options, "encoded": True})
+            self._redirected = fs, str(response.url)
 
-        return hook
+
+def _hook(judge: _Judge, passed: list[aiohttp.ClientResponse]) -> Callable[..., Any]:
+    async def hook(response: aiohttp.ClientResponse) -> None:
+        try:
+            judge(response)
+        except Failure:
+            response.close()  # aiohttp would leave it open, and the body would keep coming.
+            raise
+        passed.append(response)
+
+    return hook
 
 
 def _without_credentials(options: dict[str, Any]) -> dict[str, Any]:

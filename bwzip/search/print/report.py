@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bwzip.errors import TrailingDataError
+from bwzip.errors import TrailingDataError, UnreadableError
 from bwzip.search.lines import LostTextError
 from bwzip.search.needs import AMOUNT, TEXT, Needs
 from bwzip.search.print.output import Recording
@@ -69,7 +69,7 @@ class Reporter:
                 any_line=mode != COUNT and self.binary != SKIP,
             )
         self.needs.keeps_nuls = self.binary == AS_TEXT or before > 0 or after > 0
-        self.found = self.failed = False
+        self.found = self.failed = self.met_unreadable = False
         self._last_complaint = ("", "")
 
     @property
@@ -93,13 +93,14 @@ class Reporter:
         fork.output.replay(self.output)
         self.found |= fork.found
         self.failed |= fork.failed
+        self.met_unreadable |= fork.met_unreadable
 
     def search(self, name: str, haystack: Haystack, one_of_many: bool = False) -> None:
         failed_before, self.failed = self.failed, False
         printer = self._printer(name, one_of_many)
         printer.encoding = haystack.encoding
         is_binary = haystack.binary and self.binary != AS_TEXT
-        report = _FileReport(self, name, printer, is_binary)
+        report, is_unread = _FileReport(self, name, printer, is_binary), False
         if not (is_binary and self.binary == SKIP) and self.max_count != 0:
             try:
                 report.take_all(haystack)
@@ -107,8 +108,9 @@ class Reporter:
                     self._hint(name, haystack, report.count > 0)
             except OSError as error:
                 self.complain(name, error)
+                is_unread = isinstance(error, UnreadableError)
         self.found |= report.count > 0
-        if report.count or not self.failed:
+        if report.count or not (self.failed or is_unread):
             self._sum_up(printer, report.count)
         self.failed |= failed_before
 
@@ -119,7 +121,11 @@ class Reporter:
 
     def complain(self, name: str, error: OSError) -> None:
         """Name a file's trouble. Trailing bytes and recovered gaps earn only a warning."""
-        self.failed |= not isinstance(error, TrailingDataError | LostTextError)
+        if isinstance(error, UnreadableError):
+            if self.binary == SKIP:
+                return
+            self.met_unreadable = True
+        self.failed |= not isinstance(error, TrailingDataError | LostTextError | UnreadableError)
         complaint = (error.strerror or str(error), name)
         if complaint != self._last_complaint or error.errno:
             self._last_complaint = complaint

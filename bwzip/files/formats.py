@@ -1,0 +1,117 @@
+"""Tells a file's format by its first bytes, and knows the suffixes of each."""
+
+from __future__ import annotations
+
+from bwzip.container import frames
+
+HEAD_SIZE = frames.HEADER_SIZE
+TAR_HEAD_SIZE = 512
+
+PLAIN = "plain"
+NATIVE = ("bwz", "bz2")
+FOREIGN = ("bz2", "gz", "xz", "zst", "lz4", "lzma")
+UNREADABLE = ("7z", "rar", "Z", "lz", "lzo")
+
+BZ2_BLOCK = b"\x31\x41\x59\x26\x53\x59"
+BZ2_END = b"\x17\x72\x45\x38\x50\x90"
+LZ4_LEGACY = b"\x02\x21\x4c\x18"
+# After a byte from 0x50 to 0x5F, in .zst and .lz4 alike.
+SKIPPABLE_FRAME = b"\x2a\x4d\x18"
+
+MAGICS = {
+    "bwz": (frames.MAGIC,),
+    "bz2": (b"BZh",),
+    "gz": (b"\x1f\x8b\x08",),
+    "xz": (b"\xfd7zXZ\x00",),
+    "zst": (b"\x28\xb5\x2f\xfd",),
+    "lz4": (b"\x04\x22\x4d\x18", LZ4_LEGACY),
+    "lzma": (b"\x5d\x00\x00",),
+    "zip": (b"PK\x03\x04", b"PK\x05\x06", b"PK\x07\x08PK"),
+    "7z": (b"7z\xbc\xaf\x27\x1c",),
+    "rar": (b"Rar!\x1a\x07",),
+    "Z": (b"\x1f\x9d\x90", b"\x1f\x9d\x8c"),
+    "lz": (b"LZIP\x01",),
+    "lzo": (b"\x89LZO\x00\r\n",),
+}
+
+# What each suffix becomes when the file is restored.
+_SUFFIXES = {
+    "bwz": {".bwz": "", ".tbwz": ".tar"},
+    "bz2": {".bz2": "", ".bz": "", ".tbz2": ".tar", ".tbz": ".tar"},
+    "gz": {".gz": "", ".tgz": ".tar"},
+    "xz": {".xz": "", ".txz": ".tar"},
+    "zst": {".zst": "", ".tzst": ".tar"},
+    "lz4": {".lz4": ""},
+    "lzma": {".lzma": "", ".tlz": ".tar"},
+    "zip": {".zip": ""},
+}
+
+# The names of files that may have members.
+CONTAINER_SUFFIXES = (
+    *(".zip", ".tar"),
+    *(f".tar.{kind}" for kind in _SUFFIXES),
+    *(end for ends in _SUFFIXES.values() for end, restored in ends.items() if restored),
+)
+
+
+def identify(head: bytes, name: str = "") -> str:
+    """The format of a file that starts with `head`, which is `HEAD_SIZE` bytes or all of it.
+
+    Only its `name` can tell what a file was that has been cut within its magic.
+    """
+    named = next((kind for kind in _SUFFIXES if suffix_of(name, (kind,))), None)
+    # A damaged magic still counts if the version follows it, which it cannot do in text.
+    version = head[len(frames.MAGIC) :][:1]
+    if frames.resembles_magic(head) and version in (b"", bytes([frames.VERSION])):
+        return "bwz"
+    if starts_skippable_frame(head) and (len(head) > 3 or named in ("zst", "lz4")):
+        return "lz4" if named == "lz4" else "zst"
+    for kind, magics in MAGICS.items():
+        if kind == named and any(magic.startswith(head) for magic in magics):
+            return kind
+        if head.startswith(magics) and (kind == named or _is_plausible(kind, head)):
+            return kind
+    return "lzma" if named == "lzma" and _is_plausible(named, head) else PLAIN
+
+
+def _is_plausible(kind: str, head: bytes) -> bool:
+    """Text can begin with "BZh9", and other binary data as .lzma does."""
+    if kind == "bz2":
+        has_mark = any(resembles(head[4:], mark) for mark in (BZ2_BLOCK, BZ2_END))
+        return b"1" <= head[3:4] <= b"9" and has_mark
+    if kind == "lzma":
+        dictionary, size = (int.from_bytes(part, "little") for part in (head[1:5], head[5:13]))
+        is_round = dictionary >= 4096 and dictionary // (dictionary & -dictionary) in (1, 3)
+        return is_round and head[13:] == b"\0" and (0 < size < 1 << 38 or size == (1 << 64) - 1)
+    return True
+
+
+def starts_skippable_frame(data: bytes) -> bool:
+    return b"\x50" <= data[:1] <= b"\x5f" and SKIPPABLE_FRAME.startswith(data[1:4])
+
+
+def resembles(data: bytes, magic: bytes) -> bool:
+    """Whether `data` begins with the magic, or a part of it, with at most a third wrong."""
+    wrong = sum(got != wanted for got, wanted in zip(data, magic, strict=False))
+    return wrong <= min(len(data), len(magic)) // 3
+
+
+def is_tar(head: bytes) -> bool:
+    """Whether the first `TAR_HEAD_SIZE` bytes are a tar header: its checksum is right."""
+    digits = head[148:156].strip(b"\0 ")
+    if len(head) < TAR_HEAD_SIZE or not digits or digits.strip(b"01234567"):
+        return False
+    return int(digits, 8) == sum(head[:148]) + 8 * ord(" ") + sum(head[156:TAR_HEAD_SIZE])
+
+
+def suffix_of(name: str, formats: tuple[str, ...]) -> str | None:
+    """The suffix that marks `name` as one of these formats, if it has one."""
+    return next((end for kind in formats for end in _SUFFIXES[kind] if name.endswith(end)), None)
+
+
+def restored_name(name: str, formats: tuple[str, ...]) -> str | None:
+    """The name before compression, or None if it cannot be told."""
+    for kind in formats:
+        if (suffix := suffix_of(name, (kind,))) and name.rpartition("/")[2] != suffix:
+            return name.removesuffix(suffix) + _SUFFIXES[kind][suffix]
+    return None
