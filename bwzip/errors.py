@@ -19,3 +19,7 @@ class MemoryLimitError(BWZError):
 
 class UnreadableError(OSError):
     """The file is in a format that bwzip knows of, but cannot read."""
+
+
+class TableTooLargeError(Exception):
+    """There are too many distinct matches to count, which ends the whole search."""

@@ -18,7 +18,7 @@ from corpus.generate import SAMPLES, sample_parts
 from fuzz.repair import LEVELS
 
 # Runs in a bucket, and the sample interval. The interval and the runs' length choose the inverse.
-CODERS = (frames.TEXT_HUFFMAN, frames.LINE_HUFFMAN)
+CODERS = (frames.TEXT_HUFFMAN, frames.LINE_HUFFMAN, frames.TEXT_STRONG, frames.LINE_STRONG)
 SHAPES = [(1, 1), (2, 2), (5, 7), (33, 16), (200, 255), (255, 64)]
 
 

@@ -5,9 +5,9 @@ import io
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, BinaryIO, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, Self
 
-from bwzip.api.searcher import compile_pattern, find_hits, raise_damage
+from bwzip.api.asking import Asked, raise_damage
 from bwzip.archive import entries, update
 from bwzip.archive.entries import Entry
 from bwzip.archive.extract import extract
@@ -22,8 +22,11 @@ from bwzip.files import sources
 from bwzip.machine import choose_threads
 from bwzip.search.needs import Needs
 from bwzip.search.planner import AUTO, Planner
-from bwzip.text.encodings import Decoding
 from bwzip.text.stored import StoredText
+
+if TYPE_CHECKING:
+    from bwzip.api.asking import Patterns
+    from bwzip.search.logs.times import Moment
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Paths = Path | Iterable[Path]
@@ -77,7 +80,7 @@ class Archive:
     """A .tar.bwz at a path, or at a URL to be read. The first `add` creates it.
 
     Every call sees the archive as it is then. `compresslevel`, `block_size` and `index` are for
-    new blocks, and are by default as in the archive. `order` is for new blocks too.
+    new blocks, and are by default as in the archive. `order` and `extreme` are for new blocks too.
     `storage_options` go to fsspec.
 
     Where a method takes `on_error`, that gets each failure of one file or member, and the rest
@@ -94,6 +97,7 @@ class Archive:
         block_size: int | None = None,
         index: bool | None = None,
         order: str = "auto",
+        extreme: bool = False,
         threads: int | None = None,
         storage_options: Mapping[str, Any] | None = None,
     ) -> None:
@@ -105,7 +109,7 @@ class Archive:
             block_size = Settings(level, block_size).block_size
         Settings(order=order)  # Bad values are refused now.
         choose_threads(threads, 1)
-        self._coding = update.Coding(block_size, index, threads, order=order)
+        self._coding = update.Coding(block_size, index, threads, order=order, extreme=extreme)
         self._storage_options = storage_options
         self._identity: tuple[int, ...] = ()
 
@@ -177,10 +181,28 @@ class Archive:
         encoding: str | None = None,
         include: Paths = (),
         exclude: Paths = (),
+        all_of: "Patterns" = (),
+        none_of: "Patterns" = (),
+        since: "Moment" = None,
+        until: "Moment" = None,
+        time_format: str | None = None,
+        last: int | None = None,
     ) -> Iterator[MemberHit]:
         """As `Searcher.grep`, in every file that `include`, if given, covers and `exclude` not."""
-        query = compile_pattern(pattern, fixed=fixed, ignore_case=ignore_case, invert=invert)
-        opened, decoding = self._current(), Decoding(encoding)
+        asked = Asked(
+            pattern,
+            fixed,
+            ignore_case,
+            invert,
+            encoding,
+            all_of,
+            none_of,
+            since,
+            until,
+            time_format,
+            last,
+        )
+        opened = self._current()
         included, excluded = Globs(_encoded(include)), Globs(_encoded(exclude))
 
         def takes(name: str) -> bool:
@@ -191,9 +213,9 @@ class Archive:
             planner = Planner(AUTO, self._coding.threads)
             stored = StoredText(opened.source, planner, opened.text.layout)
             search = MemberSearch(stored, opened.text, opened.catalogue, raise_damage)
-            for name, haystack in search.members(query, Needs(), decoding, takes):
+            for name, haystack in search.members(asked.query, Needs(), asked.decoding, takes):
                 assert haystack is not None
-                yield from (MemberHit(name, *hit) for hit in find_hits(haystack, query))
+                yield from (MemberHit(name, *hit) for hit in asked.hits(haystack))
             opened.report_faults(self._path, Observer())
 
         return hits()

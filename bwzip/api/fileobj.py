@@ -45,13 +45,14 @@ class BWZFile(io.BufferedIOBase):
         block_size: int | None = None,
         index: bool = True,
         order: str = "auto",
+        extreme: bool = False,
         threads: int | None = None,
     ) -> None:
         # Every argument is checked before the file is opened, since opening may empty it.
         action = mode.removesuffix("b") if mode else "r"
         if action not in ("r", "w", "x", "a"):
             raise ValueError(f"invalid mode: {mode!r}")
-        settings = Settings(compresslevel, block_size, index, order)
+        settings = Settings(compresslevel, block_size, index, order, extreme)
         choose_threads(threads, settings.block_size)
 
         self._file: IO[bytes]
@@ -199,6 +200,7 @@ def open(
     block_size: int | None = ...,
     index: bool = ...,
     order: str = ...,
+    extreme: bool = ...,
     threads: int | None = ...,
 ) -> BWZFile: ...
 
@@ -215,6 +217,7 @@ def open(
     block_size: int | None = ...,
     index: bool = ...,
     order: str = ...,
+    extreme: bool = ...,
     threads: int | None = ...,
 ) -> io.TextIOWrapper: ...
 
@@ -230,6 +233,7 @@ def open(
     block_size: int | None = None,
     index: bool = True,
     order: str = "auto",
+    extreme: bool = False,
     threads: int | None = None,
 ) -> BWZFile | io.TextIOWrapper:
     """Open a .bwz file as `BWZFile` does or, with "t" in `mode`, as a text file."""
@@ -249,6 +253,7 @@ def open(
         block_size=block_size,
         index=index,
         order=order,
+        extreme=extreme,
         threads=threads,
     )
     return file._as_text(encoding, errors, newline) if is_text else file

@@ -32,10 +32,11 @@ class BWZCompressor:
         block_size: int | None = None,
         index: bool = True,
         order: str = "auto",
+        extreme: bool = False,
         threads: int | None = None,
     ) -> None:
         self._output: list[bytes] = []
-        settings = Settings(compresslevel, block_size, index, order)
+        settings = Settings(compresslevel, block_size, index, order, extreme)
         self._writer = StreamWriter(self._output.append, settings, threads)
         self._guard = Guard()
         self._flushed = False

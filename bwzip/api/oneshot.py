@@ -23,17 +23,19 @@ def compress(
     block_size: int | None = None,
     index: bool = True,
     order: str = "auto",
+    extreme: bool = False,
     threads: int | None = None,
 ) -> bytes:
     """Return `data` as one .bwz stream.
 
     `block_size` overrides that of the level. Without `index` the result is a little smaller,
     and a search must decode it. `order` is how blocks are sorted: "lines", "text", or "auto" to
-    choose for each. The result is the same for any number of `threads`.
+    choose for each. `extreme` takes the strong coder, which is smaller and slower.
+    The result is the same for any number of `threads`.
     """
     output = io.BytesIO()
     with StreamWriter(
-        output.write, Settings(compresslevel, block_size, index, order), threads
+        output.write, Settings(compresslevel, block_size, index, order, extreme), threads
     ) as writer:
         writer.write(data)
     return output.getvalue()

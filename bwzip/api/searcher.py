@@ -6,29 +6,27 @@ import _thread
 import os
 import warnings
 from operator import index
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Self, TypeVar
 
+from bwzip.api.asking import Asked, as_bytes
 from bwzip.files.local import FileObjectSource
 from bwzip.files.sources import is_url, open_source
 from bwzip.machine import choose_threads
 from bwzip.search.haystacks import StoredHaystack
-from bwzip.search.hits import Hit, each_hit
-from bwzip.search.lines import LostTextError
-from bwzip.search.needs import Needs
+from bwzip.search.hits import Hit
 from bwzip.search.occurrences import Occurrences
-from bwzip.search.pattern.query import Query
-from bwzip.search.pattern.rules import FIXED, PERL, Rules
 from bwzip.search.planner import AUTO, Planner
-from bwzip.text.encodings import Decoding
 from bwzip.text.stored import StoredText
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
+    from bwzip.api.asking import Patterns
     from bwzip.container.source import Bytes, Seekable
-    from bwzip.errors import BWZError
     from bwzip.files.sources import StorageOptions
-    from bwzip.search.haystacks import Haystack
+    from bwzip.search.logs.times import Moment
+
+    Found = TypeVar("Found")
 
 
 class Searcher:
@@ -119,22 +117,112 @@ class Searcher:
         ignore_case: bool = False,
         invert: bool = False,
         encoding: str | None = None,
+        all_of: Patterns = (),
+        none_of: Patterns = (),
+        since: Moment = None,
+        until: Moment = None,
+        time_format: str | None = None,
+        last: int | None = None,
     ) -> Iterator[Hit]:
         """The lines that match a Perl-style pattern, or a `fixed` string, in order.
 
         Each has `line_number` (from 1), `offset` (of its start) and `line` (bytes, without the LF).
-        A malformed pattern raises `ValueError` at once.
+        A line must also match `all_of`, match `none_of` nowhere, and have a time from `since` up to
+        `until`. Of those, only the `last` few are given. A bad argument raises `ValueError` at
+        once.
         """
-        query = compile_pattern(pattern, fixed=fixed, ignore_case=ignore_case, invert=invert)
+        asked = Asked(
+            pattern,
+            fixed,
+            ignore_case,
+            invert,
+            encoding,
+            all_of,
+            none_of,
+            since,
+            until,
+            time_format,
+            last,
+        )
+        return self._while_open(asked.hits(self._haystack(asked)))
+
+    def records(
+        self,
+        pattern: str | Bytes,
+        *,
+        start: str | Bytes | None = None,
+        fixed: bool = False,
+        ignore_case: bool = False,
+        invert: bool = False,
+        encoding: str | None = None,
+        all_of: Patterns = (),
+        none_of: Patterns = (),
+        since: Moment = None,
+        until: Moment = None,
+        time_format: str | None = None,
+        last: int | None = None,
+    ) -> Iterator[list[Hit]]:
+        """As `grep`, for whole records. One starts at each timestamp, or match of `start`."""
+        asked = Asked(
+            pattern,
+            fixed,
+            ignore_case,
+            invert,
+            encoding,
+            all_of,
+            none_of,
+            since,
+            until,
+            time_format,
+            last,
+            True,
+            start,
+        )
+        return self._while_open(asked.records(self._haystack(asked)))
+
+    def top(
+        self,
+        pattern: str | Bytes,
+        limit: int | None = 20,
+        *,
+        fixed: bool = False,
+        ignore_case: bool = False,
+        encoding: str | None = None,
+        all_of: Patterns = (),
+        none_of: Patterns = (),
+        since: Moment = None,
+        until: Moment = None,
+        time_format: str | None = None,
+        last: int | None = None,
+    ) -> list[tuple[bytes, int]]:
+        """The commonest matches, with their counts. A `limit` of 0 or None gives all of them."""
+        asked = Asked(
+            pattern,
+            fixed,
+            ignore_case,
+            False,
+            encoding,
+            all_of,
+            none_of,
+            since,
+            until,
+            time_format,
+            last,
+        )
+        return asked.top(self._haystack(asked), limit)
+
+    def _haystack(self, asked: Asked) -> StoredHaystack:
         with self._turn:
             text = self._open()
             own = StoredText(text.source, text.planner, text.layout)
-        return self._while_open(find_hits(StoredHaystack(own, Decoding(encoding)), query))
+        haystack = StoredHaystack(own, asked.decoding)
+        haystack.mtime = text.source.mtime
+        return haystack
 
-    def _while_open(self, hits: Iterator[Hit]) -> Iterator[Hit]:
+    def _while_open(self, found: Iterator[Found]) -> Iterator[Found]:
         self._open()
-        for hit in hits:
-            yield hit
+        for each in found:
+            yield each
             self._open()
 
     def _occurrences(
@@ -160,28 +248,3 @@ def _reopen(
     kind: type[Searcher], name: str, threads: int | None, strategy: str, options: StorageOptions
 ) -> Searcher:
     return kind(name, threads=threads, strategy=strategy, storage_options=options)
-
-
-def as_bytes(pattern: str | Bytes) -> bytes:
-    if isinstance(pattern, str):
-        return pattern.encode("utf-8", "surrogateescape")
-    return bytes(memoryview(pattern))
-
-
-def compile_pattern(
-    pattern: str | Bytes, *, fixed: bool = False, ignore_case: bool = False, invert: bool = False
-) -> Query:
-    """A pattern as the Python interface reads it."""
-    rules = Rules(FIXED if fixed else PERL, ignore_case=ignore_case, invert=invert)
-    return Query([as_bytes(pattern)], rules)
-
-
-def find_hits(haystack: Haystack, query: Query) -> Iterator[Hit]:
-    for chunk in haystack.chunks(query, Needs(), raise_damage):
-        yield from each_hit(chunk, haystack.encoding)
-
-
-def raise_damage(error: BWZError) -> None:
-    if not isinstance(error, LostTextError):
-        raise error
-    warnings.warn(str(error), RuntimeWarning, stacklevel=2)

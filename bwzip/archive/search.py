@@ -65,7 +65,10 @@ def search_archive(
         takes = otherwise
     search = MemberSearch(stored, tar, catalogue, complain)
     search.layered = _layered_starts(stored, catalogue, layers.by_member)
-    question = (reporter.query, reporter.needs, reporter.decoding)
+    query = reporter.query
+    if reporter.question and reporter.question.by_record:
+        query = query.without_conditions()  # They may hold on other lines of a record.
+    question = (query, reporter.needs, reporter.decoding)
     members = search.members(*question, takes, with_misses=reporter.reports_misses)
     try:
         for member, haystack in members:
@@ -169,7 +172,9 @@ class MemberSearch:
                         continue
                     wanted = self._entry_may_match(shared, entry, flags)
                     for name in self._names_of(entry, takes) if wanted or with_misses else ():
-                        yield name, self._haystack(shared, entry, wanted)
+                        if haystack := self._haystack(shared, entry, wanted):
+                            haystack.mtime = entry.seconds
+                        yield name, haystack
         finally:
             shared.close()
 

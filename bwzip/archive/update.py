@@ -36,6 +36,7 @@ class Coding:
     threads: int | None = None
     memory: int | None = None
     order: str = "auto"
+    extreme: bool = False
 
 
 @dataclass(frozen=True)
@@ -218,7 +219,9 @@ def _settings(target: _Target, coding: Coding, observer: Observer) -> Settings:
         if index is None:
             kinds = {block.facts.kind for block in layout.blocks}
             index = frames.INDEXED in kinds or frames.UNINDEXED not in kinds
-    return Settings(block_size=block_size, index=index is not False, order=coding.order)
+    return Settings(
+        block_size=block_size, index=index is not False, order=coding.order, extreme=coding.extreme
+    )
 
 
 @contextlib.contextmanager

@@ -42,6 +42,9 @@ CODING = (
         choices=("auto", "lines", "text"),
         release=1,
     ),
+    Option(
+        "-e --extreme", "take the strong coder: smaller and slower, still searchable", release=1
+    ),
 )
 FORMAT = Option("--format", "bwz (the default) or bz2", value="FORMAT", choices=("bwz", "bz2"))
 VERIFY = Option("--verify", "decode what was written, before it is published")
@@ -65,6 +68,8 @@ def settings(arguments: Arguments) -> Settings:
             level -= 1
     try:
         index, order = not arguments.flag("no-index"), arguments.get("order") or "auto"
-        return Settings(level, arguments.size("block-size"), index, order)
+        return Settings(
+            level, arguments.size("block-size"), index, order, arguments.flag("extreme")
+        )
     except ValueError as error:
         raise UsageError(str(error)) from None

@@ -31,6 +31,7 @@ class InputSearch:
         self._planner = planner
 
     def run(self, name: str, file: Input, target: Target) -> None:
+        self._reporter.mtime = file.mtime
         if file.is_archive and not self._is_raw:
             self._search_archive(name, file)
         elif target.only_members and not self._by_member:

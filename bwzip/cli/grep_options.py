@@ -6,7 +6,7 @@ import codecs
 import os
 import sys
 
-from bwzip.cli import messages, searching
+from bwzip.cli import log_options, messages, searching
 from bwzip.cli.messages import UsageError
 from bwzip.cli.options import NUMBER, Command, Option
 from bwzip.container.source import read_fully
@@ -48,6 +48,8 @@ The status is 0 if a line was selected, 1 if none was, and 2 after any error."""
         Option("-w --word-regexp", "match only whole words"),
         Option("-x --line-regexp", "match only whole lines"),
         Option("-v --invert-match", "select the lines that do not match"),
+        "Questions of logs",
+        *log_options.OPTIONS,
         "What to print",
         Option("-c --count", "the number of selected lines in each file"),
         Option("-l --files-with-matches", "names of files with a hit", key="list", const="with"),
@@ -117,6 +119,7 @@ The status is 0 if a line was selected, 1 if none was, and 2 after any error."""
         "The search",
         searching.STRATEGY,
         searching.STATS,
+        Option("--progress", "show a progress bar on standard error", release=1),
         Option("--threads", "use N threads (default, or 0: the usable cores)", value="N"),
         searching.MEMORY,
         searching.SCHEDULER,
@@ -171,18 +174,33 @@ def make_reporter(arguments: Arguments, patterns: list[bytes]) -> report.Reporte
     on_terminal = sys.stdout.isatty()
     out = sys.stdout.buffer
     names = arguments.get("names")
+    all_of, none_of = (
+        [os.fsencode(value).split(b"\n") for value in arguments.all(key)]
+        for key in ("and", "andnot")
+    )
+    compiled, most = (
+        query.Query(patterns, _rules(arguments), all_of, none_of),
+        _max_count(arguments),
+    )
+    question, tally = log_options.question(arguments, compiled.rules, most), None
+    if _mode(arguments) == report.TOP:
+        from bwzip.search.logs.top import Tally
+
+        tally = Tally(compiled)
     return report.Reporter(
-        query.Query(patterns, _rules(arguments)),
+        compiled,
         Output(out.write, out.flush, messages.say, on_terminal or arguments.flag("line-buffered")),
-        _style(arguments, has_context, on_terminal),
+        _style(arguments, has_context or bool(arguments.all("records") and not tally), on_terminal),
         searching.decoding(arguments),
         mode=_mode(arguments),
-        max_count=_max_count(arguments),
+        max_count=most,
         before=min((context or 0) if before is None else before, _ENDLESS),
         after=min((context or 0) if after is None else after, _ENDLESS),
         binary=arguments.get("binary-files") or report.NOTICE,
         with_names=None if names is None else bool(names),
         silent=arguments.flag("no-messages"),
+        question=question,
+        tally=tally,
     )
 
 
@@ -222,6 +240,8 @@ def _locale_is_utf8() -> bool:
 def _mode(arguments: Arguments) -> int:
     if arguments.flag("quiet"):
         return report.NOTHING
+    if arguments.number("top") is not None:
+        return report.TOP
     if listed := arguments.get("list"):
         return report.NAME_IF_FOUND if listed == "with" else report.NAME_IF_NOT
     return report.COUNT if arguments.flag("count") else report.LINES

@@ -53,6 +53,9 @@ class Progress:
         if self._wanted:
             self._draw()
 
+    def advance(self, size: int) -> None:
+        self.update(self._done + size)
+
     def __enter__(self) -> Progress:
         if self._wanted:
             messages.writers.append(self._write_above)

@@ -43,6 +43,7 @@ def compress(
     block_size: int | None = None,
     index: bool = True,
     order: str = "auto",
+    extreme: bool = False,
     overwrite: bool = False,
     client: Scheduler = None,
     storage_options: StorageOptions = None,
@@ -52,7 +53,7 @@ def compress(
     The output appears whole or not at all. The settings are those of `bwzip.compress`.
     """
     name = os.fspath(path)
-    settings = Settings(compresslevel, block_size, index, order)
+    settings = Settings(compresslevel, block_size, index, order, extreme)
     target = name + ".bwz" if output is None else os.fspath(output)
     if sources.is_url(target):
         raise ValueError("the output must be a local file")

@@ -15,7 +15,7 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from bwzip.api.searcher import as_bytes, compile_pattern, find_hits
+from bwzip.api.asking import Asked, as_bytes
 from bwzip.cluster.location import Location, version_of
 from bwzip.cluster.tasks import TASKS_PER_THREAD, Cluster
 from bwzip.cluster.trimming import trim
@@ -29,14 +29,15 @@ from bwzip.search.needs import OFFSETS, Needs
 from bwzip.search.occurrences import Occurrences
 from bwzip.search.planner import Planner
 from bwzip.text.chunks import Chunk
-from bwzip.text.encodings import Decoding
 from bwzip.text.stored import StoredText
 
 if TYPE_CHECKING:
+    from bwzip.api.asking import Patterns
     from bwzip.cluster.tasks import Scheduler
     from bwzip.container.source import Bytes
     from bwzip.files.sources import StorageOptions
     from bwzip.search.hits import Hit
+    from bwzip.search.logs.times import Moment
     from bwzip.search.pattern.query import Query
 
 # The most text in a task, all of which it may select. Asking indexes is mostly waiting, which many
@@ -56,16 +57,35 @@ def grep(
     ignore_case: bool = False,
     invert: bool = False,
     encoding: str | None = None,
+    all_of: Patterns = (),
+    none_of: Patterns = (),
+    since: Moment = None,
+    until: Moment = None,
+    time_format: str | None = None,
+    last: int | None = None,
     client: Scheduler = None,
     storage_options: StorageOptions = None,
 ) -> Iterator[Hit]:
     """What `Searcher(path).grep(pattern, ...)` gives, in order, as the workers find it."""
-    query = compile_pattern(pattern, fixed=fixed, ignore_case=ignore_case, invert=invert)
-    decoding = Decoding(encoding)
+    asked = Asked(
+        pattern,
+        fixed,
+        ignore_case,
+        invert,
+        encoding,
+        all_of,
+        none_of,
+        since,
+        until,
+        time_format,
+        last,
+    )
 
     def hits() -> Iterator[Hit]:
         with _spread(path, client, storage_options) as (text, _):
-            yield from find_hits(StoredHaystack(text, decoding), query)
+            haystack = StoredHaystack(text, asked.decoding)
+            haystack.mtime = text.source.mtime
+            yield from asked.hits(haystack)
 
     return hits()
 

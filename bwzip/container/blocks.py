@@ -5,7 +5,7 @@ from __future__ import annotations
 from bwzip.container import frames
 from bwzip.container.frames import Facts
 from bwzip.errors import BWZError
-from bwzip.kernels import codec
+from bwzip.kernels import NATIVE, codec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -18,16 +18,18 @@ if TYPE_CHECKING:
     Answer = TypeVar("Answer")
 
 _MAX_THREADS = (1 << 31) - 1  # what a C int holds
+_LEAST_NOTED_BLOCK = 1 << 15
 
 
 class Block:
     """A frame without its envelope: it can be written into any stream as it is."""
 
-    __slots__ = ("body", "facts")
+    __slots__ = ("body", "facts", "time_note")
 
     def __init__(self, facts: Facts, body: bytes) -> None:
         self.facts = facts
         self.body = body
+        self.time_note = b""
 
     def check_body(self) -> None:
         """Notice damage without decoding."""
@@ -61,7 +63,12 @@ class BlockCoder:
             if worth_coding:
                 body = codec.encode(text, survey[0], settings.index, workspace, *overrides, coder)
             self._idle.append(workspace)
-            return _text_block(text, survey, body, settings.index, coder)
+            block = _text_block(text, survey, body, settings.index, coder)
+            if NATIVE and body and len(text) >= _LEAST_NOTED_BLOCK:
+                from bwzip.container.time_notes import take_note
+
+                block.time_note = take_note(text, block.facts.newlines, block.facts.text_crc)
+            return block
 
         return finish
 
@@ -111,6 +118,8 @@ def _choose_coder(text: Bytes, settings: Settings) -> int:
     by_lines = (
         codec.suits_line_order(text) if settings.order == "auto" else settings.order == "lines"
     )
+    if settings.extreme:
+        return frames.LINE_STRONG if by_lines else frames.TEXT_STRONG
     return frames.LINE_HUFFMAN if by_lines else frames.TEXT_HUFFMAN
 
 

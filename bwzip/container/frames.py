@@ -20,9 +20,10 @@ ARCHIVE = 1
 STORED, UNINDEXED, INDEXED, GAP = range(4)
 SKIPPABLE = 0x80
 CATALOGUE = 0x80
+TIMES = 129
 
 # Coders. Frames with no coded body have NO_CODER.
-NO_CODER, TEXT_HUFFMAN, LINE_HUFFMAN = range(3)
+NO_CODER, TEXT_HUFFMAN, LINE_HUFFMAN, TEXT_STRONG, LINE_STRONG = range(5)
 
 # Text flags, as `codec.survey` finds them.
 ENDS_MID_LINE = 1
@@ -133,7 +134,11 @@ class Facts:
 
     @property
     def in_line_order(self) -> bool:
-        return self.coder == LINE_HUFFMAN
+        return self.coder in (LINE_HUFFMAN, LINE_STRONG)
+
+    @property
+    def is_strong(self) -> bool:
+        return self.coder >= TEXT_STRONG
 
     @property
     def for_index(self) -> tuple[int, int, int, int]:
@@ -147,7 +152,7 @@ class Facts:
             sound = tuple(self.fields()[1:8]) == empty and self.body_size <= MAX_BLOCK_SIZE
         else:
             coded = self.kind in (UNINDEXED, INDEXED)
-            if self.kind > GAP or self.flags & ~_TEXT_FLAGS or self.coder > LINE_HUFFMAN:
+            if self.kind > GAP or self.flags & ~_TEXT_FLAGS or self.coder > LINE_STRONG:
                 raise BWZError(f"{NEWER} (unknown block kind, coder or flag)")
             sound = (
                 (self.coder != NO_CODER) == coded

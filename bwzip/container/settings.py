@@ -31,7 +31,7 @@ class Settings:
     `bucket_runs` and `sample_interval` override the size budget; tests use them.
     """
 
-    __slots__ = ("block_size", "bucket_runs", "index", "order", "sample_interval")
+    __slots__ = ("block_size", "bucket_runs", "extreme", "index", "order", "sample_interval")
 
     def __init__(
         self,
@@ -39,6 +39,7 @@ class Settings:
         block_size: int | None = None,
         index: bool = True,
         order: str = "auto",
+        extreme: bool = False,
         *,
         bucket_runs: int = 0,
         sample_interval: int = 0,
@@ -52,6 +53,7 @@ class Settings:
         if order not in ORDERS:
             raise ValueError("the order must be 'auto', 'lines' or 'text'")
         self.order = order
+        self.extreme = bool(extreme)
         self.block_size = BLOCK_SIZES[level] if block_size is None else block_size
         self.index = bool(index)
         self.bucket_runs = bucket_runs

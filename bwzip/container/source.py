@@ -27,6 +27,7 @@ class ByteSource:
     """The base of all sources. `read` returns fewer bytes than asked only at the end."""
 
     size: int
+    mtime: float | None = None
 
     # Where a read waits for a network: how many blocks are worth searching at once.
     breadth = 0

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bwzip.container import frames
-from bwzip.container.blocks import Block, BlockCoder
+from bwzip.container.blocks import Block, BlockCoder, skippable_block
 from bwzip.container.cuts import Cutter
 from bwzip.container.settings import Settings
 from bwzip.machine import check_memory, choose_threads
@@ -23,6 +23,7 @@ class FrameWriter:
         self._write = write
         self._header = header
         self._directory = bytearray(frames.DIRECTORY_MAGIC)
+        self._time_notes: list[bytes] = []
         self.totals = frames.StreamTotals()
 
     def add(self, block: Block) -> None:
@@ -30,8 +31,15 @@ class FrameWriter:
         self._write(self._opening() + self.totals.add(block.facts).pack())
         self._write(block.body)
         self._directory += block.facts.pack()
+        if block.time_note and not self._header.archive:
+            self._time_notes.append(block.time_note)
 
     def finish(self) -> None:
+        if self._time_notes:
+            from bwzip.container.time_notes import pack_notes
+
+            if body := pack_notes(self._time_notes):
+                self.add(skippable_block(frames.TIMES, body))
         self._write(self._opening() + self._directory + self.totals.end().pack())
 
     def _opening(self) -> bytes:

@@ -28,7 +28,8 @@ class DescriptorSource(ByteSource):
     def __init__(self, descriptor: int, owned: bool) -> None:
         self.descriptor = descriptor
         self._owned = owned
-        self.size = os.fstat(descriptor).st_size
+        status = os.fstat(descriptor)
+        self.size, self.mtime = status.st_size, status.st_mtime
 
     def read(self, offset: int, size: int) -> bytes:
         data = os.pread(self.descriptor, size, offset)

@@ -1,7 +1,8 @@
 """The block codec. Every call that does real work releases the GIL.
 
 A body is the coded form of one block of text. Coder 1 sorts the text as a whole, and coder 2 line
-by line. Damage raises `bwzip.errors.BWZError`.
+by line; both use Huffman codes. Coders 3 and 4 are the same with the strong coder.
+Damage raises `bwzip.errors.BWZError`.
 """
 
 from collections.abc import Callable, Sequence
@@ -134,6 +135,21 @@ class BlockIndex:
         self, workspace: Workspace, max_steps: int, rows: Sequence[_Rows], without_first: bool, /
     ) -> int | None:
         """How many lines that end in the block hold one of the rows."""
+
+    def continuations(
+        self,
+        workspace: Workspace,
+        max_steps: int,
+        rows: Sequence[_Rows],
+        size: int,
+        allowed: bytes,
+        /,
+    ) -> bytes | None:
+        """A line for each occurrence of a string of `size` bytes, in any order, with what follows
+        it.
+
+        That is the bytes that have a 1 in `allowed` and two more, or as many as its line has.
+        """
 
     def extract(
         self, workspace: Workspace, max_steps: int, start: int, stop: int, /

@@ -111,6 +111,7 @@ def render(
     /,
 ) -> None:
     """Write the page as grep prints it, with `separator` wherever lines are left out.
+    It also goes between two spans that touch, as records do.
 
     `on_nul` is called in place of a selected line with a NUL.
     """

@@ -49,7 +49,7 @@ _CLASSES: dict[str, Callable[[str], bool]] = {
 
 def class_spans(name: str) -> bytes:
     test = _CLASSES[name]
-    return _pack_joined((code, code + 1) for code in range(sys.maxunicode + 1) if test(chr(code)))
+    return pack_joined((code, code + 1) for code in range(sys.maxunicode + 1) if test(chr(code)))
 
 
 class Literals:
@@ -62,13 +62,13 @@ class Literals:
         self._fold, self._bounds, self._eol = fold, bounds, eol
 
     def select(self, text: bytes) -> bytes:
-        return _pack_joined(
+        return pack_joined(
             (text.rfind(self._eol, 0, start) + 1, skip_lines(text, stop - 1, 1, self._eol))
             for start, stop in self._matches(text, [(0, len(text))], once_a_line=True)
         )
 
     def spans(self, text: bytes, selected: bytes, start: int = 0, most: int | None = None) -> bytes:
-        rest = ((max(first, start), stop) for first, stop in _unpack(selected))
+        rest = ((max(first, start), stop) for first, stop in unpack(selected))
         return _pack(islice(self._matches(text, rest, once_a_line=False), most))
 
     def count(self, data: bytes) -> int:
@@ -115,7 +115,7 @@ class Literals:
 def count_lines(text: bytes, selected: bytes | None, eol: int) -> int:
     if selected is None:
         return text.count(eol)
-    return sum(text.count(eol, start, stop) for start, stop in _unpack(selected))
+    return sum(text.count(eol, start, stop) for start, stop in unpack(selected))
 
 
 def skip_lines(text: bytes, start: int, lines: int, eol: int) -> int:
@@ -137,22 +137,22 @@ def widen(
 ) -> bytes:
     edges = [*memoryview(places).cast("q")[::3], len(text)]
     wide = [(0, min(skip_lines(text, 0, owed, eol), edges[1]))]
-    for start, stop in _unpack(selected):
+    for start, stop in unpack(selected):
         floor, ceiling = edges[bisect_right(edges, start) - 1], edges[bisect_left(edges, stop)]
         start, stop = skip_lines(text, start, -before, eol), skip_lines(text, stop, after, eol)
         wide.append((max(start, floor), min(stop, ceiling)))
-    return _pack_joined(wide)
+    return pack_joined(wide)
 
 
 def first_lines(text: bytes, selected: bytes, count: int, eol: int) -> bytes:
-    return _pack_joined(islice(_each_line(text, selected, eol), min(count, len(text))))
+    return pack_joined(islice(each_line(text, selected, eol), min(count, len(text))))
 
 
 def place_lines(text: bytes, selected: bytes, places: bytes, eol: int) -> bytes:
     ahead = [*struct.iter_unpack("qqq", places)][::-1]
     placed = []
     at = line = offset = 0
-    for start, _ in _each_line(text, selected, eol):
+    for start, _ in each_line(text, selected, eol):
         while ahead and ahead[-1][0] <= start:
             at, line, offset = ahead.pop()
         line += text.count(eol, at, start) if line >= 0 else 0
@@ -168,7 +168,7 @@ def intersect(first: bytes, second: bytes) -> bytes:
         for number, at in enumerate(memoryview(spans).cast("q"))
     )
     depths = accumulate(1 if opens else -1 for _, opens in edges)
-    return _pack_joined(
+    return pack_joined(
         (start[0], stop[0])
         for (start, stop), depth in zip(pairwise(edges), depths, strict=False)
         if depth == 2
@@ -176,9 +176,9 @@ def intersect(first: bytes, second: bytes) -> bytes:
 
 
 def lines_of(text: bytes, spans: bytes, eol: int) -> bytes:
-    return _pack_joined(
+    return pack_joined(
         (text.rfind(eol, 0, start) + 1, skip_lines(text, max(start, stop - 1), 1, eol))
-        for start, stop in _unpack(spans)
+        for start, stop in unpack(spans)
     )
 
 
@@ -186,22 +186,22 @@ def content(text: bytes, drops_cr: bool, drops_marks: bool) -> bytes:
     forms = [b"(?!)", *[rb"\r(?=\n)"] * drops_cr, *[rb"^\xef\xbb\xbf"] * drops_marks]
     dropped = re.finditer(b"|".join(forms), text, re.MULTILINE)
     edges = [0, *(edge for found in dropped for edge in found.span()), len(text)]
-    return _pack_joined(zip(edges[::2], edges[1::2], strict=True))
+    return pack_joined(zip(edges[::2], edges[1::2], strict=True))
 
 
 def cut_out(text: bytes, spans: bytes) -> list[bytes]:
-    return [text[start:stop] for start, stop in _unpack(spans)]
+    return [text[start:stop] for start, stop in unpack(spans)]
 
 
 def gather(text: bytes, selected: bytes) -> bytes:
-    return b"".join(text[start:stop] for start, stop in _unpack(selected))
+    return b"".join(text[start:stop] for start, stop in unpack(selected))
 
 
 def scatter(inner: bytes, selected: bytes) -> bytes:
     spans = []
-    outer = _unpack(selected)
+    outer = unpack(selected)
     limit = shift = 0
-    for start, stop in _unpack(inner):
+    for start, stop in unpack(inner):
         while start < stop:
             while start >= limit:
                 run_start, run_stop = next(outer)
@@ -231,8 +231,9 @@ def render(
         return head + (b"%s%d%s" % (offset_on, offset, offset_off) if offsets else b"")
 
     text, expected = page[0], None
+    touching = {one[1] for one, other in pairwise(unpack(page[1])) if one[1] == other[0]}
     for start, stop, number, offset, is_selected, found in _shown_lines(page):
-        if expected not in (None, number):
+        if expected not in (None, number) or (expected and start in touching):
             write(separator)
         expected = number + 1
         decoration = selected if is_selected else context
@@ -272,7 +273,7 @@ def json_field(key: bytes, text: bytes) -> bytes:
 def _shown_lines(page: _Page) -> Iterator[tuple[int, int, int, int, bool, list[_Span]]]:
     """Of each line: its span, number and offset, whether it is selected, and its matches."""
     text, shown, selected, batches, places, eol = page
-    runs_left, matches_left = [*_unpack(selected)][::-1], [*_unpack(b"".join(batches))][::-1]
+    runs_left, matches_left = [*unpack(selected)][::-1], [*unpack(b"".join(batches))][::-1]
     for start, line, offset in struct.iter_unpack("qqq", place_lines(text, shown, places, eol)):
         stop = skip_lines(text, start, 1, eol)
         _pop_through(runs_left, start)
@@ -280,8 +281,8 @@ def _shown_lines(page: _Page) -> Iterator[tuple[int, int, int, int, bool, list[_
         yield start, stop, line + 1, offset, bool(runs_left) and runs_left[-1][0] <= start, found
 
 
-def _each_line(text: bytes, selected: bytes, eol: int) -> Iterator[_Span]:
-    for start, stop in _unpack(selected):
+def each_line(text: bytes, selected: bytes, eol: int) -> Iterator[_Span]:
+    for start, stop in unpack(selected):
         while start < stop:
             yield start, (start := skip_lines(text, start, 1, eol))
 
@@ -312,7 +313,7 @@ def _pop_through(descending: list[_Span], offset: int) -> list[_Span]:
     return spans
 
 
-def _unpack(spans: bytes) -> Iterator[_Span]:
+def unpack(spans: bytes) -> Iterator[_Span]:
     return struct.iter_unpack("qq", spans)
 
 
@@ -320,7 +321,7 @@ def _pack(spans: Iterable[_Span]) -> bytes:
     return b"".join(struct.pack("qq", *span) for span in spans)
 
 
-def _pack_joined(spans: Iterable[_Span]) -> bytes:
+def pack_joined(spans: Iterable[_Span]) -> bytes:
     selected: list[_Span] = []
     for start, stop in spans:
         if selected and start <= selected[-1][1]:

@@ -6,9 +6,18 @@ from functools import cached_property
 from itertools import accumulate
 
 from bwzip.errors import BWZError
-from bwzip.reference import buckets, pieces, samples
+from bwzip.reference import buckets, pieces, samples, strong_buckets
 from bwzip.reference.bits import in_range
-from bwzip.reference.head import MAX_HEAD_SIZE, SIZE_FIELD, Extent, Head, read_head, write_head
+from bwzip.reference.head import (
+    FIRST_CODER,
+    MAX_HEAD_SIZE,
+    SIZE_FIELD,
+    Coder,
+    Extent,
+    Head,
+    read_head,
+    write_head,
+)
 from bwzip.reference.rle import Runs
 from bwzip.reference.snapshots import Snapshot, read_snapshot, write_snapshot
 
@@ -54,7 +63,7 @@ class Body:
         size: int,
         text_size: int,
         text_crc: int,
-        by_lines: bool = False,
+        coder: Coder = FIRST_CODER,
     ) -> None:
         self._read = read
         self._text_crc = text_crc
@@ -62,7 +71,7 @@ class Body:
 
         stated = int.from_bytes(read(0, min(SIZE_FIELD, size)), "little")
         head_size = in_range(stated, SIZE_FIELD, min(size, MAX_HEAD_SIZE), "the head's size")
-        self.head = read_head(self._piece(pieces.HEAD, 0, 0, head_size), text_size, by_lines)
+        self.head = read_head(self._piece(pieces.HEAD, 0, 0, head_size), text_size, coder)
 
         # Where each superbucket starts, and then where the last one ends.
         positions, snapshot_sizes, bucket_sizes = zip(*self.head.extents, strict=True)
@@ -98,8 +107,13 @@ class Body:
         superbucket, place = divmod(bucket, self.head.superbucket_buckets)
         summaries = self.snapshot(superbucket).buckets
         state, counts = summaries[place].state, summaries[place].counts
-        tokens = buckets.read_bucket(self.head, bucket, self.coded_bucket(bucket))
-        runs = buckets.to_runs(tokens, state)
+        head, content = self.head, self.coded_bucket(bucket)
+        if head.scores is None:
+            runs = buckets.to_runs(buckets.read_bucket(head, bucket, content), state)
+        else:
+            runs = strong_buckets.read_bucket(
+                head.scores, state, counts, head.runs_in(bucket), content
+            )
         if counts:
             agrees = runs.counts()[list(state)].tolist() == counts
         else:

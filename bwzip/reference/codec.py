@@ -13,7 +13,7 @@ from bwzip.reference.bits import in_range
 from bwzip.reference.body import Body
 from bwzip.reference.checksum import crc32c
 from bwzip.reference.facts import mask, suits_line_order, survey
-from bwzip.reference.head import MAX_TEXT_SIZE
+from bwzip.reference.head import MAX_TEXT_SIZE, Coder
 from bwzip.reference.line_walks import LineWalks
 from bwzip.reference.occ import TooCostlyError
 from bwzip.reference.snapshots import state_bits
@@ -66,7 +66,7 @@ def encode(
     _check_sizes(0, len(text))
     with _ONE_BLOCK_AT_A_TIME:
         body = encoder.encode(
-            text, text_crc, indexed, bucket_runs, sample_interval, _is_by_lines(coder)
+            text, text_crc, indexed, bucket_runs, sample_interval, _coder_of(coder)
         )
     return body if len(body) < len(text) or bucket_runs or sample_interval else None
 
@@ -84,7 +84,7 @@ def decode(
     body = bytes(memoryview(body))
     _check_sizes(len(body), text_size)
     with _ONE_BLOCK_AT_A_TIME:
-        return decoder.decode(body, text_size, text_crc, audit, _is_by_lines(coder))
+        return decoder.decode(body, text_size, text_crc, audit, _coder_of(coder))
 
 
 class BlockIndex:
@@ -103,7 +103,7 @@ class BlockIndex:
             raise ValueError("the offset is out of range")
         self._reader = _BodyReader(source, offset)
         self._body_size, self._text_size, self._text_crc = body_size, text_size, text_crc
-        self._by_lines = _is_by_lines(coder)
+        self._coder = _coder_of(coder)
         self._turn = threading.Lock()
 
     def find(
@@ -118,7 +118,7 @@ class BlockIndex:
     def locate(
         self, workspace: Workspace, max_steps: int, rows: Sequence[Rows], match_size: int, /
     ) -> list[int] | None:
-        back = match_size if self._by_lines else 0
+        back = match_size if self._coder.by_lines else 0
         places = self._walk(max_steps, rows, lambda walks: walks.locate(rows))
         if places is None:
             return None
@@ -149,6 +149,20 @@ class BlockIndex:
         self, workspace: Workspace, max_steps: int, rows: Sequence[Rows], without_first: bool, /
     ) -> int | None:
         return self._walk(max_steps, rows, lambda walks: len(walks.hit_lines(rows, without_first)))
+
+    def continuations(
+        self,
+        workspace: Workspace,
+        max_steps: int,
+        rows: Sequence[Rows],
+        size: int,
+        allowed: bytes,
+        /,
+    ) -> bytes | None:
+        ahead = 0 if self._coder.by_lines else size
+        return self._walk(
+            max_steps, rows, lambda walks: b"".join(walks.continuations(rows, ahead, allowed))
+        )
 
     def extract(
         self, workspace: Workspace, max_steps: int, start: int, stop: int, /
@@ -193,12 +207,12 @@ class BlockIndex:
     @cached_property
     def _body(self) -> Body:
         return Body(
-            self._reader.read, self._body_size, self._text_size, self._text_crc, self._by_lines
+            self._reader.read, self._body_size, self._text_size, self._text_crc, self._coder
         )
 
     @cached_property
     def _walks(self) -> Walks:
-        return LineWalks(self._body) if self._by_lines else TextWalks(self._body)
+        return LineWalks(self._body) if self._coder.by_lines else TextWalks(self._body)
 
     def _walk(
         self, max_steps: int, rows: Sequence[Rows], walk: Callable[[Walks], Answer]
@@ -239,10 +253,10 @@ class _BodyReader:
         return bytes(data[:size])
 
 
-def _is_by_lines(coder: int) -> bool:
-    if coder not in (1, 2):
+def _coder_of(number: int) -> Coder:
+    if number not in (1, 2, 3, 4):
         raise ValueError("there is no such coder")
-    return coder == 2
+    return Coder(by_lines=number % 2 == 0, is_strong=number > 2)
 
 
 def _check_sizes(body_size: int, text_size: int) -> None:

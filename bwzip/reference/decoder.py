@@ -6,16 +6,17 @@ from bwzip.errors import BWZError
 from bwzip.reference import bwt, line_bwt, rle
 from bwzip.reference.body import Body
 from bwzip.reference.checksum import crc32c
+from bwzip.reference.head import FIRST_CODER, Coder
 from bwzip.reference.samples import take_line_samples, take_samples
 
 
 def decode(
-    data: bytes, text_size: int, text_crc: int, audit: bool, by_lines: bool = False
+    data: bytes, text_size: int, text_crc: int, audit: bool, coder: Coder = FIRST_CODER
 ) -> bytes:
-    body = Body(lambda at, size: data[at : at + size], len(data), text_size, text_crc, by_lines)
+    body = Body(lambda at, size: data[at : at + size], len(data), text_size, text_crc, coder)
     buckets = [body.runs(bucket) for bucket in range(body.head.buckets)]
     column, interval = b"".join(map(rle.join, buckets)), body.head.sample_interval
-    if by_lines:
+    if coder.by_lines:
         text = line_bwt.invert(column)[:text_size]
         samples = take_line_samples(text, interval)
     else:

@@ -1,17 +1,19 @@
 """Text to body. The choices are simpler than those of the C, so the bytes differ."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from bwzip.reference import bwt, line_bwt, mtf, rle
+from bwzip.reference import bwt, line_bwt, mtf, rle, strong_buckets
 from bwzip.reference.bits import width
 from bwzip.reference.body import assemble
 from bwzip.reference.buckets import to_tokens, write_bucket
 from bwzip.reference.classes import choose_bands, classes_of, classify
-from bwzip.reference.head import MAX_SAMPLES, MAX_SUPERBUCKETS, Head
+from bwzip.reference.head import FIRST_CODER, MAX_SAMPLES, MAX_SUPERBUCKETS, Coder, Head
 from bwzip.reference.pieces import CHECKSUM_SIZE
 from bwzip.reference.samples import take_line_samples, take_samples
 from bwzip.reference.snapshots import Snapshot, Summary
-from bwzip.reference.tables import choose_tables
+from bwzip.reference.tables import Tables, choose_tables
 
 _SUPERBUCKET_BUCKETS = 16
 # A run takes about 5 bits, a byte of a bucket's state about 16, and a sample about 32. These
@@ -28,8 +30,9 @@ def encode(
     indexed: bool,
     bucket_runs: int = 0,
     sample_interval: int = 0,
-    by_lines: bool = False,
+    coder: Coder = FIRST_CODER,
 ) -> bytes:
+    by_lines = coder.by_lines
     if by_lines:
         transformed = line_bwt.transform(text.removesuffix(b"\n") + b"\n")
         primary = len(transformed)
@@ -40,11 +43,6 @@ def encode(
 
     bucket_runs = _choose_bucket_runs(runs, indexed, bucket_runs)
     buckets = [runs[start : start + bucket_runs] for start in range(0, len(runs), bucket_runs)]
-    tokens = [to_tokens(bucket, mtf.state_of(bucket.heads)) for bucket in buckets]
-    bands = choose_bands(*map(np.concatenate, zip(*tokens, strict=True)))
-    tables, choices = choose_tables(
-        [classify(bands, *bucket) for bucket in tokens], len(classes_of(bands))
-    )
 
     units = transformed.count(0) if by_lines else len(text)
     sample_interval = _choose_interval(units, len(runs), indexed, sample_interval)
@@ -64,11 +62,11 @@ def encode(
         sample_interval=sample_interval,
         amount_bits=width(max((sample.amount for sample in samples), default=0)),
         totals=runs.counts().tolist(),
-        bands=bands,
-        tables=tables,
+        bands=[],
+        tables=Tables([], []),
         extents=[],
     )
-    coded = [write_bucket(head, *bucket) for bucket in zip(tokens, choices, strict=True)]
+    head, coded = (_code_strongly if coder.is_strong else _code_by_huffman)(head, buckets)
     return assemble(head, take_snapshots(head, buckets, coded), samples, coded, text_crc)
 
 
@@ -83,6 +81,22 @@ def take_snapshots(head: Head, buckets: list[rle.Runs], coded: list[bytes]) -> l
             snapshot.buckets.append(Summary(state, counts[list(state)].tolist(), size))
             seen += counts
     return snapshots
+
+
+def _code_by_huffman(head: Head, buckets: list[rle.Runs]) -> tuple[Head, list[bytes]]:
+    tokens = [to_tokens(bucket, mtf.state_of(bucket.heads)) for bucket in buckets]
+    bands = choose_bands(*map(np.concatenate, zip(*tokens, strict=True)))
+    tables, choices = choose_tables(
+        [classify(bands, *bucket) for bucket in tokens], len(classes_of(bands))
+    )
+    head = replace(head, bands=bands, tables=tables)
+    return head, [write_bucket(head, *bucket) for bucket in zip(tokens, choices, strict=True)]
+
+
+def _code_strongly(head: Head, buckets: list[rle.Runs]) -> tuple[Head, list[bytes]]:
+    scores = strong_buckets.train_scores(buckets)
+    coded = [strong_buckets.write_bucket(scores, bucket) for bucket in buckets]
+    return replace(head, scores=scores), coded
 
 
 def _choose_bucket_runs(runs: rle.Runs, indexed: bool, wanted: int) -> int:

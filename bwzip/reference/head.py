@@ -4,8 +4,10 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
+from bwzip.reference.arrays import Integers
 from bwzip.reference.bits import BitReader, BitWriter, in_range, width
 from bwzip.reference.classes import Band, TokenClass, classes_of, read_bands, write_bands
+from bwzip.reference.forecast import read_scores, write_scores
 from bwzip.reference.line_bwt import LF
 from bwzip.reference.pieces import CHECKSUM_SIZE
 from bwzip.reference.tables import Tables, read_tables, write_tables
@@ -25,9 +27,22 @@ class Extent(NamedTuple):
     bucket_bytes: int
 
 
+class Coder(NamedTuple):
+    """How a block is sorted, and how its runs are coded."""
+
+    by_lines: bool = False
+    is_strong: bool = False
+
+
+FIRST_CODER = Coder()
+
+
 @dataclass(frozen=True)
 class Head:
-    """In line order no row lacks a byte, so `primary` lies past the last one."""
+    """In line order no row lacks a byte, so `primary` lies past the last one.
+
+    The strong coder has scores, and no bands or tables.
+    """
 
     text_size: int
     by_lines: bool
@@ -42,6 +57,7 @@ class Head:
     bands: list[Band]
     tables: Tables
     extents: list[Extent]
+    scores: Integers | None = None
 
     @property
     def buckets(self) -> int:
@@ -95,8 +111,11 @@ def write_head(head: Head) -> bytes:
     writer.bits(head.sample_interval, wide)
     writer.bits(head.amount_bits, 5)
     _write_totals(writer, head.totals, wide // 2)
-    write_bands(writer, head.bands)
-    write_tables(writer, head.tables)
+    if head.scores is None:
+        write_bands(writer, head.bands)
+        write_tables(writer, head.tables)
+    else:
+        write_scores(writer, head.scores)
     for column in zip(*head.extents, strict=True):
         writer.bits(column_bits := width(max(column)), 5)
         for value in column:
@@ -105,7 +124,8 @@ def write_head(head: Head) -> bytes:
     return (SIZE_FIELD + len(fields) + CHECKSUM_SIZE).to_bytes(SIZE_FIELD, "little") + fields
 
 
-def read_head(content: bytes, text_size: int, by_lines: bool) -> Head:
+def read_head(content: bytes, text_size: int, coder: Coder) -> Head:
+    by_lines, is_strong = coder
     reader = BitReader(content[SIZE_FIELD:])
     size = text_size + reader.bits(1) if by_lines else text_size
     wide = width(size)
@@ -120,9 +140,10 @@ def read_head(content: bytes, text_size: int, by_lines: bool) -> Head:
         sample_interval=in_range(reader.bits(wide), 1, size, "the sample interval"),
         amount_bits=reader.bits(5),
         totals=_read_totals(reader, wide // 2),
-        bands=(bands := read_bands(reader)),
-        tables=read_tables(reader, len(classes_of(bands))),
+        bands=(bands := [] if is_strong else read_bands(reader)),
+        tables=Tables([], []) if is_strong else read_tables(reader, len(classes_of(bands))),
         extents=[],
+        scores=read_scores(reader) if is_strong else None,
     )
     in_range(sum(head.totals), size, size, "the sum of the totals")
     in_range(head.totals[0], by_lines, size, "the number of lines")

@@ -13,7 +13,7 @@ _SIZE_ORDER = 10
 class Summary:
     """A bucket's MTF state, how often each of those bytes occurs in it, and its piece's size.
 
-    The last bucket of a superbucket stores only its state. When read, it has no counts.
+    The last bucket of a superbucket stores no size, and counts only under the strong coder.
     """
 
     state: bytes
@@ -35,10 +35,11 @@ def write_snapshot(head: Head, superbucket: int, snapshot: Snapshot) -> bytes:
         writer.bits(snapshot.before[byte], width(head.totals[byte]))
     for summary in snapshot.buckets[:-1]:
         _write_state(writer, head, summary.state)
-        for byte, count in zip(summary.state, summary.counts, strict=True):
-            writer.number(count - 1, _count_order(head, byte))
+        _write_counts(writer, head, summary)
         writer.number(summary.size - 1, _SIZE_ORDER)
     _write_state(writer, head, snapshot.buckets[-1].state)
+    if head.scores is not None:
+        _write_counts(writer, head, snapshot.buckets[-1])
     return writer.finish()
 
 
@@ -52,12 +53,16 @@ def read_snapshot(head: Head, superbucket: int, content: bytes) -> Snapshot:
     buckets = []
     for _ in head.buckets_of(superbucket)[:-1]:
         state = _read_state(reader, head)
-        counts = [reader.number(_count_order(head, byte)) + 1 for byte in state]
+        counts = _read_counts(reader, head, state)
         size = reader.number(_SIZE_ORDER) + 1
         positions_left -= in_range(sum(counts), 1, positions_left - 1, "a bucket's length")
         bytes_left -= in_range(size, 1, bytes_left - 1, "a bucket's size")
         buckets.append(Summary(state, counts, size))
-    buckets.append(Summary(_read_state(reader, head), [], bytes_left))
+    state, counts = _read_state(reader, head), []
+    if head.scores is not None:
+        counts = _read_counts(reader, head, state)
+        in_range(sum(counts), positions_left, positions_left, "a bucket's length")
+    buckets.append(Summary(state, counts, bytes_left))
     reader.finish()
     return Snapshot(before, buckets)
 
@@ -84,6 +89,15 @@ def _read_state(reader: BitReader, head: Head) -> bytes:
     if len(set(state)) < len(state):
         raise BWZError("damaged block: a state holds a byte twice")
     return state
+
+
+def _write_counts(writer: BitWriter, head: Head, summary: Summary) -> None:
+    for byte, count in zip(summary.state, summary.counts, strict=True):
+        writer.number(count - 1, _count_order(head, byte))
+
+
+def _read_counts(reader: BitReader, head: Head, state: bytes) -> list[int]:
+    return [reader.number(_count_order(head, byte)) + 1 for byte in state]
 
 
 def _index_order(head: Head) -> int:

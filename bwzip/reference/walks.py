@@ -65,6 +65,17 @@ class Walks(ABC):
         numbers = {place.line for place in self.locate(ranges)}
         return sorted(number for number in numbers if first_line <= number < self._head.newlines)
 
+    def continuations(self, ranges: Sequence[Rows], ahead: int, allowed: bytes) -> Iterator[bytes]:
+        """`ahead` is how far the end of an occurrence lies from its row's place."""
+        for offset, line, _ in self.locate(ranges):
+            stop = (
+                self.line_start(line + 1) - 1
+                if line < self._head.newlines
+                else self._head.text_size
+            )
+            rest = self.extract(offset + ahead, stop) if offset + ahead < stop else b""
+            yield rest[: (rest.translate(allowed) + b"\0").index(0) + 2] + b"\n"
+
     def lines(
         self, ranges: Sequence[Rows], before: int, after: int, skip: int
     ) -> Iterator[tuple[int, int, bytes]]:

@@ -42,6 +42,7 @@ class Haystack:
     """`encoding` is what the text is decoded from, if anything, and `skip` is its mark's size."""
 
     encoding: str | None = None
+    mtime: float | None = None
     skip = 0
     binary = has_narrow_lines = _not_utf8 = False
 

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, NamedTuple
 
-from bwzip.text.chunks import PLACE
-from bwzip.text.encodings import stored_size
+from bwzip.text.chunks import PLACE, stored_size
 from bwzip.text.spans import LF, kernel
 
 if TYPE_CHECKING:

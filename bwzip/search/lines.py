@@ -118,6 +118,7 @@ class LineSearch:
 
     def _stitch(self, seam: _Seam, found: _Found, threads: int) -> Iterator[Chunk]:
         block = found.block
+        block.planner.note_progress(block.facts.body_size)
         if found.error:
             seam.clear()
             self.complain(block.explain(found.error))
@@ -157,9 +158,9 @@ class LineSearch:
         try:
             for clause in self.query.clauses:
                 if not block.planner.worth_asking(block.facts, len(clause)):
-                    break
+                    continue
                 rows = block.find(clause)
-                if found.rows is None:
+                if clause is self.query.clauses[0]:
                     found.has_needle = bool(rows)
                 if found.rows is None or count_rows(rows) < count_rows(found.rows):
                     found.rows = rows

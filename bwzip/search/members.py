@@ -33,6 +33,7 @@ class SharedSearch:
         self, text: StoredText, query: Query, needs: Needs, decoding: Decoding, complain: Complain
     ) -> None:
         self.text = text
+        self.query = query
         self.decoding = decoding
         search = LineSearch(
             query, Needs(OFFSETS, needs.before, needs.after), complain, 0, query.sift
@@ -123,7 +124,11 @@ class _Member(Haystack):
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         window = self._window
-        if self.encoding or self._shared.has_passed(window.start):
+        if (
+            self.encoding
+            or query is not self._shared.query
+            or self._shared.has_passed(window.start)
+        ):
             portions = window.text.portions(window.start + self.skip, window.stop)
             return self._scan(portions, query, needs, threads=1)
         found = self._shared.candidates(window, query)

@@ -17,6 +17,10 @@ if TYPE_CHECKING:
 # Up to this many bytes at a block's end are quicker to walk to twice than to wait for.
 _SHORT_REACH = 256
 
+# With no more ways to write a string than branches, the index finds exactly its occurrences.
+_MOST_BRANCHES = 4096
+_MOST_SPELLINGS = 1 << 16
+
 
 class _Matches:
     """The occurrences within a stretch of text, and the bytes at its ends."""
@@ -34,15 +38,29 @@ class Occurrences:
     """The search for one string. Its methods yield, in order, (a count, the offsets).
 
     The offsets are left out unless `locating`. `before` is the text that precedes the blocks: an
-    occurrence is found with the block in which it ends.
+    occurrence is found with the block in which it ends. `cases` has the forms of each character,
+    all of one size, if case is ignored.
     """
 
-    def __init__(self, string: bytes, locating: bool) -> None:
+    def __init__(
+        self, string: bytes, locating: bool, cases: Sequence[Sequence[bytes]] = ()
+    ) -> None:
         if not string:
             raise ValueError("the pattern is empty")
         self._string = string
         self._locating = locating
-        self._finder = kernel.Literals([string], False, kernel.ANYWHERE, LF)
+        self._spellings = [string]
+        if cases:
+            from bwzip.search.pattern import needles
+
+            needle = tuple(map(tuple, cases))
+            if needles.count_spellings(needle) > _MOST_SPELLINGS:
+                raise ValueError(
+                    "the pattern has too many letters beyond ASCII to ignore their case"
+                )
+            self._spellings = list(needles.spellings(needle))
+        self._cases = cases
+        self._finder = kernel.Literals(self._spellings, bool(cases), kernel.ANYWHERE, LF)
         self._reach = len(string) - 1
         self._crosses_lines = LF in string[:-1]
 
@@ -94,13 +112,26 @@ class Occurrences:
     def _may_ask(self, block: TextBlock) -> bool:
         """An index in line order knows nothing that holds an LF."""
         is_blind = block.facts.in_line_order and LF in self._string
-        return not is_blind and block.planner.worth_asking(block.facts, 1)
+        return (
+            not is_blind
+            and block.planner.worth_asking(block.facts, 1)
+            and self._ways() <= _MOST_BRANCHES
+        )
+
+    def _ways(self) -> int:
+        ways = 1
+        for forms in self._cases:
+            ways = min(ways * len(forms), _MOST_BRANCHES + 1)
+        return ways
+
+    def _find(self, block: TextBlock) -> list[tuple[int, int]]:
+        return block.index.find(self._cases or self._string, _MOST_BRANCHES)
 
     def _fetch(self, block: TextBlock) -> TextBlock:
         """The index keeps what it reads, so asking it now saves a wait later."""
         try:
             if self._may_ask(block):
-                block.index.find(self._string)
+                self._find(block)
                 if self._reach <= _SHORT_REACH:
                     self._ends(block)
         except BWZError as error:
@@ -122,7 +153,7 @@ class Occurrences:
         if not self._may_ask(block):
             return None
         matches = _Matches(block.entry.text_offset)
-        rows = block.index.find(self._string)
+        rows = self._find(block)
         matches.count = count_rows(rows)
         if self._locating and rows:
             steps = matches.count * block.steps_to_sample()

@@ -11,7 +11,7 @@ from bwzip.machine import choose_threads
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Callable, Generator
     from typing import Protocol
 
     from bwzip.container.frames import Facts
@@ -64,6 +64,7 @@ class Planner:
         self.memory = memory
         self.coder = BlockCoder()
         self.workers: Workers | None = None
+        self.note_progress: Callable[[int], object] = int  # is told of stored bytes that are done
         self.skipped = self.walked = self.decoded = self.bytes_read = 0
 
     def threads_for(self, block_size: int) -> int:
@@ -89,6 +90,7 @@ class Planner:
         """The same for a search that has one thread to itself, with totals of its own."""
         fork = Planner(self.strategy, 1, self.memory)
         fork.coder, fork.workers = self.coder, self.workers
+        fork.note_progress = self.note_progress
         return fork
 
     def close(self) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from struct import Struct
 
 from bwzip.errors import TrailingDataError
-from bwzip.text.spans import kernel, span
+from bwzip.text.spans import SIZE, joined, kernel, last_stop, span
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -24,9 +24,11 @@ class Chunk:
     Lines that come from an index need not follow each other in the file. Then `places` has three
     64-bit integers for each stretch of lines that do: its position in `text`, the lines before it
     and its offset in the file.
+
+    In a search by record, `records` has a span for each selected one.
     """
 
-    __slots__ = ("line", "offset", "places", "selected", "text")
+    __slots__ = ("line", "offset", "places", "records", "selected", "text")
 
     def __init__(
         self, text: bytes, offset: int, line: int, selected: bytes = b"", places: bytes = b""
@@ -36,6 +38,30 @@ class Chunk:
         self.line = line
         self.selected = selected
         self.places = places
+        self.records: bytes | None = None
+
+    def count(self, eol: int) -> int:
+        """How many lines, or records, are selected."""
+        if self.records is not None:
+            return len(self.records) // SIZE
+        return kernel.count_lines(self.text, self.selected, eol)
+
+    def keep_first(self, count: int, eol: int) -> int:
+        """Select no more than this many, and return how many that is."""
+        if (found := self.count(eol)) > count and self.records is not None:
+            self.records = self.records[: count * SIZE]
+            self.selected = joined(self.text, self.records, eol)
+        elif found > count:
+            self.selected = kernel.first_lines(self.text, self.selected, count, eol)
+        return min(found, count)
+
+    def drop_first(self, count: int, eol: int) -> None:
+        if self.records is not None:
+            self.records = self.records[count * SIZE :]
+            self.selected = joined(self.text, self.records, eol)
+        elif count:
+            start = last_stop(kernel.first_lines(self.text, self.selected, count, eol))
+            self.selected = kernel.intersect(self.selected, span(start, len(self.text)))
 
     def all_places(self) -> bytes:
         """`places`, also for a chunk that is one stretch."""
@@ -65,6 +91,28 @@ class Chunk:
             Chunk(self.text[start:stop], offset, line)
             for (start, line, offset), stop in zip(places, stops, strict=True)
         ]
+
+
+def part_of(
+    chunk: Chunk,
+    start: int,
+    stop: int,
+    eol: int,
+    encoding: str | None,
+    known: tuple[int, int, int] | None = None,
+) -> Chunk:
+    """Some lines of one stretch. `known` is an earlier position, with its offset and line."""
+    at, offset, line = known or (0, chunk.offset, chunk.line)
+    offset += stored_size(chunk.text[at:start], encoding) if encoding else start - at
+    line += kernel.count_lines(chunk.text, span(at, start), eol)
+    return Chunk(
+        chunk.text[start:stop], offset if chunk.offset >= 0 else -1, line if chunk.line >= 0 else -1
+    )
+
+
+def stored_size(text: bytes, encoding: str) -> int:
+    """How many bytes of the file some decoded text came from."""
+    return len(text.decode(errors="ignore").encode(encoding, "replace"))
 
 
 def gathered(text: bytes, places: bytes) -> Chunk:

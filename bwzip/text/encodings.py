@@ -5,7 +5,7 @@ from __future__ import annotations
 import codecs
 
 from bwzip.errors import TrailingDataError
-from bwzip.text.chunks import whole_lines
+from bwzip.text.chunks import stored_size, whole_lines
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -63,11 +63,6 @@ def to_utf8(portions: Iterable[bytes], encoding: str) -> Iterator[bytes]:
         yield decoder.decode(b"", final=True).encode(errors="replace")
         raise
     yield decoder.decode(b"", final=True).encode(errors="replace")
-
-
-def stored_size(text: bytes, encoding: str) -> int:
-    """How many bytes of the file some decoded text came from."""
-    return len(text.decode(errors="ignore").encode(encoding, "replace"))
 
 
 def decoded_lines(

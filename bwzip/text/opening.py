@@ -34,6 +34,7 @@ class Input:
 
     def __init__(self, name: str, planner: Planner, output: os.stat_result | None = None) -> None:
         self._planner = planner
+        self.mtime: float | None = None
         self._has_arrived: Callable[[], bool] | None = None
         self.has_more: Callable[[], bool] | None = None
         self._file: BufferedReader[FileIO] | None = None
@@ -47,7 +48,8 @@ class Input:
                 self.source = sources.open_source(name)
             else:
                 self._file = open_local(name)
-                _refuse_output(os.fstat(self._file.fileno()), output)
+                _refuse_output(status := os.fstat(self._file.fileno()), output)
+                self.mtime = status.st_mtime if stat.S_ISREG(status.st_mode) else None
                 self._has_arrived = arrival_test(self._file)
                 self.source = _as_source(self._file)
             self._reader = SourceReader(self.source) if self.source else None
@@ -142,6 +144,7 @@ class Input:
     def _read_counted(self, size: int) -> bytes:
         data = self.read(size)
         self._planner.bytes_read += len(data)
+        self._planner.note_progress(len(data))
         return data
 
     def _plain_portions(self) -> Iterator[bytes]:

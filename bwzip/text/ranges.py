@@ -38,6 +38,29 @@ def lines_of(file: Input, first: int, stop: int | None, decoding: Decoding) -> I
     return _count_off(decoded(file.portions(), decoding), first, stop)
 
 
+def last_lines(file: Input, count: int, decoding: Decoding) -> Iterator[bytes]:
+    if (text := file.stored) and not judge_start(first_blocks(text.blocks())[0], decoding)[0]:
+        is_unended = any(block.ends_mid_line for block in text.blocks(-1))
+        return lines_of(file, max(text.layout.newlines + is_unended - count, 0), None, decoding)
+    return _keep_last(decoded(file.portions(), decoding), count)
+
+
+def _keep_last(portions: Iterable[bytes], count: int) -> Iterator[bytes]:
+    from collections import deque
+
+    kept: deque[tuple[bytes, int]] = deque()
+    total = 0
+    try:
+        for portion in portions:
+            kept.append((portion, portion.count(LF)))
+            total += kept[-1][1]
+            while total - kept[0][1] > count:
+                total -= kept.popleft()[1]
+    finally:
+        text = b"".join(portion for portion, _ in kept)
+        yield text[kernel.skip_lines(text, len(text), -min(count, total + 1), LF) :]
+
+
 def decoded(portions: Iterable[bytes], decoding: Decoding) -> Iterator[bytes]:
     """The text without its mark, and as UTF-8 if it has another encoding."""
     head, portions = peek(portions, len, encodings.MARK_SIZE)

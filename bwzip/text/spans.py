@@ -12,12 +12,15 @@ if TYPE_CHECKING:
 
 __all__ = [
     "LF",
+    "SIZE",
     "batches",
     "first_start",
     "invert",
+    "joined",
     "kernel",
     "last_stop",
     "pack",
+    "shifted",
     "span",
     "unpack",
 ]
@@ -28,6 +31,7 @@ BATCH_SIZE = 1 << 17
 
 _SPAN = Struct("qq")
 _OFFSET = Struct("q")
+SIZE = _SPAN.size
 
 
 def span(start: int, stop: int) -> bytes:
@@ -54,6 +58,8 @@ def last_stop(spans: bytes) -> int:
 
 def invert(selected: bytes, size: int) -> bytes:
     """The other lines of a text of this size: the same offsets, with each end added or removed."""
+    if not size:
+        return b""
     first, last = _OFFSET.pack(0), _OFFSET.pack(size)
     selected = selected.removeprefix(first) if selected.startswith(first) else first + selected
     return selected.removesuffix(last) if selected.endswith(last) else selected + last
@@ -65,3 +71,21 @@ def batches(find: Callable[[int, int], bytes]) -> Iterator[bytes]:
     yield batch
     while len(batch) == BATCH_SIZE * _SPAN.size:
         yield (batch := find(last_stop(batch), BATCH_SIZE))
+
+
+def joined(text: bytes, lines: bytes, eol: int) -> bytes:
+    """The same lines, with spans that touch made one. That is what widening by nothing does."""
+    return kernel.widen(text, lines, 0, 0, 0, eol)
+
+
+def shifted(spans: bytes, start: int, stop: int) -> bytes:
+    """The parts of the spans from `start` to `stop`, counted from `start`."""
+    from array import array
+    from bisect import bisect_left, bisect_right
+
+    edges = memoryview(spans).cast("q")
+    within = edges[bisect_right(edges, start) & ~1 : bisect_left(edges, stop) + 1 & ~1]
+    moved = array("q", map((-start).__add__, within))
+    if moved:
+        moved[0], moved[-1] = max(moved[0], 0), min(moved[-1], stop - start)
+    return moved.tobytes()

@@ -38,7 +38,7 @@ def judge_start(first: list[TextBlock], decoding: Decoding) -> tuple[str | None,
     elif first and may_have_mark(
         first[0].facts.flags, first[0].facts.first_nul, first[0].facts.text_size
     ):
-        head = _read_start(first, encodings.MARK_SIZE)
+        head = read_start(first, encodings.MARK_SIZE)
     encoding, skip = decoding.choose(head)
     has_nul = any(
         block.facts.first_nul != frames.NO_NUL
@@ -46,7 +46,7 @@ def judge_start(first: list[TextBlock], decoding: Decoding) -> tuple[str | None,
         for block in first
     )
     if encoding and has_nul:
-        has_nul = is_binary(_read_start(first, BINARY_WINDOW), encoding)
+        has_nul = is_binary(read_start(first, BINARY_WINDOW), encoding)
     return encoding, skip, has_nul
 
 
@@ -68,11 +68,11 @@ def utf16_sample(first: list[TextBlock]) -> bytes:
     ]
     if not nuls or nuls[0] >= encodings.SAMPLE_SIZE:
         return b""
-    start = _read_start(first, nuls[0] + 3)
-    return b"" if start.endswith(bytes(3)) else _read_start(first, encodings.SAMPLE_SIZE)
+    start = read_start(first, nuls[0] + 3)
+    return b"" if start.endswith(bytes(3)) else read_start(first, encodings.SAMPLE_SIZE)
 
 
-def _read_start(first: list[TextBlock], size: int) -> bytes:
+def read_start(first: list[TextBlock], size: int) -> bytes:
     start = b""
     for block in first:
         try:

@@ -14,7 +14,8 @@ LOG = b"".join(b"2026-03-01 10:%02d request %d served\n" % (n % 60, n * n) for n
 
 
 def in_line_order(packed):
-    return [block.facts.in_line_order for block in FrameReader(io.BytesIO(packed))]
+    blocks = FrameReader(io.BytesIO(packed))
+    return [block.facts.in_line_order for block in blocks if block.facts.text_size]
 
 
 @pytest.mark.parametrize(("order", "expected"), [("auto", True), ("lines", True), ("text", False)])

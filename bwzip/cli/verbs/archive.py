@@ -85,6 +85,7 @@ _ONLY_FOR = {
     "block-size": ("add",),
     "no-index": ("add",),
     "order": ("add",),
+    "extreme": ("add",),
 }
 
 
@@ -274,4 +275,5 @@ def _coding(arguments: Arguments) -> Coding:
         arguments.number("threads"),
         arguments.size("memory"),
         common.settings(arguments).order,
+        arguments.flag("extreme"),
     )

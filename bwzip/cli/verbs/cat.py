@@ -4,10 +4,11 @@ from __future__ import annotations
 
 import sys
 
-from bwzip.cli import common, messages, searching
+from bwzip.cli import common, log_options, messages, searching
 from bwzip.cli.options import Arguments, Command, Option, parse_size
 from bwzip.errors import TrailingDataError
 from bwzip.files import sources
+from bwzip.search.pattern.rules import Rules
 from bwzip.text import ranges
 from bwzip.text.opening import Input
 
@@ -28,7 +29,12 @@ Lines are those that grep numbers: a byte-order mark is dropped, and UTF-16 is p
         Option(
             "--bytes", "bytes from START, counted from 0, up to but without STOP", value="RANGE"
         ),
-        Option("--lines", "lines FIRST to LAST, counted from 1; or just line N", value="RANGE"),
+        Option(
+            "--lines",
+            "lines FIRST to LAST, counted from 1; just line N; or =-N: for the last N",
+            value="RANGE",
+        ),
+        *log_options.TIMES,
         Option("-U --binary", "with --lines, give a byte-order mark no special meaning"),
         searching.ENCODING,
         searching.STRATEGY,
@@ -46,6 +52,8 @@ Lines are those that grep numbers: a byte-order mark is dropped, and UTF-16 is p
 def run(arguments: Arguments) -> int:
     if arguments.all("bytes") and arguments.all("lines"):
         raise messages.UsageError("--bytes and --lines cannot be combined")
+    if log_options.has_times(arguments) and (arguments.all("bytes") or arguments.all("lines")):
+        raise messages.UsageError("a range of time cannot be combined with --bytes or --lines")
     planner = searching.planner(arguments)
     status = messages.DONE
     for name in arguments.operands or ["-"]:
@@ -67,10 +75,17 @@ def _read(name: str, arguments: Arguments, planner: Planner) -> Iterator[bytes]:
     by_lines = bool(arguments.all("lines"))
     first, stop = _range(arguments, "lines" if by_lines else "bytes")
     decoding = searching.decoding(arguments)
+    question = log_options.question(arguments, Rules())
     try:
         with Input(name, planner, searching.regular_output()) as file:
             searching.warn_if_packed(file)
-            if by_lines:
+            if question:
+                from bwzip.search.logs.excerpt import lines_in_range
+
+                yield from lines_in_range(file, question, decoding)
+            elif first < 0:
+                yield from ranges.last_lines(file, -first, decoding)
+            elif by_lines:
                 yield from ranges.lines_of(file, first, stop, decoding)
             else:
                 yield from ranges.bytes_of(file, first, stop)
@@ -79,11 +94,18 @@ def _read(name: str, arguments: Arguments, planner: Planner) -> Iterator[bytes]:
 
 
 def _range(arguments: Arguments, key: str) -> tuple[int, int | None]:
-    """The range, counted from 0 and without its end."""
+    """The range, counted from 0 and without its end. A negative start counts from the end."""
     text = arguments.get(key)
     if text is None:
         return 0, None
     base = int(key == "lines")
+    if (
+        base
+        and text[:1] == "-"
+        and text[-1] == ":"
+        and (count := parse_size(text[1:-1])) is not None
+    ):
+        return (-count, None) if count else (0, 0)
     ends = text.split(":") if ":" in text or not base or not text else [text, text]
     try:
         first, last = map(_number, ends)

@@ -18,6 +18,6 @@ The status is 0 if the pattern occurs, 1 if not, and 2 after any error.""",
 
 
 def run(arguments: Arguments) -> int:
-    total = sum(count for count, _ in occurrences.find(arguments, locating=False))
+    total = sum(count for _, count, _ in occurrences.find(arguments, locating=False))
     print(total)
     return messages.FOUND if total else messages.NOT_FOUND

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import stat
 
 from bwzip.cli import messages, searching
@@ -9,6 +10,7 @@ from bwzip.cli.grep_files import FolderLoopError, NameFilter, Walker
 from bwzip.cli.grep_inputs import InputSearch
 from bwzip.cli.grep_options import COMMAND, make_reporter, split_operands
 from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
+from bwzip.errors import TableTooLargeError
 from bwzip.files import formats, sources
 from bwzip.machine import choose_threads
 from bwzip.search.pattern.rules import PatternError
@@ -24,6 +26,7 @@ if TYPE_CHECKING:
 
     from bwzip.cli.grep_files import Target
     from bwzip.cli.options import Arguments
+    from bwzip.cli.progress import Progress
 
 __all__ = ["COMMAND", "run"]
 
@@ -58,9 +61,18 @@ def run(arguments: Arguments) -> int:
         job = _Job(arguments, reporter)
         walker = Walker(arguments, job.names)
         waits = job.planner.workers is not None or any(map(sources.is_url, operands))
-        job.search_all(walker.targets(operands), len(operands) > 1 or walker.recurses, waits)
+        search = (walker.targets(operands), len(operands) > 1 or walker.recurses, waits)
+        if arguments.flag("progress"):
+            with _progress(arguments, operands, job.planner):
+                job.search_all(*search)
+        else:
+            job.search_all(*search)
+        reporter.print_table(arguments.number("top"))
     except PatternError as error:
         messages.say(str(error), "pattern")
+        return messages.SEARCH_ERROR
+    except TableTooLargeError as error:
+        messages.say(str(error), "--top")
         return messages.SEARCH_ERROR
     except OutputError as error:
         error.cause.filename = messages.STDOUT_NAME
@@ -71,9 +83,20 @@ def run(arguments: Arguments) -> int:
     return messages.FOUND if reporter.found else messages.NOT_FOUND
 
 
+def _progress(arguments: Arguments, operands: list[str], planner: Planner) -> Progress:
+    from bwzip.cli.progress import Progress
+
+    is_known = operands and all(map(os.path.isfile, operands))
+    bar = Progress(arguments, sum(map(os.path.getsize, operands)) if is_known else None)
+    planner.note_progress = bar.advance
+    return bar
+
+
 def _selects_nothing(reporter: report.Reporter) -> bool:
     """Where that is plain from the command line, GNU grep reads no file and prints no count."""
     rules, patterns = reporter.query.rules, reporter.query.patterns
+    if reporter.query.conditions or reporter.question:
+        return reporter.max_count == 0
     if rules.word or rules.whole_line:
         return reporter.max_count == 0 or not (patterns or rules.invert)
     return reporter.max_count == 0 or patterns == ([b""] if rules.invert else [])
@@ -101,7 +124,9 @@ class _Job:
         queue: list[tuple[Target, bool]] = []
         try:
             for target in targets:
-                runs_ahead = threads > 1 and _gains_from_a_thread(target)
+                runs_ahead = (
+                    threads > 1 and not self._reporter.tally and _gains_from_a_thread(target)
+                )
                 if runs_ahead:
                     pool.submit(self._search_ahead, target)
                 queue.append((target, runs_ahead))

@@ -23,9 +23,10 @@ _BATCH = 1 << 14
 
 def run(arguments: Arguments) -> int:
     status = messages.NOT_FOUND
-    for count, offsets in occurrences.find(arguments, locating=True):
+    for name, count, offsets in occurrences.find(arguments, locating=True):
+        form = b"%d\n" if name is None else name.replace(b"%", b"%%") + b"\t%d\n"
         for at in range(0, count, _BATCH):
             batch = tuple(offsets[at : at + _BATCH])
-            sys.stdout.buffer.write(b"%d\n" * len(batch) % batch)
+            sys.stdout.buffer.write(form * len(batch) % batch)
             status = messages.FOUND
     return status

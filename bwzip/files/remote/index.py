@@ -64,6 +64,9 @@ class RemoteIndex:
     def count_lines(self, *arguments: Any) -> int | None:
         return self._walk(self._index.count_lines, *arguments)
 
+    def continuations(self, *arguments: Any) -> bytes | None:
+        return self._walk(self._index.continuations, *arguments)
+
     def line_start(self, *arguments: Any) -> int | None:
         return self._walk(self._index.line_start, *arguments)
 

@@ -34,6 +34,7 @@ void set_item(PyObject **list, Py_ssize_t at, PyObject *item);
 PyObject *index_locate(BlockIndex *self, PyObject *arguments);
 PyObject *index_lines(BlockIndex *self, PyObject *arguments);
 PyObject *index_count_lines(BlockIndex *self, PyObject *arguments);
+PyObject *index_continuations(BlockIndex *self, PyObject *arguments);
 PyObject *index_extract(BlockIndex *self, PyObject *arguments);
 PyObject *index_line_start(BlockIndex *self, PyObject *arguments);
 

@@ -185,6 +185,31 @@ PyObject *index_count_lines(BlockIndex *self, PyObject *arguments)
     return end(&question, status, &result) ? PyLong_FromUnsignedLong(count) : result;
 }
 
+PyObject *index_continuations(BlockIndex *self, PyObject *arguments)
+{
+    Question question = {.self = self};
+    PyObject *rows, *result;
+    unsigned int size;
+    const uint8_t *allowed;
+    Py_ssize_t allowed_size;
+    if (!PyArg_ParseTuple(arguments, "O!LOIy#", workspace_type, &question.workspace,
+                          &question.max_steps, &rows, &size, &allowed, &allowed_size))
+        return NULL;
+    if (allowed_size != 256)
+        return PyErr_Format(PyExc_ValueError, "each of the 256 bytes is allowed or not");
+    if (!prepare(&question, rows))
+        return NULL;
+    Gathered found = {0};
+    Status status = begin(&question);
+    if (status == OK)
+        status = gather_continuations(&question.stepper, question.ranges, question.range_count,
+                                      size, allowed, &found);
+    if (end(&question, status, &result))
+        result = PyBytes_FromStringAndSize((const char *)found.text, found.size);
+    free(found.text);
+    return result;
+}
+
 PyObject *index_extract(BlockIndex *self, PyObject *arguments)
 {
     Question question = {.self = self};

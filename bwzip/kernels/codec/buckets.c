@@ -1,5 +1,7 @@
 #include "buckets.h"
 
+#include <stdlib.h>
+
 #include "huffman_buckets.h"
 
 Status buckets_open(BucketReader *buckets, const BucketName *names, uint32_t count,
@@ -13,6 +15,9 @@ Status buckets_open(BucketReader *buckets, const BucketName *names, uint32_t cou
             (PiecePlace){names[i].snapshot->number * head->superbucket_buckets + names[i].member,
                          head->buckets_at + start->offset, start[1].offset - start->offset};
     }
+    if (head->is_strong && !lookups->strong_readers &&
+        !(lookups->strong_readers = malloc(MAX_LANES * sizeof(StrongReader))))
+        return NO_MEMORY;
     TRY(read_pieces(source, BUCKET_PIECE, places, count, readers));
     for (uint32_t i = 0; i < count; i++) {
         const BucketStart *start = &names[i].snapshot->starts[names[i].member], *next = start + 1;
@@ -23,9 +28,32 @@ Status buckets_open(BucketReader *buckets, const BucketName *names, uint32_t cou
         bucket->runs_left = runs_in(head, places[i].number);
         bucket->position = start->position;
         bucket->end = next->position;
-        mtf_start(&bucket->list, names[i].snapshot->bytes + start->entry,
-                  next->entry - start->entry);
-        huffman_bucket_start(bucket);
+        bucket->strong = head->is_strong ? &lookups->strong_readers[i] : NULL;
+        const uint8_t *state = names[i].snapshot->bytes + start->entry;
+        if (bucket->strong) {
+            TRY(strong_start(bucket->strong, &head->scores, state,
+                             names[i].snapshot->counts + start->entry, next->entry - start->entry,
+                             &readers[i]));
+        } else {
+            mtf_start(&bucket->list, state, next->entry - start->entry);
+            huffman_bucket_start(bucket);
+        }
+    }
+    return OK;
+}
+
+/* Adds `count` runs to each list. */
+static Status read_strong(BucketReader *buckets, RunList *const *lists, uint32_t lanes,
+                          uint32_t count)
+{
+    StrongLane jobs[MAX_LANES] = {{0}};
+    for (uint32_t i = 0; i < lanes; i++)
+        jobs[i] = (StrongLane){buckets[i].strong, lists[i]->bytes + lists[i]->count,
+                               lists[i]->starts + lists[i]->count};
+    TRY(strong_read(jobs, lanes, count));
+    for (uint32_t i = 0; i < lanes; i++) {
+        buckets[i].position = lists[i]->starts[lists[i]->count += count];
+        buckets[i].runs_left -= count;
     }
     return OK;
 }
@@ -34,10 +62,16 @@ Status bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity, R
 {
     if (!bucket->runs_left)
         return OK;
-    TRY(huffman_bucket_read(bucket, position, capacity, runs));
+    while (bucket->strong && bucket->runs_left && runs->count < capacity &&
+           bucket->position <= position)
+        TRY(read_strong(bucket, &runs, 1, smaller(GROUP_TOKENS, bucket->runs_left)));
+    if (!bucket->strong)
+        TRY(huffman_bucket_read(bucket, position, capacity, runs));
     if (bucket->runs_left)
         return OK;
-    return bucket->position == bucket->end ? reader_finish(&bucket->reader) : MALFORMED;
+    if (bucket->position != bucket->end)
+        return MALFORMED;
+    return bucket->strong ? OK : reader_finish(&bucket->reader);
 }
 
 Status buckets_read_together(BucketReader *buckets, RunList *const *lists, uint32_t count,
@@ -47,5 +81,7 @@ Status buckets_read_together(BucketReader *buckets, RunList *const *lists, uint3
         restart_runs(lists[i], &buckets[i]);
         wanted = smaller(wanted, buckets[i].runs_left - 1);
     }
+    if (buckets->strong)
+        return read_strong(buckets, lists, count, wanted / GROUP_TOKENS * GROUP_TOKENS);
     return huffman_buckets_read(buckets, lists, count, wanted / GROUP_TOKENS);
 }

@@ -4,10 +4,12 @@
 
 #include "mtf.h"
 #include "snapshots.h"
+#include "strong_reader.h"
 
 /* Each table's look-up is built on first use, and `built` starts at 0. */
 typedef struct {
     uint32_t built;
+    StrongReader *strong_readers; /* one for each lane, or NULL; the owner frees them */
     uint16_t tokens[MAX_TABLES][1 << MAX_CODE_BITS];
     uint16_t selectors[MAX_TABLES][1 << MAX_SELECTOR_BITS];
 } Lookups;
@@ -16,6 +18,7 @@ typedef struct {
 typedef struct {
     const Model *model;
     Lookups *lookups;
+    StrongReader *strong; /* NULL for Huffman */
     BitReader reader;
     MtfList list;
     uint32_t table, runs_left, position, end;

@@ -24,10 +24,14 @@
 
 /* In thousandths, rising with the size of the text up to 8 MiB. A walk along a long line visits
  * most buckets whatever their size, so small ones would gain it little. */
-static uint32_t snapshot_share(uint32_t text_size, size_t newlines)
+static uint32_t snapshot_share(const Head *head)
 {
-    bool has_long_lines = newlines && text_size / newlines > LONG_LINE;
-    return 12 + (has_long_lines ? 4 : 12) * smaller(bit_length(text_size >> 20), 4);
+    uint32_t newlines = head->totals[symbol_of(head->order, '\n')];
+    bool has_long_lines = newlines && head->text_size / newlines > LONG_LINE;
+    return 12 + (head->is_strong  ? 3
+                 : has_long_lines ? 4
+                                  : 12) *
+                    smaller(bit_length(head->text_size >> 20), 4);
 }
 
 static uint32_t sample_share(uint32_t text_size)
@@ -63,12 +67,11 @@ static uint64_t estimate_snapshot_bits(const Runs *runs, uint32_t bucket_runs)
     return counted ? bits * runs->count / counted : 0;
 }
 
-uint32_t choose_bucket_runs(const Runs *runs, uint32_t text_size, size_t newlines)
+uint32_t choose_bucket_runs(const Head *head, const Runs *runs)
 {
-    uint64_t budget = estimate_code_bits(runs) * snapshot_share(text_size, newlines) / 1000;
-    budget = budget < (uint64_t)text_size * 8 / TEXT_PER_SNAPSHOT_BYTE
-                 ? budget
-                 : (uint64_t)text_size * 8 / TEXT_PER_SNAPSHOT_BYTE;
+    uint64_t budget = estimate_code_bits(runs) * snapshot_share(head) / 1000;
+    uint64_t most = (uint64_t)head->text_size * 8 / TEXT_PER_SNAPSHOT_BYTE;
+    budget = budget < most ? budget : most;
     uint32_t bucket_runs = MIN_BUCKET_RUNS;
     while (bucket_runs < MAX_BUCKET_RUNS && estimate_snapshot_bits(runs, bucket_runs) > budget)
         bucket_runs += 1u << (bit_length(bucket_runs) - 2); /* 2, 3, 4, 6, 8, 12, ... */
@@ -83,6 +86,7 @@ uint32_t choose_sample_interval(const Head *head, size_t coded_size, bool indexe
         stretches = larger(stretches, size / MAX_LINE_WALK);
     /* Line order needs samples only for byte offsets, so it gets half as many. */
     uint32_t affordable = (uint32_t)(coded_size * sample_share(size) / 1000 / BYTES_PER_SAMPLE);
+    affordable /= head->is_strong ? 2 : 1;
     if (indexed)
         stretches = larger(stretches, head->order == LINE_ORDER ? affordable / 2 : affordable);
     if (head->order == LINE_ORDER)

@@ -8,7 +8,7 @@
 #define SAMPLE_GRAIN 256
 
 /* `runs` are ranked against one list. */
-uint32_t choose_bucket_runs(const Runs *runs, uint32_t text_size, size_t newlines);
+uint32_t choose_bucket_runs(const Head *head, const Runs *runs);
 uint32_t choose_sample_interval(const Head *head, size_t coded_size, bool indexed);
 
 #endif

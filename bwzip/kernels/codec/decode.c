@@ -7,7 +7,7 @@
 #include "inverse.h"
 #include "survey.h"
 
-#define CHUNK_RUNS 4096
+#define CHUNK_RUNS 16384
 
 /* The walks of a batch of line order end at different times, so each has several stretches. */
 #define LINE_BATCH_WALKS (8 * MAX_WALKS)
@@ -257,6 +257,7 @@ Status decode_block(BodySource *source, Workspace *workspace, bool audit, int th
     Status status = decode(decoder, workspace);
     crew_clock_out();
     free(decoder->samples);
+    free(decoder->lookups.strong_readers);
     free(decoder->head.starts);
     free(decoder);
     return status;

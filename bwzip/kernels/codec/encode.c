@@ -1,7 +1,7 @@
 /* Text to body. The passes, in running order:
  *   1. Sort the rows, in text order or in line order, which gives the column.
  *   2. Find the runs and their MTF ranks.
- *   3. Choose the bucket size, the token classes and the Huffman tables.
+ *   3. Choose the bucket size, and the Huffman tables or the strong coder's scores.
  *   4. Write the buckets and their snapshots.
  *   5. Choose and write the samples.
  *   6. Write the head.
@@ -12,6 +12,7 @@
 #include "huffman_buckets.h"
 #include "noise.h"
 #include "samples.h"
+#include "strong_writer.h"
 #include "survey.h"
 #include "transform.h"
 
@@ -60,10 +61,7 @@ static void shape_buckets(Encoder *encoder)
         head->totals[runs->bytes[i]] += token_zeros(runs, runs->tokens[i]) + 1;
     uint32_t bucket_runs = encoder->options.bucket_runs;
     if (!bucket_runs)
-        bucket_runs = encoder->options.indexed
-                          ? choose_bucket_runs(runs, head->text_size,
-                                               head->totals[symbol_of(head->order, '\n')])
-                          : runs->count;
+        bucket_runs = encoder->options.indexed ? choose_bucket_runs(head, runs) : runs->count;
     bucket_runs =
         larger(bucket_runs, divide_up(runs->count, MAX_SUPERBUCKETS * SUPERBUCKET_BUCKETS));
     head->run_count = runs->count;
@@ -108,8 +106,11 @@ static void write_superbucket(Encoder *encoder, uint32_t number, uint32_t occ[25
         const uint8_t *selectors =
             encoder->selectors + bucket * divide_up(head->bucket_runs, GROUP_TOKENS);
         describe_bucket(&encoder->runs, first, count, snapshot, start, occ);
-        bucket_write(&head->model, &encoder->codebook, &encoder->runs, encoder->runs.tokens + first,
-                     count, selectors, buckets);
+        if (head->is_strong)
+            strong_bucket_write(&head->scores, &encoder->runs, first, count, buckets);
+        else
+            bucket_write(&head->model, &encoder->codebook, &encoder->runs,
+                         encoder->runs.tokens + first, count, selectors, buckets);
         writer_end_piece(buckets, start->offset,
                          piece_seed(encoder->text_crc, BUCKET_PIECE, bucket));
         start[1].offset = (uint32_t)buckets->size;
@@ -117,6 +118,20 @@ static void write_superbucket(Encoder *encoder, uint32_t number, uint32_t occ[25
     snapshot_write(head, snapshot, encoder->text_crc, snapshots);
     head->starts[number + 1] =
         (SuperbucketStart){start->position, (uint32_t)snapshots->size, start->offset};
+}
+
+static Status fit_coder(Encoder *encoder)
+{
+    Head *head = &encoder->head;
+    if (head->is_strong) {
+        rank_forwards(&encoder->runs, head->bucket_runs);
+        return train_scores(&head->scores, &encoder->runs, head->bucket_runs);
+    }
+    mtf_restart_in_buckets(&encoder->runs, head->bucket_runs);
+    TRY(choose_classes(&head->model, &encoder->runs));
+    TRY(choose_tables(&head->model, &encoder->runs, head->bucket_runs, encoder->selectors));
+    codebook_fill(&encoder->codebook, &head->model);
+    return OK;
 }
 
 static Status write_buckets(Encoder *encoder)
@@ -127,10 +142,7 @@ static Status write_buckets(Encoder *encoder)
     head->starts = calloc(head->superbucket_count + 1, sizeof *head->starts);
     if (!encoder->selectors || !head->starts)
         return NO_MEMORY;
-    mtf_restart_in_buckets(&encoder->runs, head->bucket_runs);
-    TRY(choose_classes(&head->model, &encoder->runs));
-    TRY(choose_tables(&head->model, &encoder->runs, head->bucket_runs, encoder->selectors));
-    codebook_fill(&encoder->codebook, &head->model);
+    TRY(fit_coder(encoder));
     uint32_t occ[256] = {0};
     for (uint32_t number = 0; number < head->superbucket_count; number++)
         write_superbucket(encoder, number, occ);
@@ -220,6 +232,7 @@ Status encode_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Encod
     encoder->text_crc = text_crc;
     encoder->options = options;
     encoder->head.order = order_of(options.coder);
+    encoder->head.is_strong = options.coder >= TEXT_STRONG;
     encoder->head.text_size = size;
     encoder->parts = workspace->parts;
     workspace_drop_body(workspace);

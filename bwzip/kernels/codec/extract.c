@@ -41,8 +41,13 @@ static Status extract_suffixes(Stepper *stepper, Window *window, const Sample *l
 {
     uint32_t count = (uint32_t)(high - low);
     uint32_t reach = leftwards ? high->offset - window->start : window->stop - low->offset;
-    Route route = {leftwards ? GROW : SHRINK, NO_LIMIT,
-                   smaller(reach, stepper->head->sample_interval), NULL, &window->trails};
+    Route route = {leftwards ? GROW : SHRINK,
+                   NO_LIMIT,
+                   smaller(reach, stepper->head->sample_interval),
+                   NULL,
+                   &window->trails,
+                   NULL,
+                   0};
     TRY(new_walks(count, &window->walks));
     for (uint32_t i = 0; i < count; i++)
         window->walks[i].row = low[i + leftwards].row;
@@ -62,8 +67,9 @@ static Status pass_lines(Stepper *stepper, Window *window, Sample *sample, uint3
                          bool leftwards)
 {
     uint32_t first = leftwards ? sample->line - count : sample->line;
-    Route route = {GROW, 0, leftwards ? NO_LIMIT : window->stop - sample->offset, NULL,
-                   &window->trails};
+    Route route = {
+        GROW, 0, leftwards ? NO_LIMIT : window->stop - sample->offset, NULL, &window->trails,
+        NULL, 0};
     free(window->walks);
     window->trails.count = 0;
     TRY(new_walks(count, &window->walks));
@@ -129,8 +135,13 @@ static Status walk_to_line(Stepper *stepper, uint32_t line, uint32_t *offset)
     for (uint32_t count = head->sample_count + 1; count > 1; count -= count / 2)
         low += low[count / 2].line < line ? count / 2 : 0;
     bool leftwards = low[1].line - line < line - low->line;
-    Route route = {leftwards ? GROW : SHRINK, leftwards ? low[1].line - line : line - low->line - 1,
-                   low[1].offset - low->offset, NULL, NULL};
+    Route route = {leftwards ? GROW : SHRINK,
+                   leftwards ? low[1].line - line : line - low->line - 1,
+                   low[1].offset - low->offset,
+                   NULL,
+                   NULL,
+                   NULL,
+                   0};
     Walk walk = {.row = low[leftwards].row};
     TRY(walk_all(stepper, &route, &walk, 1));
     *offset = leftwards ? low[1].offset - walk.size : low->offset + walk.size + 1;

@@ -18,7 +18,7 @@
 #define CHECKSUM_SIZE 4
 
 /* The envelope's coder. Odd ones are in text order, and even ones in line order. */
-typedef enum { TEXT_HUFFMAN = 1, LINE_HUFFMAN, CODER_LIMIT } Coder;
+typedef enum { TEXT_HUFFMAN = 1, LINE_HUFFMAN, TEXT_STRONG, LINE_STRONG, CODER_LIMIT } Coder;
 
 typedef enum {
     OK,

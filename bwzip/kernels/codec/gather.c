@@ -47,7 +47,7 @@ static uint32_t whole_lines(const Head *head)
 static Status walk_left(Stepper *stepper, uint32_t more_lines, Trails *trails, Walk *walks,
                         uint32_t count, Keyed **order)
 {
-    Route route = {leftwards(stepper->head->order), more_lines, NO_LIMIT, NULL, trails};
+    Route route = {leftwards(stepper->head->order), more_lines, NO_LIMIT, NULL, trails, NULL, 0};
     TRY(walk_all(stepper, &route, walks, count));
     if (!(*order = malloc((count + 1) * sizeof **order)))
         return NO_MEMORY;
@@ -122,7 +122,8 @@ static Status walk_right(Gathering *self, uint32_t hit_count, uint32_t more_line
             walks[kept++].row = walks[hit].row;
         }
     }
-    Route route = {rightwards(self->head->order), more_lines, NO_LIMIT, NULL, &self->trails};
+    Route route = {
+        rightwards(self->head->order), more_lines, NO_LIMIT, NULL, &self->trails, NULL, 0};
     TRY(walk_all(self->stepper, &route, walks, self->count));
     for (uint32_t i = 0; i < self->count; i++)
         self->excerpts[self->order[i].number].right = walks[i];
@@ -193,8 +194,8 @@ static Status add_context(Gathering *self)
     free(self->excerpts);
     self->excerpts = excerpts;
     self->count = (uint32_t)total;
-    TRY(walk_all(self->stepper, &(Route){GROW, 0, NO_LIMIT, NULL, &self->trails}, self->walks,
-                 added));
+    TRY(walk_all(self->stepper, &(Route){GROW, 0, NO_LIMIT, NULL, &self->trails, NULL, 0},
+                 self->walks, added));
     for (uint32_t i = 0, walk = 0; i < self->count; i++) {
         if (!excerpts[i].left.at_edge)
             excerpts[i].right = self->walks[walk++];
@@ -318,5 +319,44 @@ Status gather_lines(Stepper *stepper, const Rows *ranges, uint32_t range_count,
     free(self.order);
     free(self.excerpts);
     free(self.starts);
+    return status;
+}
+
+static Status write_continuations(const Route *route, const Walk *walks, uint32_t count,
+                                  Gathered *result)
+{
+    uint64_t room = 0;
+    for (const Walk *walk = walks; walk < walks + count; walk++)
+        room += (uint64_t)walk->size + 1;
+    if (room > MAX_TEXT_SIZE)
+        return TOO_COSTLY;
+    if (!(result->text = malloc(room + 1)))
+        return NO_MEMORY;
+    for (const Walk *walk = walks; walk < walks + count; walk++) {
+        uint8_t *text = result->text + result->size;
+        uint32_t passed = smaller(route->free_size, walk->size);
+        copy_trail(route->trails, walk, false, text);
+        memmove(text, text + passed, walk->size - passed);
+        result->size += walk->size - passed;
+        result->text[result->size++] = '\n';
+    }
+    return OK;
+}
+
+Status gather_continuations(Stepper *stepper, const Rows *ranges, uint32_t range_count,
+                            uint32_t size, const uint8_t allowed[256], Gathered *result)
+{
+    Order order = stepper->head->order;
+    Trails trails = {0};
+    Route route = {
+        rightwards(order), 0, NO_LIMIT, NULL, &trails, allowed, order == TEXT_ORDER ? size : 0};
+    Walk *walks;
+    uint32_t count;
+    TRY(list_walks(ranges, range_count, &walks, &count));
+    Status status = walk_all(stepper, &route, walks, count);
+    if (status == OK)
+        status = write_continuations(&route, walks, count, result);
+    free(trails.cells);
+    free(walks);
     return status;
 }

@@ -38,4 +38,9 @@ Status gather_lines(Stepper *stepper, const Rows *ranges, uint32_t range_count,
 Status count_hit_lines(Stepper *stepper, const Rows *ranges, uint32_t range_count,
                        bool without_first_line, uint32_t *result);
 
+/* What follows each hit of a string of `size` bytes, with an LF after it: the bytes that are
+ * `allowed` and two more, or as many as its line has. It makes no places. */
+Status gather_continuations(Stepper *stepper, const Rows *ranges, uint32_t range_count,
+                            uint32_t size, const uint8_t allowed[256], Gathered *result);
+
 #endif

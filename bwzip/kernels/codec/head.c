@@ -5,6 +5,8 @@
 #include <stdlib.h>
 
 #include "samples.h"
+#include "strong_reader.h"
+#include "strong_writer.h"
 
 #define WIDTH_BITS 5
 
@@ -113,7 +115,10 @@ void head_write(const Head *head, uint32_t text_crc, BitWriter *writer)
     put_bits(writer, head->sample_interval, width);
     put_bits(writer, head->sample_bits, WIDTH_BITS);
     write_totals(head, writer);
-    model_write(&head->model, writer);
+    if (head->is_strong)
+        scores_write(&head->scores, writer);
+    else
+        model_write(&head->model, writer);
     for (int column = 0; column < 3; column++)
         write_column(head, column, writer);
     size_t size = writer->size + (writer->pending_bits != 0) + CHECKSUM_SIZE;
@@ -139,6 +144,7 @@ Status head_read(Head *head, BodySource *source)
     BitReader reader;
     TRY(read_head_piece(source, &head->snapshots_at, &reader));
     head->order = order_of(source->coder);
+    head->is_strong = source->coder >= TEXT_STRONG;
     head->text_size = source->text_size;
     head->column_size = head->text_size + (head->order == LINE_ORDER ? get_bits(&reader, 1) : 0);
     uint32_t size = head->column_size, width = bit_length(size);
@@ -153,7 +159,7 @@ Status head_read(Head *head, BodySource *source)
     TRY(read_totals(head, &reader));
     if (head->order == LINE_ORDER && !head->totals[LF_SYMBOL])
         return MALFORMED;
-    TRY(model_read(&head->model, &reader));
+    TRY(head->is_strong ? scores_read(&head->scores, &reader) : model_read(&head->model, &reader));
     head_derive(head);
     if (head->superbucket_count > MAX_SUPERBUCKETS || head->sample_count > MAX_SAMPLES)
         return MALFORMED;

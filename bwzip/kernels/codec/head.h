@@ -2,6 +2,7 @@
 #ifndef BWZIP_HEAD_H
 #define BWZIP_HEAD_H
 
+#include "forecast.h"
 #include "model.h"
 #include "order.h"
 #include "pieces.h"
@@ -20,11 +21,15 @@ typedef struct {
  * than the text if the last line had to be given its LF. */
 typedef struct {
     Order order;
+    bool is_strong; /* then it has `scores`, and else a `model` */
     uint32_t text_size, column_size, primary_row;
     uint32_t run_count, bucket_runs, superbucket_buckets;
     uint32_t sample_interval, sample_bits;
     uint32_t totals[256];
-    Model model;
+    union {
+        Model model;
+        Scores scores;
+    };
     SuperbucketStart *starts; /* one more than there are superbuckets */
 
     /* head_derive sets these. */

@@ -50,7 +50,7 @@ static Status locate_by_marks(Stepper *stepper, Spot *spots, Walk *walks, uint32
         rowmap_put(marks, spots[i].row, i);
     for (uint32_t k = 0; k <= index->head.sample_count; k++)
         rowmap_put(marks, index->samples[k].row, k | SAMPLE_BIT);
-    Route route = {GROW, NO_LIMIT, index->head.sample_interval, marks, NULL};
+    Route route = {GROW, NO_LIMIT, index->head.sample_interval, marks, NULL, NULL, 0};
     TRY(walk_all(stepper, &route, walks, count));
     for (Walk *walk = walks; walk < walks + count; walk++) {
         const RowEntry *mark = rowmap_entry(marks, walk->row);
@@ -123,7 +123,7 @@ static Status measure_stretches(Stepper *stepper, Spot *spots, uint32_t count, W
         for (uint32_t line = stretch.first_line; line < stretch.stop_line; line++)
             walk++->row = line;
     }
-    TRY(walk_all(stepper, &(Route){GROW, 0, NO_LIMIT, NULL, NULL}, walks,
+    TRY(walk_all(stepper, &(Route){GROW, 0, NO_LIMIT, NULL, NULL, NULL, 0}, walks,
                  (uint32_t)(walk - walks)));
     for (uint32_t first = 0; first < count; first = stretch.stop) {
         stretch = stretch_from(stepper->index, spots, first, count);
@@ -152,7 +152,7 @@ Status find_line_offsets(Stepper *stepper, Spot *spots, uint32_t count)
 static Status locate_by_lines(Stepper *stepper, Spot *spots, Walk *walks, uint32_t count,
                               Keyed *order, Spot *starts)
 {
-    TRY(walk_all(stepper, &(Route){SHRINK, 0, NO_LIMIT, NULL, NULL}, walks, count));
+    TRY(walk_all(stepper, &(Route){SHRINK, 0, NO_LIMIT, NULL, NULL, NULL, 0}, walks, count));
     for (uint32_t i = 0; i < count; i++) {
         if (!walks[i].at_edge)
             return MALFORMED;

@@ -27,6 +27,7 @@ Status index_open(BodySource *source, Index **result)
     index->samples = NULL;
     index->recent = (RunList){0, NULL, NULL};
     index->lookups.built = 0;
+    index->lookups.strong_readers = NULL;
     Status status = head_read(&index->head, source);
     if (status == OK &&
         !(index->superbuckets = calloc(index->head.superbucket_count, sizeof(Superbucket *))))
@@ -52,6 +53,7 @@ void index_close(Index *index)
     free(index->samples);
     free(index->recent.starts);
     free(index->head.starts);
+    free(index->lookups.strong_readers);
     free(index);
 }
 

@@ -18,12 +18,13 @@ void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_cr
         put_bits(writer, next->entry - start->entry - 1, bit_length(head->alphabet_size - 1));
         for (uint32_t entry = start->entry; entry < next->entry; entry++)
             put_number(writer, places[snapshot->bytes[entry]], head->state_order);
-        if (bucket + 1 == snapshot->bucket_count)
-            break;
-        for (uint32_t entry = start->entry; entry < next->entry; entry++)
+        bool is_last = bucket + 1 == snapshot->bucket_count;
+        for (uint32_t entry = start->entry; entry < next->entry && (head->is_strong || !is_last);
+             entry++)
             put_number(writer, snapshot->counts[entry] - 1,
                        head->count_orders[snapshot->bytes[entry]]);
-        put_number(writer, next->offset - start->offset - 1, BUCKET_SIZE_ORDER);
+        if (!is_last)
+            put_number(writer, next->offset - start->offset - 1, BUCKET_SIZE_ORDER);
     }
     writer_end_piece(writer, piece_start, piece_seed(text_crc, SNAPSHOT_PIECE, snapshot->number));
 }
@@ -41,18 +42,26 @@ ALWAYS_INLINE void read_state(const Head *head, Snapshot *snapshot, BucketStart 
     snapshot->state_bits += (uint32_t)(reader->position - from);
 }
 
-/* Each leaves something for the last bucket. */
-ALWAYS_INLINE void read_counts(const Head *head, Snapshot *snapshot, BucketStart *start,
-                               const SuperbucketStart *end, BitReader *reader)
+/* Returns the position after the bucket. */
+ALWAYS_INLINE uint64_t read_counts(const Head *head, Snapshot *snapshot, const BucketStart *start,
+                                   BitReader *reader)
 {
     uint64_t position = start->position;
     for (uint32_t entry = start->entry, stop = start[1].entry; entry < stop; entry++) {
         uint32_t order = head->count_orders[snapshot->bytes[entry]];
         position += snapshot->counts[entry] = get_number(reader, order, 1, MAX_TEXT_SIZE);
     }
+    return position;
+}
+
+/* Each leaves something for the last bucket. */
+ALWAYS_INLINE void read_extent(const Head *head, Snapshot *snapshot, BucketStart *start,
+                               const SuperbucketStart *end, BitReader *reader)
+{
+    start[1].position =
+        within(reader, read_counts(head, snapshot, start, reader), 0, end->position - 1);
     uint64_t offset =
         (uint64_t)start->offset + get_number(reader, BUCKET_SIZE_ORDER, 1, UINT32_MAX);
-    start[1].position = within(reader, position, 0, end->position - 1);
     start[1].offset = within(reader, offset, 0, end->bucket_offset - 1);
 }
 
@@ -68,10 +77,13 @@ ALWAYS_INLINE Status parse_inline(const Head *head, Snapshot *snapshot, BitReade
     *start = (BucketStart){from->position, from->bucket_offset, 0};
     for (; start < last; start++) {
         read_state(head, snapshot, start, &reader);
-        read_counts(head, snapshot, start, end, &reader);
+        read_extent(head, snapshot, start, end, &reader);
     }
     read_state(head, snapshot, last, &reader);
-    memset(snapshot->counts + last->entry, 0, (last[1].entry - last->entry) * sizeof(uint32_t));
+    if (head->is_strong)
+        within(&reader, read_counts(head, snapshot, last, &reader), end->position, end->position);
+    else
+        memset(snapshot->counts + last->entry, 0, (last[1].entry - last->entry) * sizeof(uint32_t));
     last[1].position = end->position;
     last[1].offset = end->bucket_offset;
     return reader_finish(&reader);

@@ -5,7 +5,7 @@
 
 /* Stands for `width` walks, from number `first`, which are now in the rows from `row`. */
 typedef struct {
-    uint32_t row, width, first, size, newlines, filled;
+    uint32_t row, width, first, size, newlines, filled, max_size;
     Cell cell; /* the bytes not yet in the trails */
 } Walker;
 
@@ -52,7 +52,10 @@ static bool next_walker(Party *party, Walker *walker)
     uint32_t width = 1, most = party->route->marks ? 1 : party->walk_count - party->started;
     while (width < most && walks[width].row == walks->row + width)
         width++;
-    *walker = (Walker){.row = walks->row, .width = width, .first = party->started};
+    *walker = (Walker){.row = walks->row,
+                       .width = width,
+                       .first = party->started,
+                       .max_size = party->route->max_size};
     party->started += width;
     return true;
 }
@@ -97,7 +100,9 @@ ALWAYS_INLINE bool advance(Party *party, const Route *route, Order order, Walker
         if (++walker->filled == CELL_BYTES)
             store_cell(route->trails, walker);
     }
-    if (UNLIKELY(++walker->size == route->max_size ||
+    if (route->allowed && walker->size >= route->free_size && !route->allowed[byte])
+        walker->max_size = smaller(walker->max_size, walker->size + 2);
+    if (UNLIKELY(++walker->size == walker->max_size ||
                  (route->marks && rowmap_holds(route->marks, step.row)))) {
         finish(party, walker, false);
         return false;
@@ -111,7 +116,6 @@ static Status walk_party(Stepper *stepper, Party *party)
     uint32_t rows[MAX_STEPS_AT_ONCE], count = 0;
     Step steps[MAX_STEPS_AT_ONCE];
     Route route = *party->route;
-    route.max_size = smaller(route.max_size, stepper->head->column_size + 1);
     Order order = stepper->head->order;
     for (;;) {
         for (; count < MAX_STEPS_AT_ONCE && next_walker(party, &walkers[count]); count++)
@@ -140,7 +144,9 @@ Status new_walks(uint64_t count, Walk **walks)
 
 Status walk_all(Stepper *stepper, const Route *route, Walk *walks, uint32_t count)
 {
-    Party party = {.route = route, .walks = walks, .walk_count = count};
+    Route bounded = *route;
+    bounded.max_size = smaller(route->max_size, stepper->head->column_size + 1);
+    Party party = {.route = &bounded, .walks = walks, .walk_count = count};
     if (count)
         stepper_turn(stepper, route->direction, count);
     Status status = walk_party(stepper, &party);

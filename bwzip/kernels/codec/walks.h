@@ -38,6 +38,9 @@ typedef struct {
     uint32_t max_newlines, max_size;
     const RowMap *marks; /* may be NULL */
     Trails *trails;      /* NULL if the bytes are not wanted */
+    /* If not NULL: after `free_size` bytes, one that is 0 here is the last but one. */
+    const uint8_t *allowed;
+    uint32_t free_size;
 } Route;
 
 /* Allocates one more than `count`, or gives TOO_COSTLY if that is over MAX_WALKS. */

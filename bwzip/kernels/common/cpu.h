@@ -49,4 +49,19 @@ extern bool cpu_has_wide_vectors;
         return CHOOSE(name) arguments;                                                             \
     }
 
+/* The same where NAME_inline takes one more argument, which says which twin it is part of. */
+#define TWINNED(type, name, parameters, ...)                                                       \
+    TARGET_VECTOR __attribute__((flatten)) static type name##_vector parameters                    \
+    {                                                                                              \
+        return name##_inline(__VA_ARGS__, true);                                                   \
+    }                                                                                              \
+    static type name##_portable parameters                                                         \
+    {                                                                                              \
+        return name##_inline(__VA_ARGS__, false);                                                  \
+    }                                                                                              \
+    static type name parameters                                                                    \
+    {                                                                                              \
+        return CHOOSE(name)(__VA_ARGS__);                                                          \
+    }
+
 #endif

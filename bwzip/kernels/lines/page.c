@@ -65,7 +65,7 @@ void put_page(Pen *pen, PutLines *put_lines, const void *format, String separato
         Span shown = page->shown.at[i];
         for (int64_t at = shown.start; at < shown.stop && !pen->stopped; at = printed) {
             int64_t expected = pen->number, stop = move_pen(pen, &next_place, printed, at);
-            if (printed && pen->number != expected)
+            if (printed && (pen->number != expected || at == shown.start))
                 put_string(pen, separator);
 
             while (next_run < page->selected.count && page->selected.at[next_run].stop <= at)

@@ -50,20 +50,33 @@ _SPELLINGS_SHARED = 1024
 class Query:
     """Compiled patterns, of which a line must match any. Threads may share one; it pickles.
 
+    The line must also match each group in `all_of`, and none in `none_of`.
+
     Every selected line satisfies all the `clauses`. The first is the most promising, and `reach`
     is the size of its longest needle. If the query `is_exact`, each line that satisfies it is
     selected.
     """
 
-    def __init__(self, patterns: Sequence[bytes], rules: Rules) -> None:
-        if sum(map(len, patterns)) > MAX_PATTERN_BYTES:
+    def __init__(
+        self,
+        patterns: Sequence[bytes],
+        rules: Rules,
+        all_of: Sequence[Sequence[bytes]] = (),
+        none_of: Sequence[Sequence[bytes]] = (),
+    ) -> None:
+        every = [pattern for group in (patterns, *all_of, *none_of) for pattern in group]
+        if sum(map(len, every)) > MAX_PATTERN_BYTES:
             raise PatternError(f"the patterns are longer than {MAX_PATTERN_BYTES >> 20} MiB")
         self.patterns = list(dict.fromkeys(patterns))
         self.rules = rules
-        self.is_ascii = all(map(bytes.isascii, patterns))
-        encoding = "utf-8" if rules.utf8 else "ascii"
-        texts = [pattern.decode(encoding, "surrogateescape") for pattern in self.patterns]
-        self.matcher, clauses = _compile(texts, rules)
+        self.is_ascii = all(map(bytes.isascii, every))
+        self._others = (all_of, none_of)
+        self.matcher, clauses = _compile(_decoded(self.patterns, rules), rules)
+        self.conditions: list[tuple[Matcher, bool]] = []
+        for groups, is_wanted in (all_of, True), (none_of, False):
+            for matcher, required in (_compile(_decoded(group, rules), rules) for group in groups):
+                self.conditions.append((matcher, is_wanted))
+                clauses = clauses + required * is_wanted
         self.clauses = [
             [needle[-_MAX_NEEDLE_LENGTH:] for needle in clause]
             for clause in clauses
@@ -72,17 +85,26 @@ class Query:
         self.reach = max(map(needles.max_size, self.clauses[0]), default=0) if self.clauses else 0
         self.is_exact = (
             isinstance(self.matcher, LiteralMatcher)
-            and not (rules.ignore_case or rules.word or rules.whole_line)
+            and not (rules.ignore_case or rules.word or rules.whole_line or self.conditions)
             and 0 < self.reach < _MAX_NEEDLE_LENGTH
         )
         self._sieve: kernel.Literals | None = None
 
-    def __reduce__(self) -> tuple[type[Query], tuple[list[bytes], Rules]]:
-        return Query, (self.patterns, self.rules)
+    def __reduce__(self) -> tuple[object, ...]:
+        return Query, (self.patterns, self.rules, *self._others)
+
+    def without_conditions(self) -> Query:
+        return Query(self.patterns, self.rules)
 
     def select(self, text: bytes) -> bytes:
         """The spans of selected lines in a text of whole lines."""
         matching = self.matcher.select(text)
+        for matcher, is_wanted in self.conditions:
+            lines = kernel.gather(text, matching)
+            found = matcher.select(lines)
+            matching = kernel.scatter(
+                found if is_wanted else spans.invert(found, len(lines)), matching
+            )
         return spans.invert(matching, len(text)) if self.rules.invert else matching
 
     def sift(self, data: bytes) -> bytes:
@@ -102,6 +124,11 @@ class _EveryLine:
 
     def select(self, text: bytes) -> bytes:
         return spans.span(0, len(text))
+
+
+def _decoded(patterns: Sequence[bytes], rules: Rules) -> list[str]:
+    encoding = "utf-8" if rules.utf8 else "ascii"
+    return [pattern.decode(encoding, "surrogateescape") for pattern in patterns]
 
 
 def _compile(patterns: list[str], rules: Rules) -> tuple[Matcher, list[Clause]]:

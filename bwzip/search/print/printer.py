@@ -126,7 +126,7 @@ class Printer:
         )
         if encoding := style.offsets and style.only_matches and self.encoding:
             from bwzip.kernels.plain_lines import render
-            from bwzip.text.encodings import stored_size
+            from bwzip.text.chunks import stored_size
 
             render(
                 self._output.write,

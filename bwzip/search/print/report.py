@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bwzip.errors import TrailingDataError, UnreadableError
 from bwzip.search.lines import LostTextError
-from bwzip.search.needs import AMOUNT, TEXT, Needs
+from bwzip.search.needs import AMOUNT, ORDER, TEXT, Needs
 from bwzip.search.print.output import Recording
 from bwzip.search.print.printer import Printer
 from bwzip.text import encodings, spans
@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
     from bwzip.search.haystacks import Haystack
+    from bwzip.search.logs.question import Question
+    from bwzip.search.logs.top import Tally
     from bwzip.search.pattern.query import Query
     from bwzip.search.print.context import Context
     from bwzip.search.print.output import Output
@@ -23,7 +25,7 @@ if TYPE_CHECKING:
     from bwzip.text.encodings import Decoding
 
 # What is printed for a file.
-LINES, COUNT, NAME_IF_FOUND, NAME_IF_NOT, NOTHING = range(5)
+LINES, COUNT, NAME_IF_FOUND, NAME_IF_NOT, NOTHING, TOP = range(6)
 
 # What is done with a binary file, by the names of --binary-files.
 NOTICE, AS_TEXT, SKIP = "binary", "text", "without-match"
@@ -51,6 +53,8 @@ class Reporter:
         binary: str = NOTICE,
         with_names: bool | None = None,
         silent: bool = False,
+        question: Question | None = None,
+        tally: Tally | None = None,
     ) -> None:
         self.query = query
         self.output = output
@@ -61,8 +65,13 @@ class Reporter:
         self.binary = binary if query.rules.eol == spans.LF else AS_TEXT
         self.with_names = with_names
         self.silent = silent
+        self.question = question
+        self.tally = tally
+        self.mtime: float | None = None  # of the file in hand
         if mode == LINES:
             self.needs = Needs(style.detail, before, after)
+        elif mode == TOP:
+            self.needs = Needs(TEXT if max_count is None and question is None else ORDER)
         else:
             self.needs = Needs(
                 TEXT if self.binary == SKIP else AMOUNT,
@@ -99,6 +108,7 @@ class Reporter:
         failed_before, self.failed = self.failed, False
         printer = self._printer(name, one_of_many)
         printer.encoding = haystack.encoding
+        haystack.mtime = self.mtime if haystack.mtime is None else haystack.mtime
         is_binary = haystack.binary and self.binary != AS_TEXT
         report, is_unread = _FileReport(self, name, printer, is_binary), False
         if not (is_binary and self.binary == SKIP) and self.max_count != 0:
@@ -113,6 +123,15 @@ class Reporter:
         if report.count or not (self.failed or is_unread):
             self._sum_up(printer, report.count)
         self.failed |= failed_before
+
+    def print_table(self, limit: int | None) -> None:
+        """The commonest matches of all the files, if they were counted."""
+        for match, count in self.tally.commonest(limit) if self.tally else ():
+            if self.style.json:
+                field = kernel.json_field(b"match", match)
+                self.output.write(b'{"type": "top", "count": %d, %s}\n' % (count, field))
+            else:
+                self.output.write(b"%d\t%s%c" % (count, match, self.query.rules.eol))
 
     def report_miss(self, name: str, one_of_many: bool = True) -> None:
         """Report a file that is known to have no selected line."""
@@ -179,21 +198,36 @@ class _FileReport:
         self._printer = printer
         self._eol = reporter.query.rules.eol
         self._needs = reporter.needs
-        self._prints = reporter.mode == LINES and not is_binary
-        if reporter.mode == LINES and is_binary:
+        self._shows_text = reporter.mode in (LINES, TOP)
+        self._prints = self._shows_text and not is_binary
+        if self._shows_text and is_binary:
             self._needs = Needs(AMOUNT, any_line=True, keeps_nuls=False)
         self._limit = 1 if reporter.mode != COUNT and not self._prints else reporter.max_count
         self._context: Context | None = None
         needs = self._needs
-        if self._prints and (needs.before or needs.after or reporter.style.has_groups):
+        by_record = reporter.question and reporter.question.by_record
+        if (
+            self._prints
+            and not by_record
+            and (needs.before or needs.after or reporter.style.has_groups)
+        ):
             from bwzip.search.print import context
 
             self._context = context.Context(needs, self._eol, printer.begin_group, self._print)
 
     def take_all(self, haystack: Haystack) -> None:
         reporter = self._reporter
-        chunks = haystack.chunks(
-            reporter.query, self._needs, lambda error: reporter.complain(self._name, error)
+        if reporter.tally and self._prints and reporter.question is None and self._limit is None:
+            if (
+                found := reporter.tally.add_by_index(haystack, reporter.binary == AS_TEXT)
+            ) is not None:
+                self.count = found
+                return
+        search = (reporter.query, self._needs, lambda error: reporter.complain(self._name, error))
+        chunks = (
+            reporter.question.chunks(haystack, *search)
+            if reporter.question
+            else haystack.chunks(*search)
         )
         try:
             for chunk in chunks:
@@ -202,7 +236,7 @@ class _FileReport:
                     break
         finally:
             chunks.close()
-        if self.count and reporter.mode == LINES and not self._prints:
+        if self.count and self._shows_text and not self._prints:
             reporter.output.begin_group(b"")
             self._notice()
 
@@ -214,21 +248,31 @@ class _FileReport:
             chunk.selected = kernel.intersect(
                 chunk.selected, spans.invert(with_nuls, len(chunk.text))
             )
-        count = kernel.count_lines(chunk.text, chunk.selected, self._eol)
-        if self._limit is not None and count > self._limit - self.count:
-            count = self._limit - self.count
-            chunk.selected = kernel.first_lines(chunk.text, chunk.selected, count, self._eol)
+        count = (
+            chunk.count(self._eol)
+            if self._limit is None
+            else chunk.keep_first(self._limit - self.count, self._eol)
+        )
         self.count += count
         if self._context:
             self._context.take(chunk)
-        elif count and self._prints:
+        elif not (count and self._prints):
+            pass
+        elif self._reporter.tally:
+            self._reporter.tally.add_lines(chunk.text, chunk.selected)
+        elif chunk.records:
+            self._printer.begin_group()
+            self._print(chunk, chunk.records)
+        else:
             self._print(chunk, chunk.selected)
 
     def _print(self, chunk: Chunk, shown: bytes) -> None:
         reporter = self._reporter
         matches: Iterable[bytes] = ()
         if reporter.style.needs_matches:
-            matching = shown if reporter.query.rules.invert else chunk.selected
+            matching = (
+                shown if reporter.query.rules.invert and not chunk.records else chunk.selected
+            )
             matches = reporter.query.matcher.spans(chunk.text, matching)
         on_nul: Callable[[], None] | None = None
         if reporter.binary != AS_TEXT and 0 in chunk.text:

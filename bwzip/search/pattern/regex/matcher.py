@@ -86,8 +86,7 @@ class RegexMatcher:
             kernel.scatter(self._select(part), spans.span(start, start + len(part)))
             for start, part in self._slices(text)
         ]
-        # Widening by nothing joins the line spans that touch.
-        return kernel.widen(text, b"".join(found), 0, 0, 0, self._rules.eol)
+        return spans.joined(text, b"".join(found), self._rules.eol)
 
     def _slices(self, text: bytes) -> Iterator[tuple[int, bytes]]:
         start = 0

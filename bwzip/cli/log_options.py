@@ -1,0 +1,91 @@
+"""The options that ask a question of a log, which grep and cat share."""
+
+from __future__ import annotations
+
+import os
+
+from bwzip.cli.messages import UsageError
+from bwzip.cli.options import Option
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.cli.options import Arguments
+    from bwzip.search.logs.question import Question
+    from bwzip.search.pattern.rules import Rules
+
+# No argument can hold a NUL, so this stands for a value that was left out.
+_BY_TIME = "\0"
+
+TIMES = (
+    Option(
+        "--since",
+        "only lines from TIME: 2026-03-01, '2026-03-01 10:15' or 12h",
+        value="TIME",
+        release=1,
+    ),
+    Option("--until", "only lines before TIME", value="TIME", release=1),
+    Option(
+        "--time-format",
+        "how the lines' times are written, as for strptime",
+        value="FORMAT",
+        release=1,
+    ),
+)
+OPTIONS = (
+    Option("--and", "a line must also match PATTERN; may be repeated", value="PATTERN", release=1),
+    Option(
+        "--andnot", "a line must not match PATTERN; may be repeated", value="PATTERN", release=1
+    ),
+    *TIMES,
+    Option(
+        "--records",
+        "select whole records, which start at a timestamp or at REGEX",
+        value="REGEX",
+        const=_BY_TIME,
+        optional=True,
+        release=1,
+    ),
+    Option("--last", "only the last N selected lines of each file", value="N", release=1),
+    Option(
+        "--top",
+        "the N commonest matches, with counts (default 20; 0 for all)",
+        value="N",
+        const="20",
+        optional=True,
+        release=1,
+    ),
+)
+
+_CONTEXT = ("context", "before-context", "after-context")
+
+
+def has_times(arguments: Arguments) -> bool:
+    return bool(arguments.all("since") or arguments.all("until"))
+
+
+def question(arguments: Arguments, rules: Rules, most: int | None = None) -> Question | None:
+    """None if the patterns say it all."""
+    records, last = arguments.get("records"), arguments.number("last")
+    has_context = any(map(arguments.all, _CONTEXT))
+    if arguments.all("top") and (
+        has_context or any(map(arguments.flag, ("invert-match", "count", "list")))
+    ):
+        raise UsageError("--top cannot be used with -v, -c, -l, -L or context")
+    if records is not None and has_context:
+        raise UsageError("--records cannot be used with context")
+    if arguments.all("time-format") and not (has_times(arguments) or records is not None):
+        raise UsageError("--time-format needs --since, --until or --records")
+    if not (has_times(arguments) or records is not None or last is not None):
+        return None
+    from bwzip.search.logs.question import Question
+    from bwzip.search.pattern.query import Query
+
+    start = None
+    if records is not None and records != _BY_TIME:
+        plain = rules.changed(invert=False, word=False, whole_line=False, ignore_case=False)
+        start = Query(os.fsencode(records).split(b"\n"), plain)
+    try:
+        times = (arguments.get("since"), arguments.get("until"), arguments.get("time-format"))
+        return Question(*times, records is not None, start, most, last)
+    except ValueError as error:
+        raise UsageError(str(error)) from None

@@ -1,0 +1,69 @@
+"""The note of each block's least and greatest time. docs/format-times.md describes it.
+
+A note names its block by the size and checksum of its text, so it may be copied anywhere.
+"""
+
+from __future__ import annotations
+
+from struct import Struct
+
+from bwzip.container import frames
+from bwzip.errors import BWZError
+from bwzip.kernels import codec
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.frames import Facts
+    from bwzip.container.layout import Layout
+    from bwzip.container.source import Bytes, ByteSource
+
+# A stream with less text is scanned as quickly as its note is read.
+LEAST_NOTED_SIZE = 1 << 19
+
+_VERSION = b"\x01"
+_NOTE = Struct("<6I6qBq")
+_NONE = (1, 0)
+
+
+class TimeNote:
+    """`first` is where the first line with a timestamp starts. The rest is as in `_logs.pyi`."""
+
+    def __init__(self, fields: tuple[int, ...]) -> None:
+        self.key = fields[:3]
+        self.first, self.plain, self.doubtful = fields[3:6]
+        self.extremes = [fields[at : at + 2] for at in (6, 8, 10)]
+        self.last = fields[12:]
+
+
+def take_note(text: Bytes, newlines: int, text_crc: int) -> bytes:
+    from bwzip.kernels import _logs
+
+    extremes, last, *counts = _logs.survey(memoryview(text))
+    bounds = (bound for pair in extremes for bound in pair or _NONE)
+    return _NOTE.pack(len(text), newlines, text_crc, *counts, *bounds, *last)
+
+
+def pack_notes(notes: list[bytes]) -> bytes | None:
+    """The body of their frame, if the stream has timestamps and is large enough."""
+    parsed = [TimeNote(_NOTE.unpack(note)) for note in notes]
+    size = sum(note.key[0] for note in parsed)
+    is_worth = size >= LEAST_NOTED_SIZE and any(note.plain for note in parsed)
+    return _VERSION + b"".join(notes) if is_worth else None
+
+
+def read_notes(source: ByteSource, layout: Layout) -> list[TimeNote | None]:
+    """One for each block. A frame that is damaged, or of another version, is passed over."""
+    notes: dict[tuple[int, ...], TimeNote] = {}
+    for frame in layout.skippable:
+        try:
+            body = frame.read(source).body if frame.facts.kind == frames.TIMES else b""
+        except BWZError:
+            continue
+        is_sound = codec.crc32c(body) == frame.facts.body_crc and len(body) % _NOTE.size == 1
+        if is_sound and body.startswith(_VERSION):
+            notes |= {note.key: note for note in map(TimeNote, _NOTE.iter_unpack(body[1:]))}
+    return [notes.get(_key(block.facts)) for block in layout.blocks]
+
+
+def _key(facts: Facts) -> tuple[int, ...]:
+    return facts.text_size, facts.newlines, facts.text_crc

@@ -1,0 +1,193 @@
+#include "strong_writer.h"
+
+#include <stdlib.h>
+
+#include "range_coder.h"
+#include "strong_reader.h"
+
+#define MAX_RUN_BYTES 16
+#define RUNS_AT_A_TIME 1024
+
+#define TRAINING_RUNS (1 << 20)
+#define LESSONS_PER_HALVING 24
+#define MOST_TRAINING_STRETCH 8192
+/* A row that is used less, in the whole block, does not repay being stored. */
+#define LEAST_ROW_USES 1000
+
+void rank_forwards(Runs *runs, uint32_t bucket_runs)
+{
+    for (uint32_t first = 0; first < runs->count; first += bucket_runs) {
+        uint8_t coming[256] = {0};
+        for (uint32_t i = first + smaller(bucket_runs, runs->count - first); i-- > first;) {
+            runs->tokens[i].class_ = coming[runs->bytes[i]];
+            coming[runs->bytes[i]] = runs->tokens[i].rank + 1;
+        }
+    }
+}
+
+static void start_on_runs(Forecast *forecast, const Scores *scores, const Runs *runs,
+                          uint32_t first, uint32_t count)
+{
+    uint32_t by_symbol[256] = {0}, counts[256], size = 0;
+    uint8_t state[256];
+    for (uint32_t i = first; i < first + count; i++)
+        by_symbol[runs->bytes[i]] += token_zeros(runs, runs->tokens[i]) + 1;
+    for (uint32_t symbol = 0; symbol < 256; symbol++) {
+        state[size] = (uint8_t)symbol;
+        size += (counts[size] = by_symbol[symbol]) != 0;
+    }
+    forecast_start(forecast, scores, state, counts, size);
+}
+
+/* With no coder it only counts the uses of the rows. */
+typedef struct {
+    Forecast forecast;
+    RangeEncoder coder;
+    uint32_t *uses;
+} Writing;
+
+ALWAYS_INLINE void put_class(Writing *self, Choice *choice, uint32_t class_, bool vector)
+{
+    uint32_t weight = choice->weights[class_];
+    if (!self->uses)
+        range_encode(&self->coder, choice->ends[class_] - weight, weight,
+                     choice->ends[CLASSES - 1]);
+    for (int i = 0; self->uses && i < CONTEXTS; i++)
+        self->uses[choice->rows[i] - self->forecast.scores.rows]++;
+    learn(&self->forecast, choice, class_, vector);
+}
+
+ALWAYS_INLINE void put_one_of(Writing *self, uint32_t value, uint32_t count)
+{
+    if (!self->uses && count > 1)
+        range_encode(&self->coder, value, 1, count);
+}
+
+static void put_long_length(Writing *self, uint32_t zeros)
+{
+    uint32_t bits = bit_length(zeros) - 1;
+    for (uint32_t known = OPEN_LENGTH_BITS; known <= bits; known++)
+        put_one_of(self, known < bits, 2);
+    put_one_of(self, zeros >> OPEN_LENGTH_BITS & ((1u << (bits - OPEN_LENGTH_BITS)) - 1),
+               1u << (bits - OPEN_LENGTH_BITS));
+    put_one_of(self, zeros & ((1u << OPEN_LENGTH_BITS) - 1), 1u << OPEN_LENGTH_BITS);
+}
+
+ALWAYS_INLINE void put_run(Writing *self, uint8_t symbol, uint8_t next, uint32_t length,
+                           uint32_t rank, bool vector)
+{
+    Forecast *forecast = &self->forecast;
+    const Past *own = &forecast->symbols[symbol];
+    Choice choice;
+    uint32_t class_ = length > 4 && length == own->length ? SAME_LENGTH : class_of_length(length);
+    class_ = length == own->left ? WHOLE_REST : class_;
+    weigh_length(forecast, symbol, next, &choice, vector);
+    put_class(self, &choice, class_, vector);
+    if (class_ < OPEN_LENGTH)
+        put_one_of(self, length - LENGTH_BASES[class_],
+                   smaller(LENGTH_BASES[class_ + 1], own->left) - LENGTH_BASES[class_]);
+    else if (class_ == OPEN_LENGTH)
+        put_long_length(self, length - 1);
+    note_length(forecast, symbol, length, class_);
+    if (!own->left)
+        return;
+    class_ = class_of_rank(rank);
+    weigh_rank(forecast, symbol, next, &choice, vector);
+    put_class(self, &choice, class_, vector);
+    put_one_of(self, rank - RANK_BASES[class_],
+               smaller(RANK_BASES[class_ + 1], forecast->living) - RANK_BASES[class_]);
+    note_rank(forecast, symbol, class_);
+}
+
+ALWAYS_INLINE void put_runs_inline(Writing *self, const Runs *runs, uint32_t first, uint32_t stop,
+                                   bool vector)
+{
+    for (uint32_t i = first; i < stop; i++) {
+        Token token = runs->tokens[i];
+        uint8_t next = runs->bytes[i + (self->forecast.living > 1)];
+        put_run(self, runs->bytes[i], next, token_zeros(runs, token) + 1, token.class_, vector);
+    }
+}
+
+TWINNED(void, put_runs, (Writing * self, const Runs *runs, uint32_t first, uint32_t stop), self,
+        runs, first, stop)
+
+void strong_bucket_write(const Scores *scores, const Runs *runs, uint32_t first, uint32_t count,
+                         BitWriter *writer)
+{
+    Writing self = {.coder.range = UINT64_MAX};
+    start_on_runs(&self.forecast, scores, runs, first, count);
+    for (uint32_t stop = first + count; first < stop; first += RUNS_AT_A_TIME) {
+        if (!writer_reserve(writer, (RUNS_AT_A_TIME + 1) * MAX_RUN_BYTES))
+            return;
+        self.coder.next = writer->bytes + writer->size;
+        put_runs(&self, runs, first, smaller(stop, first + RUNS_AT_A_TIME));
+        if (first + RUNS_AT_A_TIME >= stop)
+            range_finish(&self.coder);
+        writer->size = (size_t)(self.coder.next - writer->bytes);
+    }
+}
+
+typedef struct {
+    Writing writing;
+    uint32_t uses[ROW_COUNT], uses_before[ROW_COUNT], lessons[ROW_COUNT];
+} Training;
+
+/* Each row moves a part of the way to where a bucket has taken it: less, the more it has learnt. */
+static void take_lesson(Training *self, Scores *scores)
+{
+    for (uint32_t row = 0; row < ROW_COUNT; row++) {
+        if (self->uses[row] == self->uses_before[row])
+            continue;
+        int16_t part = (int16_t)(1 + self->lessons[row]++ / LESSONS_PER_HALVING);
+        scores->rows[row] +=
+            (Row)((SignedRow)(self->writing.forecast.scores.rows[row] - scores->rows[row]) / part);
+        self->uses_before[row] = self->uses[row];
+    }
+}
+
+Status train_scores(Scores *scores, const Runs *runs, uint32_t bucket_runs)
+{
+    uint32_t buckets = divide_up(runs->count, bucket_runs), trained = 0;
+    uint32_t stretch = smaller(bucket_runs, MOST_TRAINING_STRETCH);
+    memset(scores, 0, sizeof *scores);
+    if (buckets == 1)
+        return OK;
+    Training *self = calloc(1, sizeof *self);
+    if (!self)
+        return NO_MEMORY;
+    self->writing.uses = self->uses;
+    for (uint64_t turn = 0; turn < buckets && trained < TRAINING_RUNS; turn++) {
+        /* Steps of the golden ratio spread the lessons evenly at every stage. */
+        uint32_t first =
+            (uint32_t)((turn * 0x9E3779B9u & UINT32_MAX) * buckets >> 32) * bucket_runs;
+        uint32_t count = smaller(bucket_runs, runs->count - first);
+        start_on_runs(&self->writing.forecast, scores, runs, first, count);
+        put_runs(&self->writing, runs, first, first + smaller(count, stretch));
+        take_lesson(self, scores);
+        trained += smaller(count, stretch);
+    }
+    for (uint32_t row = 0; row < ROW_COUNT; row++) {
+        bool is_stored =
+            (uint64_t)self->uses[row] * runs->count >= (uint64_t)LEAST_ROW_USES * trained;
+        scores->rows[row] =
+            (scores->rows[row] + STORED_UNIT / 2) & (uint16_t)(is_stored ? -STORED_UNIT : 0);
+    }
+    free(self);
+    return OK;
+}
+
+void scores_write(const Scores *scores, BitWriter *writer)
+{
+    static const Scores none;
+    bool any = memcmp(scores, &none, sizeof none) != 0;
+    put_bits(writer, any, 1);
+    for (const Row *row = scores->rows; any && row < scores->rows + ROW_COUNT; row++) {
+        bool is_stored = memcmp(row, &none, sizeof *row) != 0;
+        put_bits(writer, is_stored, 1);
+        for (int i = 0; is_stored && i < CLASSES; i++) {
+            int32_t steps = (int16_t)(*row)[i] / STORED_UNIT;
+            put_number(writer, (uint32_t)(steps > 0 ? 2 * steps - 1 : -2 * steps), STORED_ORDER);
+        }
+    }
+}
