@@ -15,12 +15,13 @@ CLASSES = 16
 LENGTH_BASES = (1, 2, 3, 4, 5, 7, 9, 13, 17, 33, 65, 129, 257, 1025)
 OPEN_LENGTH, SAME_LENGTH, WHOLE_REST = 13, 14, 15
 RANK_BASES = (1, 2, 3, 4, 5, 6, 7, 9, 11, 14, 18, 24, 32, 44, 64, 112, 256)
-STORED_UNIT = 128
+STORED_UNIT = 1024
+MOST_STORED_STEPS = 31
 
 _NO_RANK = CLASSES
 _CONTEXT_ROWS = (1, 256, 96, 96, 64, 64, 1, 256, 68, 96, 96, 96)
 *_FIRST_ROWS, ROWS = accumulate(_CONTEXT_ROWS, initial=0)
-_PACES = np.array([[9], [8], [9], [9], [9], [9]])
+_PACES = np.array([[6], [5], [6], [6], [6], [6]])
 _WIDEST_GAP = 12 * 1024 - 1
 _STORED_ORDER = 1
 
@@ -51,7 +52,6 @@ class Forecast:
         self.symbols = dict(zip(state, map(Past, counts), strict=True))
         self.living = len(state)
         self._all = Past(sum(counts))
-        self._dither = 0
 
     def weigh_length(self, symbol: int, following: int) -> Choice:
         own, all_ = self.symbols[symbol], self._all
@@ -98,15 +98,15 @@ class Forecast:
     def learn(self, choice: Choice, class_: int) -> None:
         errors = -(choice.weights * ((1 << 27) // choice.ends[-1]) >> 13)
         errors[class_] += 1 << 14
-        self._dither = (self._dither + 40503) % (1 << 16)
-        self.scores[choice.rows] += errors + (self._dither >> 16 - _PACES) >> _PACES
+        steps = errors + (1 << _PACES - 1) >> _PACES
+        self.scores[choice.rows] = np.clip(self.scores[choice.rows] + steps, -32768, 32767)
 
     def _weigh(
         self, first_rows: list[int], contexts: Sequence[int], possible: Iterable[int]
     ) -> Choice:
         rows = [first + context for first, context in zip(first_rows, contexts, strict=True)]
         classes = list(possible)
-        sums = self.scores[rows].sum(0)[classes].astype(np.int16).astype(np.int64)
+        sums = (self.scores[rows] >> 3).sum(0)[classes]
         gaps = np.minimum(sums.max() - sums, _WIDEST_GAP)
         weights = np.zeros(CLASSES, np.int64)
         weights[classes] = 2 * (2047 - gaps % 1024) >> gaps // 1024
@@ -136,7 +136,7 @@ def read_scores(reader: BitReader) -> Integers:
     scores = blank_scores()
     for row in scores if reader.bits(1) else ():
         for class_ in range(CLASSES) if reader.bits(1) else ():
-            number = in_range(reader.number(_STORED_ORDER), 0, 65536 // STORED_UNIT, "a score")
+            number = in_range(reader.number(_STORED_ORDER), 0, 2 * MOST_STORED_STEPS, "a score")
             row[class_] = STORED_UNIT * (number // 2 + 1 if number % 2 else -(number // 2))
     return scores
 

@@ -13,6 +13,7 @@ from bwzip.reference.arrays import Integers
 from bwzip.reference.bits import in_range, width
 from bwzip.reference.forecast import (
     LENGTH_BASES,
+    MOST_STORED_STEPS,
     OPEN_LENGTH,
     RANK_BASES,
     SAME_LENGTH,
@@ -40,7 +41,8 @@ def train_scores(buckets: Sequence[Runs]) -> Integers:
     for runs in buckets[:: -(-len(buckets) // _TRAINING_BUCKETS)] if len(buckets) > 1 else ():
         scores = _put_runs(RangeEncoder(), scores, runs).scores
     scores[np.abs(scores).max(1) < _LEAST_STORED_SCORE] = 0
-    return (scores + STORED_UNIT // 2).astype(np.int16).astype(np.int64) & -STORED_UNIT
+    steps = (scores + STORED_UNIT // 2) // STORED_UNIT
+    return np.clip(steps, -MOST_STORED_STEPS, MOST_STORED_STEPS) * STORED_UNIT
 
 
 def write_bucket(scores: Integers, runs: Runs) -> bytes:

@@ -13,9 +13,9 @@ from bwzip.kernels import codec
 from bwzip.text.chunks import Chunk
 from tests.texts import awkward_texts, occurrences, prose, short_strings, with_repeats
 
-TEXT_ORDER, LINE_ORDER = 1, 2
+TEXT_ORDER, LINE_ORDER, STRONG_TEXT_ORDER, STRONG_LINE_ORDER = CODERS = range(1, 5)
 ANY_ORDER, IN_ORDER, NUMBERS, OFFSETS = range(4)
-both_orders = pytest.mark.parametrize("coder", [TEXT_ORDER, LINE_ORDER], ids=["text", "lines"])
+every_coder = pytest.mark.parametrize("coder", CODERS, ids=["text", "lines", "text-e", "lines-e"])
 
 
 class Walker:
@@ -65,7 +65,7 @@ def placed_lines(text, places):
 
 
 def check_pattern(index, text, pattern):
-    is_blind = index.coder == LINE_ORDER and b"\n" in pattern
+    is_blind = index.coder in (LINE_ORDER, STRONG_LINE_ORDER) and b"\n" in pattern
     expected = [] if is_blind else occurrences(text, pattern)
     rows = index.find(pattern)
     assert sum(stop - first for first, stop in rows) == len(expected)
@@ -106,7 +106,7 @@ def test_rows_of_mississippi():
     ]
 
 
-@both_orders
+@every_coder
 def test_every_short_string(coder):
     patterns = list(short_strings(b"ab\n", 2))
     for number, text in enumerate(short_strings(b"ab\n", 6)):
@@ -115,7 +115,7 @@ def test_every_short_string(coder):
             check_pattern(index, text, pattern)
 
 
-@both_orders
+@every_coder
 @pytest.mark.parametrize("seed", range(40))
 def test_seeded_texts(seed, coder):
     rng = random.Random(seed)
@@ -139,7 +139,7 @@ def test_seeded_texts(seed, coder):
     awkward_texts(70_000).items(),
     ids=lambda value: value if isinstance(value, str) else "",
 )
-@both_orders
+@every_coder
 def test_awkward_texts(name, text, coder):
     index = index_of(text, 500, 0, coder)
     for start in (0, 35_000, len(text) - 30):
@@ -165,7 +165,7 @@ def test_alternative_that_begins_another_counts_once():
 
 
 @pytest.mark.parametrize("max_branches", [1, 2, 5])
-@both_orders
+@every_coder
 def test_too_many_branches_offer_more_lines_never_fewer(max_branches, coder):
     text = prose(3000)
     vowels = [bytes([byte]) for byte in b"aeiou"]
@@ -176,7 +176,7 @@ def test_too_many_branches_offer_more_lines_never_fewer(max_branches, coder):
     assert set(needed) <= set(placed_lines(*index.lines(rows, OFFSETS)))
 
 
-@both_orders
+@every_coder
 def test_a_walk_gives_up_when_its_steps_are_spent(coder):
     text = b"short\n" + b"x" * 500 + b"needle" + b"y" * 500 + b"\n"
     index = index_of(text, 4, 8, coder)
@@ -185,7 +185,7 @@ def test_a_walk_gives_up_when_its_steps_are_spent(coder):
     assert index.lines(rows, IN_ORDER) == (text[6:], b"")
 
 
-@both_orders
+@every_coder
 def test_the_start_of_a_block_can_be_left_out(coder):
     index = index_of(b"BOMone\ntwo\nbone\n", 4, 8, coder)
     found = index.lines(index.find(b"one"), OFFSETS, 0, 0, 3, 10, 100)

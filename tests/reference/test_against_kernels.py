@@ -9,7 +9,7 @@ import pytest
 from bwzip.errors import TruncatedError
 from bwzip.reference import codec as reference
 from corpus.generate import SAMPLES, sample_parts
-from tests.kernels.test_block_index import OFFSETS, Walker, both_orders, check_pattern
+from tests.kernels.test_block_index import OFFSETS, Walker, check_pattern, every_coder
 from tests.texts import awkward_texts, occurrences, prose, short_strings, with_repeats
 
 native = pytest.importorskip("bwzip.kernels._codec")
@@ -41,7 +41,7 @@ def test_the_same_names():
 
 @both_ways
 @pytest.mark.parametrize(("alphabet", "longest"), [(b"\0\xff", 8), (b"ab\n", 5)])
-@both_orders
+@every_coder
 def test_every_short_string(writer, reader, alphabet, longest, coder):
     patterns = list(short_strings(alphabet, 2))
     for number, text in enumerate(short_strings(alphabet, longest)):
@@ -53,7 +53,7 @@ def test_every_short_string(writer, reader, alphabet, longest, coder):
 
 @both_ways
 @pytest.mark.parametrize("seed", range(20))
-@both_orders
+@every_coder
 def test_seeded_texts(writer, reader, seed, coder):
     rng = random.Random(seed)
     alphabet = rng.choice([b"ab\n", b"\0\xff\n", b"abcdefgh \n", bytes(range(256))])
@@ -74,7 +74,7 @@ def test_seeded_texts(writer, reader, seed, coder):
 
 @both_ways
 @pytest.mark.parametrize("name", awkward_texts(1))
-@both_orders
+@every_coder
 def test_awkward_texts(writer, reader, name, coder):
     text = awkward_texts(20_000)[name]
     index = open_checked(reader, encode(writer, text, 0, 512, coder), text, coder)
@@ -84,7 +84,7 @@ def test_awkward_texts(writer, reader, name, coder):
 
 @both_ways
 @pytest.mark.parametrize("indexed", [True, False])
-@both_orders
+@every_coder
 def test_their_own_choices(writer, reader, indexed, coder):
     text = prose(200_000) + bytes(70_000)
     shape = open_checked(reader, encode(writer, text, 0, 0, coder, indexed), text, coder).shape()
@@ -92,7 +92,7 @@ def test_their_own_choices(writer, reader, indexed, coder):
 
 
 @pytest.mark.parametrize("writer", [native, reference], ids=["C", "reference"])
-@both_orders
+@every_coder
 def test_the_same_answers(writer, coder):
     text = prose(5000)
     body = encode(writer, text, 40, 100, coder)

@@ -25,12 +25,22 @@ def gnu_grep(*words, cwd=None):
     return done.returncode, done.stdout
 
 
-def pack(text, block_size=1 << 16, *, index=True, order="auto", bucket_runs=8, sample_interval=16):
+def pack(
+    text,
+    block_size=1 << 16,
+    *,
+    index=True,
+    order="auto",
+    extreme=False,
+    bucket_runs=8,
+    sample_interval=16,
+):
     """One stream. Unless the last two are 0, even a tiny block is indexed rather than stored."""
     settings = Settings(
         block_size=block_size,
         index=index,
         order=order,
+        extreme=extreme,
         bucket_runs=bucket_runs,
         sample_interval=sample_interval,
     )
@@ -53,6 +63,7 @@ def pack_at_random(rng, text):
                 size,
                 index=rng.random() < 0.9,
                 order=rng.choice(["lines", "text"]),
+                extreme=rng.random() < 0.2,
                 bucket_runs=rng.choice([4, 64]) * forced,
                 sample_interval=rng.choice([4, 32]) * forced,
             )

@@ -25,12 +25,13 @@ def ruin_block(data, number):
 
 
 @pytest.mark.parametrize("order", ["lines", "text"])
-def test_flips_and_cuts(order):
+@pytest.mark.parametrize("extreme", [False, True])
+def test_flips_and_cuts(order, extreme):
     text = prose(6000)
-    sound = pack(text[:4000], 900, order=order, bucket_runs=32) + pack(
-        text[4000:], 700, order=order, bucket_runs=32
+    sound = pack(text[:4000], 900, order=order, extreme=extreme, bucket_runs=32) + pack(
+        text[4000:], 700, order=order, extreme=extreme, bucket_runs=32
     )
-    first_stream = len(pack(text[:4000], 900, order=order, bucket_runs=32))
+    first_stream = len(pack(text[:4000], 900, order=order, extreme=extreme, bucket_runs=32))
     answered = refused = 0
     for seed in range(int(os.environ.get("BWZIP_DAMAGE_CASES", "300"))):
         rng = random.Random(seed)

@@ -13,7 +13,8 @@
 #define CONTEXTS 6
 #define WIDEST_GAP (12 * 1024 - 1) /* a score that is 1024 lower has half the weight */
 
-/* Scores wrap round. */
+#define SCORE_SHIFT 3 /* a row's scores have this many more bits than their sum */
+
 typedef uint16_t Row __attribute__((vector_size(2 * CLASSES), aligned(8)));
 typedef int16_t SignedRow __attribute__((vector_size(2 * CLASSES), aligned(8)));
 
@@ -36,7 +37,7 @@ enum {
 };
 
 typedef struct {
-    Row rows[ROW_COUNT];
+    SignedRow rows[ROW_COUNT];
 } Scores;
 
 /* A trend is a moving mean of classes, times 256. */
@@ -50,12 +51,11 @@ typedef struct {
     Scores scores;
     Past symbols[256], all;
     uint32_t living; /* symbols that have positions left */
-    uint16_t dither;
 } Forecast;
 
 /* The rows that have a say in one choice, and the weights that they give. */
 typedef struct {
-    Row *rows[CONTEXTS];
+    SignedRow *rows[CONTEXTS];
     Row weights, ends;
 } Choice;
 
@@ -64,7 +64,7 @@ static const uint16_t RANK_BASES[CLASSES + 1] = {1,  2,  3,  4,  5,  6,  7,   9,
                                                  14, 18, 24, 32, 44, 64, 112, 256};
 
 /* How far each context's error is shifted down before it is added. */
-static const uint8_t PACES[CONTEXTS] = {9, 8, 9, 9, 9, 9};
+static const uint8_t PACES[CONTEXTS] = {6, 5, 6, 6, 6, 6};
 
 static inline void forecast_start(Forecast *forecast, const Scores *trained, const uint8_t *state,
                                   const uint32_t *counts, uint32_t size)
@@ -73,7 +73,6 @@ static inline void forecast_start(Forecast *forecast, const Scores *trained, con
     forecast->scores = *trained;
     forecast->all = fresh;
     forecast->living = size;
-    forecast->dither = 0;
     for (uint32_t symbol = 0; symbol < 256; symbol++)
         forecast->symbols[symbol] = fresh;
     for (uint32_t i = 0; i < size; i++)
@@ -106,14 +105,14 @@ ALWAYS_INLINE uint32_t rarity(const Forecast *forecast, const Past *own)
 /* Classes whose bit in `possible` is clear get no weight. */
 static inline void weigh_portable(Choice *choice, uint32_t possible)
 {
-    Row sum = *choice->rows[0];
-    for (int i = 1; i < CONTEXTS; i++)
-        sum += *choice->rows[i];
+    SignedRow sum = {0};
+    for (int i = 0; i < CONTEXTS; i++)
+        sum += *choice->rows[i] >> SCORE_SHIFT;
     int32_t best = INT16_MIN;
     for (int i = 0; i < CLASSES; i++)
-        best = possible >> i & 1 && (int16_t)sum[i] > best ? (int16_t)sum[i] : best;
+        best = possible >> i & 1 && sum[i] > best ? sum[i] : best;
     for (uint32_t i = 0, total = 0; i < CLASSES; i++) {
-        uint32_t gap = smaller((uint32_t)(best - (int16_t)sum[i]), WIDEST_GAP);
+        uint32_t gap = smaller((uint32_t)(best - sum[i]), WIDEST_GAP);
         choice->weights[i] =
             (uint16_t)(possible >> i & 1 ? 2 * (2047 - gap % 1024) >> gap / 1024 : 0);
         choice->ends[i] = (uint16_t)(total += choice->weights[i]);
@@ -128,13 +127,22 @@ static inline uint32_t class_at_portable(const Choice *choice, uint32_t place)
     return class_;
 }
 
-/* Each class's error: 2**14 for the one that came, less its share of the weight. */
-static inline void find_errors_portable(const Choice *choice, uint32_t class_, uint16_t scale,
-                                        Row *errors)
+/* A class's error is 2**14 if it came, less its share of the weight. Scores saturate. */
+static inline void correct_portable(const Choice *choice, uint32_t class_, uint16_t scale)
 {
+    int16_t errors[CLASSES];
     for (uint32_t i = 0; i < CLASSES; i++)
-        (*errors)[i] = (uint16_t)(((uint32_t)(i == class_) << 14) -
-                                  ((uint32_t)choice->weights[i] * scale >> 13));
+        errors[i] = (int16_t)(((i == class_) << 14) - (choice->weights[i] * scale >> 13));
+    for (int context = 0; context < CONTEXTS; context++) {
+        SignedRow *row = choice->rows[context];
+        for (int i = 0; i < CLASSES; i++) {
+            int32_t score =
+                (*row)[i] + ((errors[i] + (1 << PACES[context] >> 1)) >> PACES[context]);
+            (*row)[i] = (int16_t)(score < INT16_MIN   ? INT16_MIN
+                                  : score > INT16_MAX ? INT16_MAX
+                                                      : score);
+        }
+    }
 }
 
 /* The caller's constant `vector` picks a twin, so that the twin can be inlined. */
@@ -145,16 +153,9 @@ static inline void find_errors_portable(const Choice *choice, uint32_t class_, u
 #define TWIN(name) ((void)vector, name##_portable)
 #endif
 
-/* Most errors are less than one step of a score. The dither lets them count, on average. */
-ALWAYS_INLINE void learn(Forecast *forecast, Choice *choice, uint32_t class_, bool vector)
+ALWAYS_INLINE void learn(const Choice *choice, uint32_t class_, bool vector)
 {
-    Row errors;
-    TWIN(find_errors)(choice, class_, (uint16_t)((1u << 27) / choice->ends[CLASSES - 1]), &errors);
-    uint16_t dither = forecast->dither += 40503;
-#pragma GCC unroll 6
-    for (int i = 0; i < CONTEXTS; i++)
-        *choice->rows[i] +=
-            (Row)((SignedRow)(errors + (uint16_t)(dither >> (16 - PACES[i]))) >> PACES[i]);
+    TWIN(correct)(choice, class_, (uint16_t)((1u << 27) / choice->ends[CLASSES - 1]));
 }
 
 ALWAYS_INLINE uint32_t class_of_length(uint32_t length)
@@ -194,7 +195,7 @@ ALWAYS_INLINE void weigh_length(Forecast *forecast, uint8_t symbol, uint8_t next
                                 bool vector)
 {
     const Past *own = &forecast->symbols[symbol], *all = &forecast->all;
-    Row *rows = forecast->scores.rows;
+    SignedRow *rows = forecast->scores.rows;
     choice->rows[0] = rows;
     choice->rows[1] = rows + LENGTH_BY_SYMBOL + symbol;
     choice->rows[2] =
@@ -234,7 +235,7 @@ ALWAYS_INLINE void weigh_rank(Forecast *forecast, uint8_t symbol, uint8_t next, 
                               bool vector)
 {
     const Past *own = &forecast->symbols[symbol], *all = &forecast->all;
-    Row *rows = forecast->scores.rows;
+    SignedRow *rows = forecast->scores.rows;
     choice->rows[0] = rows + RANK_ROWS;
     choice->rows[1] = rows + RANK_BY_SYMBOL + symbol;
     choice->rows[2] = rows + RANK_BY_OWN_PAST + 4 * own->rank_class + in_fours(all->length_class);

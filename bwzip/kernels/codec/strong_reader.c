@@ -10,11 +10,11 @@ Status scores_read(Scores *scores, BitReader *reader)
 {
     memset(scores, 0, sizeof *scores);
     bool any = get_bits(reader, 1);
-    for (Row *row = scores->rows; any && row < scores->rows + ROW_COUNT; row++) {
+    for (SignedRow *row = scores->rows; any && row < scores->rows + ROW_COUNT; row++) {
         bool is_stored = get_bits(reader, 1);
         for (int i = 0; is_stored && i < CLASSES; i++) {
-            uint32_t number = get_number(reader, STORED_ORDER, 0, 65536 / STORED_UNIT);
-            (*row)[i] = (uint16_t)((number % 2 ? number / 2 + 1 : -(number / 2)) * STORED_UNIT);
+            uint32_t number = get_number(reader, STORED_ORDER, 0, 2 * (INT16_MAX / STORED_UNIT));
+            (*row)[i] = (int16_t)((number % 2 ? number / 2 + 1 : -(number / 2)) * STORED_UNIT);
         }
     }
     return reader->failed ? MALFORMED : OK;
@@ -41,7 +41,7 @@ ALWAYS_INLINE uint32_t get_class(StrongReader *reader, Choice *choice, bool vect
     RangeDecoder *coder = &reader->coder;
     uint32_t class_ = TWIN(class_at)(choice, range_peek(coder, choice->ends[CLASSES - 1]));
     range_accept(coder, choice->ends[class_] - choice->weights[class_], choice->weights[class_]);
-    learn(&reader->forecast, choice, class_, vector);
+    learn(choice, class_, vector);
     return class_;
 }
 

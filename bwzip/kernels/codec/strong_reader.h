@@ -6,7 +6,7 @@
 #include "range_coder.h"
 
 #define OPEN_LENGTH_BITS 10 /* the least that a length in the open class has, less one */
-#define STORED_UNIT 128
+#define STORED_UNIT 1024
 #define STORED_ORDER 1
 
 typedef struct {

@@ -54,7 +54,7 @@ ALWAYS_INLINE void put_class(Writing *self, Choice *choice, uint32_t class_, boo
                      choice->ends[CLASSES - 1]);
     for (int i = 0; self->uses && i < CONTEXTS; i++)
         self->uses[choice->rows[i] - self->forecast.scores.rows]++;
-    learn(&self->forecast, choice, class_, vector);
+    learn(choice, class_, vector);
 }
 
 ALWAYS_INLINE void put_one_of(Writing *self, uint32_t value, uint32_t count)
@@ -139,11 +139,18 @@ static void take_lesson(Training *self, Scores *scores)
     for (uint32_t row = 0; row < ROW_COUNT; row++) {
         if (self->uses[row] == self->uses_before[row])
             continue;
-        int16_t part = (int16_t)(1 + self->lessons[row]++ / LESSONS_PER_HALVING);
-        scores->rows[row] +=
-            (Row)((SignedRow)(self->writing.forecast.scores.rows[row] - scores->rows[row]) / part);
+        int32_t part = (int32_t)(1 + self->lessons[row]++ / LESSONS_PER_HALVING);
+        for (int i = 0; i < CLASSES; i++)
+            scores->rows[row][i] +=
+                (self->writing.forecast.scores.rows[row][i] - scores->rows[row][i]) / part;
         self->uses_before[row] = self->uses[row];
     }
+}
+
+static int16_t as_stored(int32_t score)
+{
+    uint32_t steps = smaller((uint32_t)(abs(score) + STORED_UNIT / 2), INT16_MAX) / STORED_UNIT;
+    return (int16_t)((score < 0 ? -STORED_UNIT : STORED_UNIT) * (int32_t)steps);
 }
 
 Status train_scores(Scores *scores, const Runs *runs, uint32_t bucket_runs)
@@ -170,8 +177,8 @@ Status train_scores(Scores *scores, const Runs *runs, uint32_t bucket_runs)
     for (uint32_t row = 0; row < ROW_COUNT; row++) {
         bool is_stored =
             (uint64_t)self->uses[row] * runs->count >= (uint64_t)LEAST_ROW_USES * trained;
-        scores->rows[row] =
-            (scores->rows[row] + STORED_UNIT / 2) & (uint16_t)(is_stored ? -STORED_UNIT : 0);
+        for (int i = 0; i < CLASSES; i++)
+            scores->rows[row][i] = is_stored ? as_stored(scores->rows[row][i]) : 0;
     }
     free(self);
     return OK;
@@ -182,11 +189,11 @@ void scores_write(const Scores *scores, BitWriter *writer)
     static const Scores none;
     bool any = memcmp(scores, &none, sizeof none) != 0;
     put_bits(writer, any, 1);
-    for (const Row *row = scores->rows; any && row < scores->rows + ROW_COUNT; row++) {
+    for (const SignedRow *row = scores->rows; any && row < scores->rows + ROW_COUNT; row++) {
         bool is_stored = memcmp(row, &none, sizeof *row) != 0;
         put_bits(writer, is_stored, 1);
         for (int i = 0; is_stored && i < CLASSES; i++) {
-            int32_t steps = (int16_t)(*row)[i] / STORED_UNIT;
+            int32_t steps = (*row)[i] / STORED_UNIT;
             put_number(writer, (uint32_t)(steps > 0 ? 2 * steps - 1 : -2 * steps), STORED_ORDER);
         }
     }

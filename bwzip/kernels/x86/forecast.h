@@ -9,12 +9,12 @@ TARGET_VECTOR static inline void weigh_vector(Choice *choice, uint32_t possible)
         _mm_setr_epi8(-128, 64, 32, 16, 8, 4, 2, 1, 0, 0, 0, 0, 0, 0, 0, 0));
     __m256i barred =
         _mm256_cmpeq_epi16(_mm256_set1_epi16((short)possible) & bits, _mm256_setzero_si256());
-    Row **rows = choice->rows;
+    SignedRow sum = {0};
+#pragma GCC unroll 6
+    for (int i = 0; i < CONTEXTS; i++)
+        sum += *choice->rows[i] >> SCORE_SHIFT;
     /* With these bits flipped, the highest score is the lowest unsigned number. */
-    __m256i flipped =
-        (__m256i)(((*rows[0] + *rows[1]) + (*rows[2] + *rows[3]) + (*rows[4] + *rows[5])) ^
-                  INT16_MAX) |
-        barred;
+    __m256i flipped = (__m256i)(sum ^ INT16_MAX) | barred;
     __m128i best = _mm_minpos_epu16(
         _mm_min_epu16(_mm256_castsi256_si128(flipped), _mm256_extracti128_si256(flipped, 1)));
     __m256i gap = _mm256_min_epu16(_mm256_sub_epi16(flipped, _mm256_broadcastw_epi16(best)),
@@ -37,11 +37,16 @@ TARGET_VECTOR static inline uint32_t class_at_vector(const Choice *choice, uint3
     return (uint32_t)__builtin_popcount((uint32_t)_mm256_movemask_epi8(passed)) / 2;
 }
 
-TARGET_VECTOR static inline void find_errors_vector(const Choice *choice, uint32_t class_,
-                                                    uint16_t scale, Row *errors)
+TARGET_VECTOR static inline void correct_vector(const Choice *choice, uint32_t class_,
+                                                uint16_t scale)
 {
     const Row numbers = {0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15};
     Row shares =
         (Row)_mm256_mulhi_epu16((__m256i)(choice->weights << 3), _mm256_set1_epi16((short)scale));
-    *errors = ((Row)(numbers == (uint16_t)class_) & (1 << 14)) - shares;
+    __m256i errors = (__m256i)(((Row)(numbers == (uint16_t)class_) & (1 << 14)) - shares);
+#pragma GCC unroll 6
+    for (int i = 0; i < CONTEXTS; i++) {
+        __m256i step = _mm256_mulhrs_epi16(errors, _mm256_set1_epi16(1 << (15 - PACES[i])));
+        *choice->rows[i] = (SignedRow)_mm256_adds_epi16((__m256i)*choice->rows[i], step);
+    }
 }
