@@ -40,7 +40,7 @@ class Block:
 class BlockCoder:
     """Codes and decodes blocks on any number of threads, and reuses the kernels' memory.
 
-    When fewer than `threads` blocks are being decoded, the spare threads help with them.
+    When fewer than `threads` blocks are at work, the spare threads help with them.
     """
 
     def __init__(self, threads: int = 1) -> None:
@@ -56,12 +56,16 @@ class BlockCoder:
         workspace = self._borrow()
         coder = _choose_coder(text, settings)
         overrides = (settings.bucket_runs, settings.sample_interval)
-        worth_coding = any(overrides) or codec.sort(text, survey[0], workspace, coder)
+        worth_coding = any(overrides) or codec.sort(
+            text, survey[0], workspace, coder, self._threads
+        )
 
         def finish() -> Block:
             body = None
             if worth_coding:
-                body = codec.encode(text, survey[0], settings.index, workspace, *overrides, coder)
+                body = codec.encode(
+                    text, survey[0], settings.index, workspace, *overrides, coder, self._threads
+                )
             self._idle.append(workspace)
             block = _text_block(text, survey, body, settings.index, coder)
             if NATIVE and body and len(text) >= _LEAST_NOTED_BLOCK:

@@ -69,7 +69,8 @@ class StreamWriter:
         self._memory = memory
         self._frames = FrameWriter(write, frames.Header(settings.block_size, archive))
         self._cutter = Cutter(settings.block_size)
-        self._coder = BlockCoder()
+        # Helpers take no memory of their own, so a tight limit does not hold them back.
+        self._coder = BlockCoder(choose_threads(threads, 1))
         self._pool = OrderedPool(choose_threads(threads, settings.block_size, memory))
         self._progress = progress
 

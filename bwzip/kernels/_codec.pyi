@@ -36,7 +36,9 @@ def unmap_freed_blocks() -> None:
 class Workspace:
     """Memory that is kept from one block to the next. One call uses it at a time."""
 
-def sort(text: _Bytes, text_crc: int, workspace: Workspace, coder: int = 1, /) -> bool:
+def sort(
+    text: _Bytes, text_crc: int, workspace: Workspace, coder: int = 1, threads: int = 1, /
+) -> bool:
     """Do most of the work of the workspace's next `encode` now. False if the text is noise."""
 
 def encode(
@@ -47,12 +49,14 @@ def encode(
     bucket_runs: int = 0,
     sample_interval: int = 0,
     coder: int = 1,
+    threads: int = 1,
     /,
 ) -> bytes | None:
     """The body for `text`, or None if the text is incompressible.
 
     `bucket_runs` and `sample_interval` come from a size budget unless given. Tests give them, to
-    reach every boundary with little text, and then always get a body.
+    reach every boundary with little text, and then always get a body. Here and in `sort`, the
+    spare ones of `threads` share some passes. The body does not depend on them.
     """
 
 def decode(

@@ -47,7 +47,9 @@ def unmap_freed_blocks() -> None:
     """The reference leaves the allocator as it is."""
 
 
-def sort(text: Bytes, text_crc: int, workspace: Workspace, coder: int = 1, /) -> bool:
+def sort(
+    text: Bytes, text_crc: int, workspace: Workspace, coder: int = 1, threads: int = 1, /
+) -> bool:
     """The reference leaves all the work to `encode`."""
     return True
 
@@ -60,6 +62,7 @@ def encode(
     bucket_runs: int = 0,
     sample_interval: int = 0,
     coder: int = 1,
+    threads: int = 1,
     /,
 ) -> bytes | None:
     text = bytes(memoryview(text))

@@ -37,3 +37,13 @@ void writer_end_piece(BitWriter *writer, size_t start, uint32_t seed)
     if (!writer->failed)
         put_bits(writer, crc32c(seed, writer->bytes + start, writer->size - start), 32);
 }
+
+void writer_take_over(BitWriter *writer, BitWriter *other)
+{
+    writer->failed |= other->failed;
+    if (writer_reserve(writer, other->size)) {
+        memcpy(writer->bytes + writer->size, other->bytes, other->size);
+        writer->size += other->size;
+    }
+    free(other->bytes);
+}

@@ -29,6 +29,9 @@ typedef struct {
 /* Makes room for `size` more bytes, which put_bits_unchecked may then write. */
 bool writer_reserve(BitWriter *writer, size_t size);
 
+/* Appends the whole pieces of `other`, and frees them. */
+void writer_take_over(BitWriter *writer, BitWriter *other);
+
 /* Pads what was written since `start` to a whole byte, and appends its checksum. */
 void writer_end_piece(BitWriter *writer, size_t start, uint32_t seed);
 

@@ -23,7 +23,6 @@
 typedef struct {
     BodySource *source;
     bool audit;
-    int threads;
     uint8_t *text;
     const Inverse *inverse;
     uint32_t stride, batch_walks;
@@ -175,7 +174,7 @@ static uint32_t first_sample_of(const Decoder *decoder, uint32_t batch)
     return smaller(batch * decoder->batch_walks, decoder->head.sample_count + 1);
 }
 
-static Status walk_batch(const void *task, uint32_t batch)
+static int walk_batch(const void *task, uint32_t batch)
 {
     const Decoder *decoder = task;
     uint32_t first = first_sample_of(decoder, batch), stop = first_sample_of(decoder, batch + 1);
@@ -192,7 +191,6 @@ static Status restore_text(Decoder *decoder)
     uint32_t batches = divide_up(stretches, decoder->batch_walks);
     Crew crew = {.do_part = walk_batch,
                  .task = decoder,
-                 .threads = decoder->threads,
                  .least_to_share = 2 + MIN_BYTES_TO_SHARE / divide_up(head->text_size, batches),
                  .left = (int)batches,
                  .back = (int)batches};
@@ -251,9 +249,8 @@ Status decode_block(BodySource *source, Workspace *workspace, bool audit, int th
         return NO_MEMORY;
     decoder->source = source;
     decoder->audit = audit;
-    decoder->threads = threads;
     decoder->text = text;
-    crew_clock_in();
+    crew_clock_in(threads);
     Status status = decode(decoder, workspace);
     crew_clock_out();
     free(decoder->samples);

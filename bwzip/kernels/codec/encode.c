@@ -9,6 +9,7 @@
 #include "encode.h"
 
 #include "budget.h"
+#include "crew.h"
 #include "huffman_buckets.h"
 #include "noise.h"
 #include "samples.h"
@@ -17,6 +18,7 @@
 #include "transform.h"
 
 #define SUPERBUCKET_BUCKETS 16
+#define LEAST_SHARED_RUNS (1 << 16)
 
 typedef struct {
     const uint8_t *text;
@@ -29,6 +31,8 @@ typedef struct {
     SnapshotRoom room;
     uint32_t grain, *grain_rows; /* the row of every grain-th suffix */
     uint8_t *selectors;
+    uint32_t *bucket_sizes;
+    BitWriter *helped; /* the buckets of each superbucket that a helper has written */
 } Encoder;
 
 static Status sort_rows(const uint8_t *text, uint32_t size, Order order, uint32_t grain,
@@ -38,6 +42,7 @@ static Status sort_rows(const uint8_t *text, uint32_t size, Order order, uint32_
         return NO_MEMORY;
     if (!even_noise && is_noise(text, size, workspace->memory))
         return INCOMPRESSIBLE;
+    pages_touch(workspace->memory, transform_memory(size, order, grain));
     Transform transform = transform_in(workspace->memory, text, size, order);
     return order == TEXT_ORDER ? transform_text(text, grain, transform)
                                : transform_lines(text, size, transform);
@@ -90,34 +95,72 @@ static void describe_bucket(const Runs *runs, uint32_t first, uint32_t count, Sn
     start[1].entry = entry;
 }
 
-static void write_superbucket(Encoder *encoder, uint32_t number, uint32_t occ[256])
+static void write_superbucket(const Encoder *encoder, uint32_t number, BitWriter *writer)
+{
+    const Head *head = &encoder->head;
+    const Runs *runs = &encoder->runs;
+    for (uint32_t member = 0; member < buckets_in(head, number); member++) {
+        uint32_t bucket = number * head->superbucket_buckets + member;
+        uint32_t first = bucket * head->bucket_runs, count = runs_in(head, bucket);
+        const uint8_t *selectors =
+            encoder->selectors + bucket * divide_up(head->bucket_runs, GROUP_TOKENS);
+        size_t start = writer->size;
+        if (head->is_strong)
+            strong_bucket_write(&head->scores, runs, first, count, writer);
+        else
+            bucket_write(&head->model, &encoder->codebook, runs, runs->tokens + first, count,
+                         selectors, writer);
+        writer_end_piece(writer, start, piece_seed(encoder->text_crc, BUCKET_PIECE, bucket));
+        encoder->bucket_sizes[bucket] = (uint32_t)(writer->size - start);
+    }
+}
+
+static int help_with_superbucket(const void *task, uint32_t number)
+{
+    const Encoder *encoder = task;
+    write_superbucket(encoder, number, &encoder->helped[number]);
+    return OK;
+}
+
+static void write_snapshot(Encoder *encoder, uint32_t number, uint32_t occ[256])
 {
     Head *head = &encoder->head;
-    BitWriter *buckets = &encoder->parts[BUCKET_PART], *snapshots = &encoder->parts[SNAPSHOT_PART];
+    BitWriter *snapshots = &encoder->parts[SNAPSHOT_PART];
     Snapshot *snapshot = snapshot_in(&encoder->room);
     snapshot->number = number;
     snapshot->bucket_count = buckets_in(head, number);
     memcpy(snapshot->occ, occ, sizeof snapshot->occ);
     BucketStart *start = snapshot->starts;
-    *start = (BucketStart){head->starts[number].position, (uint32_t)buckets->size, 0};
+    *start = (BucketStart){head->starts[number].position, head->starts[number].bucket_offset, 0};
     for (uint32_t member = 0; member < snapshot->bucket_count; member++, start++) {
         uint32_t bucket = number * head->superbucket_buckets + member;
-        uint32_t first = bucket * head->bucket_runs, count = runs_in(head, bucket);
-        const uint8_t *selectors =
-            encoder->selectors + bucket * divide_up(head->bucket_runs, GROUP_TOKENS);
-        describe_bucket(&encoder->runs, first, count, snapshot, start, occ);
-        if (head->is_strong)
-            strong_bucket_write(&head->scores, &encoder->runs, first, count, buckets);
-        else
-            bucket_write(&head->model, &encoder->codebook, &encoder->runs,
-                         encoder->runs.tokens + first, count, selectors, buckets);
-        writer_end_piece(buckets, start->offset,
-                         piece_seed(encoder->text_crc, BUCKET_PIECE, bucket));
-        start[1].offset = (uint32_t)buckets->size;
+        describe_bucket(&encoder->runs, bucket * head->bucket_runs, runs_in(head, bucket), snapshot,
+                        start, occ);
+        start[1].offset = start->offset + encoder->bucket_sizes[bucket];
     }
     snapshot_write(head, snapshot, encoder->text_crc, snapshots);
     head->starts[number + 1] =
         (SuperbucketStart){start->position, (uint32_t)snapshots->size, start->offset};
+}
+
+static void write_superbuckets(Encoder *encoder)
+{
+    BitWriter *buckets = &encoder->parts[BUCKET_PART];
+    uint32_t count = encoder->head.superbucket_count, number = 0, occ[256] = {0};
+    Crew crew = {.do_part = help_with_superbucket,
+                 .task = encoder,
+                 .least_to_share = 2 + LEAST_SHARED_RUNS / divide_up(encoder->runs.count, count),
+                 .left = (int)count,
+                 .back = (int)count};
+    for (; crew_claim(&crew); number++) {
+        write_superbucket(encoder, number, buckets);
+        write_snapshot(encoder, number, occ);
+    }
+    crew_dismiss(&crew);
+    for (; number < count; number++) {
+        writer_take_over(buckets, &encoder->helped[number]);
+        write_snapshot(encoder, number, occ);
+    }
 }
 
 static Status fit_coder(Encoder *encoder)
@@ -140,12 +183,12 @@ static Status write_buckets(Encoder *encoder)
     encoder->selectors =
         malloc((size_t)head->bucket_count * divide_up(head->bucket_runs, GROUP_TOKENS));
     head->starts = calloc(head->superbucket_count + 1, sizeof *head->starts);
-    if (!encoder->selectors || !head->starts)
+    encoder->bucket_sizes = malloc(head->bucket_count * sizeof *encoder->bucket_sizes);
+    encoder->helped = calloc(head->superbucket_count, sizeof *encoder->helped);
+    if (!encoder->selectors || !head->starts || !encoder->bucket_sizes || !encoder->helped)
         return NO_MEMORY;
     TRY(fit_coder(encoder));
-    uint32_t occ[256] = {0};
-    for (uint32_t number = 0; number < head->superbucket_count; number++)
-        write_superbucket(encoder, number, occ);
+    write_superbuckets(encoder);
     return OK;
 }
 
@@ -238,6 +281,8 @@ Status encode_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Encod
     workspace_drop_body(workspace);
     Status status = encode(encoder, workspace);
     free(encoder->selectors);
+    free(encoder->bucket_sizes);
+    free(encoder->helped);
     free(encoder->head.starts);
     free(encoder);
     return status;

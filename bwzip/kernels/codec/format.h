@@ -40,7 +40,7 @@ typedef enum {
 
 static inline uint32_t bit_length(uint32_t value)
 {
-    return value ? 32 - (uint32_t)__builtin_clz(value) : 0;
+    return 63 - (uint32_t)__builtin_clzll(2ull * value + 1); /* no branch for zero */
 }
 
 static inline uint32_t divide_up(uint32_t value, uint32_t divisor)

@@ -9,6 +9,7 @@
 #include "decode.h"
 #include "encode.h"
 #include "choice.h"
+#include "crew.h"
 #include "survey.h"
 
 /* Below this, handing the GIL over takes longer than the work. */
@@ -165,14 +166,17 @@ static PyObject *py_sort(PyObject *Py_UNUSED(module), PyObject *arguments)
     Py_buffer text;
     WorkspaceObject *object;
     unsigned int crc;
-    int coder = TEXT_HUFFMAN;
-    if (!PyArg_ParseTuple(arguments, "y*IO!|i", &text, &crc, workspace_type, &object, &coder))
+    int coder = TEXT_HUFFMAN, threads = 1;
+    if (!PyArg_ParseTuple(arguments, "y*IO!|ii", &text, &crc, workspace_type, &object, &coder,
+                          &threads))
         return NULL;
     PyObject *result = NULL;
     if (check_body(0, text.len, coder) && claim(object)) {
         Status status;
         Py_BEGIN_ALLOW_THREADS
+        crew_clock_in(threads);
         status = sort_block(text.buf, (uint32_t)text.len, crc, order_of(coder), &object->workspace);
+        crew_clock_out();
         Py_END_ALLOW_THREADS
         result = status == NO_MEMORY ? PyErr_NoMemory() : PyBool_FromLong(status == OK);
         object->in_use = false;
@@ -186,16 +190,18 @@ static PyObject *py_encode(PyObject *Py_UNUSED(module), PyObject *arguments)
     Py_buffer text;
     WorkspaceObject *object;
     unsigned int crc, bucket_runs = 0, interval = 0;
-    int indexed, coder = TEXT_HUFFMAN;
-    if (!PyArg_ParseTuple(arguments, "y*IpO!|IIi", &text, &crc, &indexed, workspace_type, &object,
-                          &bucket_runs, &interval, &coder))
+    int indexed, coder = TEXT_HUFFMAN, threads = 1;
+    if (!PyArg_ParseTuple(arguments, "y*IpO!|IIii", &text, &crc, &indexed, workspace_type, &object,
+                          &bucket_runs, &interval, &coder, &threads))
         return NULL;
     PyObject *body = NULL;
     if (check_body(0, text.len, coder) && claim(object)) {
         EncodeOptions options = {coder, indexed, bucket_runs, smaller(interval, MAX_TEXT_SIZE)};
         Status status;
         Py_BEGIN_ALLOW_THREADS
+        crew_clock_in(threads);
         status = encode_block(text.buf, (uint32_t)text.len, crc, options, &object->workspace);
+        crew_clock_out();
         Py_END_ALLOW_THREADS
         body = status == OK               ? join_parts(object->workspace.parts)
                : status == INCOMPRESSIBLE ? Py_NewRef(Py_None)

@@ -3,6 +3,10 @@
 #include <string.h>
 
 #include "cpu.h"
+#include "crew.h"
+
+#define LEAST_SHARED_RUNS (1 << 18)
+#define MOST_RANGES 4 /* each looks back over the runs before it */
 
 static uint8_t move_to_front(uint8_t *list, uint32_t rank)
 {
@@ -11,9 +15,9 @@ static uint8_t move_to_front(uint8_t *list, uint32_t rank)
     return list[0] = byte;
 }
 
-static void rank_portable(Runs *runs, uint8_t *list)
+static void rank_portable(const Runs *runs, size_t first, size_t stop, uint8_t *list)
 {
-    for (uint32_t i = 1; i < runs->count; i++) {
+    for (size_t i = first; i < stop; i++) {
         uint32_t rank = (uint32_t)((uint8_t *)memchr(list, runs->bytes[i], 256) - list);
         runs->tokens[i].rank = (uint8_t)(rank - 1);
         move_to_front(list, rank);
@@ -30,13 +34,28 @@ static void restore_portable(uint8_t *list, uint8_t *ranks, uint32_t count)
 #include "../x86/mtf.h"
 #endif
 
+/* The list before a run holds the bytes that were used, the latest first, and then the others. */
+static void rank_range(const void *task, size_t first, size_t stop)
+{
+    const Runs *runs = task;
+    MtfList list = {{0}};
+    bool is_listed[256] = {false};
+    uint32_t size = 0;
+    first += !first;
+    for (size_t i = first; size < 256 && i-- > 0;) {
+        if (!is_listed[runs->bytes[i]])
+            is_listed[list.bytes[size++] = runs->bytes[i]] = true;
+    }
+    for (int byte = 0; byte < 256; byte++) {
+        if (!is_listed[byte])
+            list.bytes[size++] = (uint8_t)byte;
+    }
+    CHOOSE(rank)(runs, first, stop, list.bytes);
+}
+
 void mtf_rank_runs(Runs *runs)
 {
-    MtfList list = {{0}};
-    for (int byte = 0; byte < 256; byte++)
-        list.bytes[byte] = (uint8_t)byte;
-    move_to_front(list.bytes, runs->bytes[0]);
-    CHOOSE(rank)(runs, list.bytes);
+    crew_share(rank_range, runs, runs->count, larger(LEAST_SHARED_RUNS, runs->count / MOST_RANGES));
 }
 
 /* The bytes that a bucket has used lead both lists, in the same order. Any other byte is next in

@@ -6,7 +6,8 @@
 #include "strong_reader.h"
 
 #define MAX_RUN_BYTES 16
-#define RUNS_AT_A_TIME 1024
+#define MAX_RUN_SHARES 24
+#define RUNS_AT_A_TIME 64
 
 #define TRAINING_RUNS (1 << 20)
 #define LESSONS_PER_HALVING 24
@@ -39,92 +40,105 @@ static void start_on_runs(Forecast *forecast, const Scores *scores, const Runs *
     forecast_start(forecast, scores, state, counts, size);
 }
 
-/* With no coder it only counts the uses of the rows. */
+/* The model lists its shares first, and the range coder takes them afterwards. That keeps the
+ * divisions and the branches of the one out of the way of the other. */
+typedef struct {
+    uint32_t below, weight, total;
+} Share;
+
 typedef struct {
     Forecast forecast;
-    RangeEncoder coder;
-    uint32_t *uses;
+    Share shares[RUNS_AT_A_TIME * MAX_RUN_SHARES];
+    uint32_t *uses; /* of each row, if it is training */
 } Writing;
 
-ALWAYS_INLINE void put_class(Writing *self, Choice *choice, uint32_t class_, bool vector)
+ALWAYS_INLINE Share *put_class(Writing *self, Share *share, Choice *choice, uint32_t class_,
+                               bool vector)
 {
     uint32_t weight = choice->weights[class_];
-    if (!self->uses)
-        range_encode(&self->coder, choice->ends[class_] - weight, weight,
-                     choice->ends[CLASSES - 1]);
+    *share = (Share){choice->ends[class_] - weight, weight, choice->ends[CLASSES - 1]};
     for (int i = 0; self->uses && i < CONTEXTS; i++)
         self->uses[choice->rows[i] - self->forecast.scores.rows]++;
     learn(choice, class_, vector);
+    return share + 1;
 }
 
-ALWAYS_INLINE void put_one_of(Writing *self, uint32_t value, uint32_t count)
+ALWAYS_INLINE Share *put_one_of(Share *share, uint32_t value, uint32_t count)
 {
-    if (!self->uses && count > 1)
-        range_encode(&self->coder, value, 1, count);
+    *share = (Share){value, 1, count};
+    return share + (count > 1);
 }
 
-static void put_long_length(Writing *self, uint32_t zeros)
+static Share *put_long_length(Share *share, uint32_t zeros)
 {
-    uint32_t bits = bit_length(zeros) - 1;
-    for (uint32_t known = OPEN_LENGTH_BITS; known <= bits; known++)
-        put_one_of(self, known < bits, 2);
-    put_one_of(self, zeros >> OPEN_LENGTH_BITS & ((1u << (bits - OPEN_LENGTH_BITS)) - 1),
-               1u << (bits - OPEN_LENGTH_BITS));
-    put_one_of(self, zeros & ((1u << OPEN_LENGTH_BITS) - 1), 1u << OPEN_LENGTH_BITS);
+    uint32_t high = zeros >> OPEN_LENGTH_BITS, high_bits = bit_length(high) - 1;
+    for (uint32_t known = 0; known <= high_bits; known++)
+        share = put_one_of(share, known < high_bits, 2);
+    share = put_one_of(share, high - (1u << high_bits), 1u << high_bits);
+    return put_one_of(share, zeros % (1u << OPEN_LENGTH_BITS), 1u << OPEN_LENGTH_BITS);
 }
 
-ALWAYS_INLINE void put_run(Writing *self, uint8_t symbol, uint8_t next, uint32_t length,
-                           uint32_t rank, bool vector)
+ALWAYS_INLINE Share *put_run(Writing *self, Share *share, uint8_t symbol, uint8_t next,
+                             uint32_t length, uint32_t rank, bool vector)
 {
     Forecast *forecast = &self->forecast;
     const Past *own = &forecast->symbols[symbol];
     Choice choice;
-    uint32_t class_ = length > 4 && length == own->length ? SAME_LENGTH : class_of_length(length);
+    uint32_t class_ =
+        (length > 4) & (length == own->length) ? SAME_LENGTH : class_of_length(length);
     class_ = length == own->left ? WHOLE_REST : class_;
     weigh_length(forecast, symbol, next, &choice, vector);
-    put_class(self, &choice, class_, vector);
+    share = put_class(self, share, &choice, class_, vector);
     if (class_ < OPEN_LENGTH)
-        put_one_of(self, length - LENGTH_BASES[class_],
-                   smaller(LENGTH_BASES[class_ + 1], own->left) - LENGTH_BASES[class_]);
+        share = put_one_of(share, length - LENGTH_BASES[class_],
+                           smaller(LENGTH_BASES[class_ + 1], own->left) - LENGTH_BASES[class_]);
     else if (class_ == OPEN_LENGTH)
-        put_long_length(self, length - 1);
+        share = put_long_length(share, length - 1);
     note_length(forecast, symbol, length, class_);
     if (!own->left)
-        return;
+        return share;
     class_ = class_of_rank(rank);
     weigh_rank(forecast, symbol, next, &choice, vector);
-    put_class(self, &choice, class_, vector);
-    put_one_of(self, rank - RANK_BASES[class_],
-               smaller(RANK_BASES[class_ + 1], forecast->living) - RANK_BASES[class_]);
+    share = put_class(self, share, &choice, class_, vector);
     note_rank(forecast, symbol, class_);
+    return put_one_of(share, rank - RANK_BASES[class_],
+                      smaller(RANK_BASES[class_ + 1], forecast->living) - RANK_BASES[class_]);
 }
 
-ALWAYS_INLINE void put_runs_inline(Writing *self, const Runs *runs, uint32_t first, uint32_t stop,
-                                   bool vector)
+/* Lists the shares of at most RUNS_AT_A_TIME runs, and returns their end. */
+ALWAYS_INLINE Share *put_runs_inline(Writing *self, const Runs *runs, uint32_t first, uint32_t stop,
+                                     bool vector)
 {
+    Share *share = self->shares;
     for (uint32_t i = first; i < stop; i++) {
         Token token = runs->tokens[i];
         uint8_t next = runs->bytes[i + (self->forecast.living > 1)];
-        put_run(self, runs->bytes[i], next, token_zeros(runs, token) + 1, token.class_, vector);
+        share = put_run(self, share, runs->bytes[i], next, token_zeros(runs, token) + 1,
+                        token.class_, vector);
     }
+    return share;
 }
 
-TWINNED(void, put_runs, (Writing * self, const Runs *runs, uint32_t first, uint32_t stop), self,
+TWINNED(Share *, put_runs, (Writing * self, const Runs *runs, uint32_t first, uint32_t stop), self,
         runs, first, stop)
 
 void strong_bucket_write(const Scores *scores, const Runs *runs, uint32_t first, uint32_t count,
                          BitWriter *writer)
 {
-    Writing self = {.coder.range = UINT64_MAX};
+    Writing self;
+    RangeEncoder coder = {.range = UINT64_MAX};
+    self.uses = NULL;
     start_on_runs(&self.forecast, scores, runs, first, count);
     for (uint32_t stop = first + count; first < stop; first += RUNS_AT_A_TIME) {
         if (!writer_reserve(writer, (RUNS_AT_A_TIME + 1) * MAX_RUN_BYTES))
             return;
-        self.coder.next = writer->bytes + writer->size;
-        put_runs(&self, runs, first, smaller(stop, first + RUNS_AT_A_TIME));
+        coder.next = writer->bytes + writer->size;
+        const Share *end = put_runs(&self, runs, first, smaller(stop, first + RUNS_AT_A_TIME));
+        for (const Share *share = self.shares; share < end; share++)
+            range_encode(&coder, share->below, share->weight, share->total);
         if (first + RUNS_AT_A_TIME >= stop)
-            range_finish(&self.coder);
-        writer->size = (size_t)(self.coder.next - writer->bytes);
+            range_finish(&coder);
+        writer->size = (size_t)(coder.next - writer->bytes);
     }
 }
 
@@ -157,6 +171,7 @@ Status train_scores(Scores *scores, const Runs *runs, uint32_t bucket_runs)
 {
     uint32_t buckets = divide_up(runs->count, bucket_runs), trained = 0;
     uint32_t stretch = smaller(bucket_runs, MOST_TRAINING_STRETCH);
+    uint32_t enough = smaller(TRAINING_RUNS, TRAINING_RUNS / 4 + runs->count / 16);
     memset(scores, 0, sizeof *scores);
     if (buckets == 1)
         return OK;
@@ -164,13 +179,14 @@ Status train_scores(Scores *scores, const Runs *runs, uint32_t bucket_runs)
     if (!self)
         return NO_MEMORY;
     self->writing.uses = self->uses;
-    for (uint64_t turn = 0; turn < buckets && trained < TRAINING_RUNS; turn++) {
+    for (uint64_t turn = 0; turn < buckets && trained < enough; turn++) {
         /* Steps of the golden ratio spread the lessons evenly at every stage. */
         uint32_t first =
             (uint32_t)((turn * 0x9E3779B9u & UINT32_MAX) * buckets >> 32) * bucket_runs;
         uint32_t count = smaller(bucket_runs, runs->count - first);
         start_on_runs(&self->writing.forecast, scores, runs, first, count);
-        put_runs(&self->writing, runs, first, first + smaller(count, stretch));
+        for (uint32_t stop = first + smaller(count, stretch); first < stop; first += RUNS_AT_A_TIME)
+            put_runs(&self->writing, runs, first, smaller(stop, first + RUNS_AT_A_TIME));
         take_lesson(self, scores);
         trained += smaller(count, stretch);
     }

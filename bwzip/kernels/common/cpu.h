@@ -15,8 +15,9 @@
 
 #if defined(__x86_64__)
 #define VECTORS_X86
-#define TARGET_VECTOR __attribute__((target("avx2,bmi,bmi2,popcnt,sse4.2")))
-#define TARGET_WIDE __attribute__((target("avx2,bmi,bmi2,avx512f,avx512bw,avx512vl,avx512vbmi")))
+#define TARGET_VECTOR __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt,sse4.2")))
+#define TARGET_WIDE                                                                                \
+    __attribute__((target("avx2,bmi,bmi2,lzcnt,avx512f,avx512bw,avx512vl,avx512vbmi")))
 #endif
 
 /* Whether TARGET_VECTOR functions may run. BWZIP_PORTABLE=1 in the environment says no. */

@@ -4,7 +4,10 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 
+#include "crew.h"
+
 #define HUGE_PAGE ((size_t)2 << 20)
+#define SMALL_PAGE 4096
 #define CACHE_LINE 64
 
 void *pages_alloc(size_t size)
@@ -14,6 +17,17 @@ void *pages_alloc(size_t size)
         return NULL;
     pages_advise(memory, size);
     return memory;
+}
+
+static void touch_pages(const void *memory, size_t first, size_t stop)
+{
+    for (size_t page = first; page < stop; page++)
+        ((volatile uint8_t *)memory)[page * SMALL_PAGE] = 0;
+}
+
+void pages_touch(void *memory, size_t size)
+{
+    crew_share(touch_pages, memory, size / SMALL_PAGE, HUGE_PAGE / SMALL_PAGE);
 }
 
 void pages_free(void *memory)

@@ -6,6 +6,10 @@
 
 /* Uninitialised memory, aligned to a cache line, or NULL. Release it with pages_free. */
 void *pages_alloc(size_t size);
+
+/* Has the system supply the pages now, on the spare threads too. Their contents are lost. */
+void pages_touch(void *memory, size_t size);
+
 void pages_free(void *memory);
 
 /* Frees memory of this size, and gives its pages back at once: malloc may sit on many megabytes. */

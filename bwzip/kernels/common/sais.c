@@ -19,6 +19,7 @@
  */
 #include "sais.h"
 
+#include "crew.h"
 #include "pages.h"
 #include "sais_level.h"
 
@@ -88,15 +89,21 @@ static int sort_reduced_text(const Level *level, int32_t alphabet)
     return status == SAIS_DECLINED ? sort_level(&below) : status;
 }
 
-static void restore_lms_positions(const Level *level)
+static void restore_range(const void *task, size_t first, size_t stop)
 {
-    int32_t *positions = reduced_text(level), *order = level->suffixes, count = level->lms_count;
-    sais_list_lms(level, positions);
-    for (int32_t i = 0; i < count; i++) {
-        if (i + AHEAD < count)
+    const Level *level = task;
+    int32_t *positions = reduced_text(level), *order = level->suffixes;
+    for (size_t i = first; i < stop; i++) {
+        if (i + AHEAD < stop)
             __builtin_prefetch(&positions[order[i + AHEAD]]);
         order[i] = positions[order[i]];
     }
+}
+
+static void restore_lms_positions(const Level *level)
+{
+    sais_list_lms(level, reduced_text(level));
+    crew_share(restore_range, level, (size_t)level->lms_count, LEAST_SHARED);
 }
 
 static int sort_lms_suffixes(const Level *level)

@@ -10,6 +10,9 @@
 /* Entries between a prefetch and its use: enough to cover a trip to memory. */
 #define AHEAD 32
 
+/* Fewer entries do not repay handing them to another thread. */
+#define LEAST_SHARED (1 << 17)
+
 enum { SAIS_NO_MEMORY = -1, SAIS_DECLINED = -2 };
 
 typedef struct {

@@ -13,12 +13,12 @@ TARGET_VECTOR static inline __m256i shift_up(__m256i part, __m256i below, uint32
     return _mm256_blendv_epi8(part, shifted, moved);
 }
 
-TARGET_VECTOR static void rank_vector(Runs *runs, uint8_t *list)
+TARGET_VECTOR static void rank_vector(const Runs *runs, size_t first, size_t stop, uint8_t *list)
 {
     const uint8_t *bytes = runs->bytes;
     Token *tokens = runs->tokens;
     __m256i *parts = (__m256i *)list, front = parts[0];
-    for (uint32_t i = 1, count = runs->count; i < count; i++) {
+    for (size_t i = first; i < stop; i++) {
         __m256i wanted = _mm256_set1_epi8((char)bytes[i]), below = front;
         uint32_t found = (uint32_t)_mm256_movemask_epi8(_mm256_cmpeq_epi8(front, wanted));
         uint32_t part = 0;

@@ -8,31 +8,36 @@
 
 #include <pthread.h>
 #include <stdatomic.h>
-
-#include "format.h"
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
 
 #define MAX_HELPERS 7
 
 /* The owner sets the fields up to `back`, and zeroes the rest. */
 typedef struct {
-    Status (*do_part)(const void *task, uint32_t part);
+    int (*do_part)(const void *task, uint32_t part); /* returns 0, or a cause of failure */
     const void *task;
-    int threads;
     int least_to_share;    /* fewer parts do not repay starting a thread */
     atomic_int left, back; /* both start as the number of parts */
-    _Atomic Status status;
-    int helper_count;
+    atomic_int status;
+    int threads, helper_count;
     pthread_t helpers[MAX_HELPERS];
 } Crew;
 
-/* An owner counts as at work between these two. */
-void crew_clock_in(void);
+/* An owner counts as at work between these two, and allows the process `threads`. */
+void crew_clock_in(int threads);
 void crew_clock_out(void);
 
 /* Whether the next part from the front is the owner's to do. May start a helper. */
 bool crew_claim(Crew *crew);
 
 /* Gives up the parts that are left, waits for the helpers, and tells whether one failed. */
-Status crew_dismiss(Crew *crew);
+int crew_dismiss(Crew *crew);
+
+/* Covers the items below `count` with calls of `do_range`, which may run side by side. Without a
+ * spare thread, or with fewer than `least` items for each of two, that is one call. */
+typedef void RangeWork(const void *task, size_t first, size_t stop);
+void crew_share(RangeWork *do_range, const void *task, size_t count, size_t least);
 
 #endif
