@@ -6,6 +6,7 @@ import io
 import warnings
 
 from bwzip.container import frames
+from bwzip.container.blocks import LEAST_FOR_THREADS
 from bwzip.container.reader import FrameReader
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
 from bwzip.container.writer import StreamWriter, byte_view
@@ -33,6 +34,8 @@ def compress(
     choose for each. `extreme` takes the strong coder, which is smaller and slower.
     The result is the same for any number of `threads`.
     """
+    if threads is None and len(byte_view(data)) < LEAST_FOR_THREADS:
+        threads = 1  # Asking the machine would be much of the call.
     output = io.BytesIO()
     with StreamWriter(
         output.write, Settings(compresslevel, block_size, index, order, extreme), threads

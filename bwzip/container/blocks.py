@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     Answer = TypeVar("Answer")
 
 _MAX_THREADS = (1 << 31) - 1  # what a C int holds
+# Less text is coded in less time than it takes to hand it to a thread and back.
+LEAST_FOR_THREADS = 1 << 15
+
 _LEAST_NOTED_BLOCK = 1 << 15
 
 

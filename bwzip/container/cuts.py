@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 _MAX_WINDOW = 64 << 10
 _WINDOW_SHARE = 8
+_FIRST_BUFFER = 16 << 10
 _HUGE_PAGE = 2 << 20
 
 
@@ -46,7 +47,7 @@ class Cutter:
         return self.filled > self._limit
 
     def add(self, data: memoryview) -> int:
-        """Copy as much of `data` as belongs to this block, and return how much that is."""
+        """Copy as much of `data` as there is room for now, and return how much that is."""
         room = self._room()[: len(data)]
         room[:] = data[: len(room)]
         self.filled += len(room)
@@ -68,6 +69,7 @@ class Cutter:
         text, limit = self._buffer[: self.filled], self._limit
         carried = carried_size(text[limit - window_size(self._block_size) : limit])
         self._restart(carried)
+        self._buffer = _allocate(self._limit + 1)
         self.add(text[limit - carried :])
         return text[: limit - carried]
 
@@ -83,8 +85,13 @@ class Cutter:
         self._limit = carried + stride_size(self._block_size)
 
     def _room(self) -> memoryview:
+        """A short text is spared the cost of a whole block's memory."""
         if self._buffer is None:
-            self._buffer = _allocate(self._limit + 1)
+            self._buffer = _allocate(min(self._limit + 1, _FIRST_BUFFER))
+        elif self.filled == len(self._buffer) <= self._limit:
+            grown = _allocate(self._limit + 1)
+            grown[: self.filled] = self._buffer
+            self._buffer = grown
         return self._buffer[self.filled :]
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from _operator import attrgetter
 from struct import Struct
 
 from bwzip.errors import BWZError
@@ -123,10 +124,10 @@ class Facts:
         self.body_crc = body_crc
 
     def fields(self) -> list[int]:
-        return [getattr(self, name) for name in self.__slots__]
+        return list(_fields_of(self))
 
     def pack(self) -> bytes:
-        return _ENTRY.pack(*self.fields())
+        return _ENTRY.pack(*_fields_of(self))
 
     @staticmethod
     def parse_all(data: bytes) -> list[Facts]:
@@ -166,6 +167,9 @@ class Facts:
             raise BWZError("damaged frame: its sizes are impossible")
 
 
+_fields_of = attrgetter(*Facts.__slots__)
+
+
 class Envelope:
     """A frame's facts and its place in its stream: the frames, text and lines before it."""
 
@@ -179,7 +183,7 @@ class Envelope:
 
     def pack(self) -> bytes:
         place = (self.ordinal, self.text_offset, self.first_line)
-        return _seal(_ENVELOPE.pack(SYNC, *place, *self.facts.fields()))
+        return _seal(_ENVELOPE.pack(SYNC, *place, *_fields_of(self.facts)))
 
     @staticmethod
     def parse(data: bytes, block_size: int = MAX_BLOCK_SIZE) -> Envelope:

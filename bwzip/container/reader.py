@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from itertools import chain, islice
+
 from bwzip.container import frames
-from bwzip.container.blocks import Block, BlockCoder
+from bwzip.container.blocks import LEAST_FOR_THREADS, Block, BlockCoder
 from bwzip.container.parser import StreamParser, judge_trailing
 from bwzip.container.source import read_fully
 from bwzip.machine import choose_threads
@@ -70,14 +72,24 @@ class FrameReader:
 
         The first `alone` are decoded only when they are asked for.
         """
+        if threads is not None:
+            choose_threads(threads, 1)  # A bad value is refused, however short the text.
+        blocks, so_far = iter(self), 0
+        for block in blocks:
+            if (so_far := so_far + block.facts.text_size) >= LEAST_FOR_THREADS:
+                break
+            yield block.facts, BlockCoder().decode(block, audit)
+        else:
+            return
+        blocks = chain(iter([block]), blocks)
         threads = choose_threads(threads, self.header.block_size, self._memory)
         coder = BlockCoder(threads)
 
         def decode(block: Block) -> tuple[frames.Facts, bytes]:
             return block.facts, coder.decode(block, audit)
 
-        blocks = iter(self)
-        for _, block in zip(range(alone), blocks, strict=False):
+        del block
+        for block in islice(blocks, alone):
             yield block.facts, BlockCoder(threads).decode(block, audit)
         yield from ordered_map(decode, blocks, threads, has_more=self.has_more)
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bwzip.container import frames
-from bwzip.container.blocks import Block, BlockCoder, skippable_block
+from bwzip.container.blocks import LEAST_FOR_THREADS, Block, BlockCoder, skippable_block
 from bwzip.container.cuts import Cutter
 from bwzip.container.settings import Settings
 from bwzip.machine import check_memory, choose_threads
@@ -92,7 +92,10 @@ class StreamWriter:
 
     def end_block(self) -> None:
         """End the current block here, however short it is."""
-        if text := self._cutter.rest():
+        text = self._cutter.rest()
+        if text and len(text) < LEAST_FOR_THREADS and not self._pool:
+            self._write(self._coder.encode(text, self._settings))
+        elif text:
             self._submit(_encode, self._coder, text, self._settings)
 
     def add_block(self, block: Block) -> None:
@@ -142,7 +145,10 @@ class StreamWriter:
             self._write_oldest()
 
     def _write_oldest(self) -> None:
-        self._frames.add(self._pool.take())
+        self._write(self._pool.take())
+
+    def _write(self, block: Block) -> None:
+        self._frames.add(block)
         if self._progress:
             self._progress(self.totals.text_size, self.totals.position)
 

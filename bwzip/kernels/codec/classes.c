@@ -92,6 +92,8 @@ static void choose_bands(Model *model, const Census *census, uint64_t price)
                 cost_from[first] = cost;
                 band_at[first] = band;
             }
+            if (first + (1u << bits) >= census->ranks)
+                break; /* a wider band would only waste bits */
         }
     }
     model->band_count = 0;

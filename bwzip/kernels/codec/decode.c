@@ -244,9 +244,14 @@ static Status decode(Decoder *decoder, Workspace *workspace)
 Status decode_block(BodySource *source, Workspace *workspace, bool audit, int threads,
                     uint8_t *text)
 {
-    Decoder *decoder = calloc(1, sizeof *decoder);
+    Decoder *decoder = malloc(sizeof *decoder);
     if (!decoder)
         return NO_MEMORY;
+    /* Clearing the large members too would be most of a small block's time. */
+    memset(decoder, 0, offsetof(Decoder, head));
+    decoder->head.starts = NULL;
+    decoder->lookups.built = 0;
+    decoder->lookups.strong_readers = NULL;
     decoder->source = source;
     decoder->audit = audit;
     decoder->text = text;

@@ -146,8 +146,12 @@ static inline void correct_portable(const Choice *choice, uint32_t class_, uint1
 }
 
 /* The caller's constant `vector` picks a twin, so that the twin can be inlined. */
-#ifdef VECTORS_X86
+#if defined(VECTORS_X86)
 #include "../x86/forecast.h"
+#elif defined(VECTORS_ARM)
+#include "../arm/forecast.h"
+#endif
+#if defined(VECTORS_X86) || defined(VECTORS_ARM)
 #define TWIN(name) (vector ? name##_vector : name##_portable)
 #else
 #define TWIN(name) ((void)vector, name##_portable)

@@ -32,6 +32,8 @@ static void restore_portable(uint8_t *list, uint8_t *ranks, uint32_t count)
 
 #if defined(VECTORS_X86)
 #include "../x86/mtf.h"
+#elif defined(VECTORS_ARM)
+#include "../arm/mtf.h"
 #endif
 
 /* The list before a run holds the bytes that were used, the latest first, and then the others. */

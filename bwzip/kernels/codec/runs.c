@@ -20,6 +20,8 @@ static uint64_t run_ends_portable(const uint8_t *bwt)
 
 #if defined(VECTORS_X86)
 #include "../x86/runs.h"
+#elif defined(VECTORS_ARM)
+#include "../arm/runs.h"
 #endif
 
 void find_runs(Runs *runs, uint32_t size)

@@ -4,6 +4,8 @@
 
 #if defined(VECTORS_X86)
 #include "../x86/cpu.h"
+#elif defined(VECTORS_ARM)
+#include "../arm/cpu.h"
 #else
 static bool detect_vectors(void)
 {

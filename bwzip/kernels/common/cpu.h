@@ -18,6 +18,14 @@
 #define TARGET_VECTOR __attribute__((target("avx2,bmi,bmi2,lzcnt,popcnt,sse4.2")))
 #define TARGET_WIDE                                                                                \
     __attribute__((target("avx2,bmi,bmi2,lzcnt,avx512f,avx512bw,avx512vl,avx512vbmi")))
+#elif defined(__aarch64__) && !defined(__AARCH64EB__)
+#ifdef __ARM_FEATURE_CRC32
+#define VECTORS_ARM
+#define TARGET_VECTOR
+#elif !defined(__clang__) /* whose older headers hide the instruction from a single function */
+#define VECTORS_ARM
+#define TARGET_VECTOR __attribute__((target("+crc")))
+#endif
 #endif
 
 /* Whether TARGET_VECTOR functions may run. BWZIP_PORTABLE=1 in the environment says no. */

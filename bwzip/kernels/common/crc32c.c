@@ -1,5 +1,5 @@
 /* The plain method divides by the polynomial a bit at a time. A table does eight of those steps
- * at once, eight tables do eight bytes at once, and so does one x86 instruction. */
+ * at once, eight tables do eight bytes at once, and so does one instruction of x86 or Arm. */
 #include "crc32c.h"
 
 #include "cpu.h"
@@ -42,6 +42,8 @@ static uint32_t divide_portable(uint32_t state, const uint8_t *data, size_t size
 
 #if defined(VECTORS_X86)
 #include "../x86/crc32c.h"
+#elif defined(VECTORS_ARM)
+#include "../arm/crc32c.h"
 #endif
 
 uint32_t crc32c(uint32_t crc, const void *data, size_t size)

@@ -107,6 +107,8 @@ static void induce_l_bytes(const Level *level, bool by_marks, const int32_t star
         level->before[row] = level->bytes[last - (last > 0)];
     }
     for (int c = by_marks; c < 256; c++) {
+        if (starts[c] == starts[c + 1])
+            continue;
         scan_up(level, &picks, starts[c], &heads[c], c, heads);
         scan_up(level, &picks, lms_starts[c], &starts[c + 1], c, heads);
     }
@@ -119,6 +121,8 @@ static void induce_s_bytes(const Level *level, bool by_marks, const int32_t star
     int32_t tails[256];
     memcpy(tails, starts + 1, sizeof tails);
     for (int c = 255; c >= by_marks; c--) {
+        if (starts[c] == starts[c + 1])
+            continue;
         scan_down(level, &picks, starts[c + 1], &tails[c], c, tails);
         if (c > 0)
             scan_down(level, &picks, l_stops[c], &starts[c], c - 1, tails);

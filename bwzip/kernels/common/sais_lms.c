@@ -21,6 +21,8 @@ static Comparisons compare_portable(const Level *level, int32_t first)
 
 #if defined(VECTORS_X86)
 #include "../x86/sais_lms.h"
+#elif defined(VECTORS_ARM)
+#include "../arm/sais_lms.h"
 #endif
 
 static Comparisons compare(const Level *level, int32_t first)

@@ -41,8 +41,25 @@ static int32_t pick_names_portable(const Level *level, int32_t row, int32_t coun
     return pick_other_names(level, row, count, step, picks, 0, 0);
 }
 
+#if defined(VECTORS_X86) || defined(VECTORS_ARM)
+/* For each mask of eight lanes, the set ones in the order of a scan up, and of a scan down. */
+static uint8_t chosen_lanes[2][256][8];
+
+__attribute__((constructor)) static void fill_chosen_lanes(void)
+{
+    for (int mask = 0; mask < 256; mask++) {
+        for (int lane = 0, up = 0, down = __builtin_popcount(mask); lane < 8; lane++) {
+            if (mask >> lane & 1)
+                chosen_lanes[0][mask][up++] = chosen_lanes[1][mask][--down] = (uint8_t)lane;
+        }
+    }
+}
+#endif
+
 #if defined(VECTORS_X86)
 #include "../x86/sais_pick.h"
+#elif defined(VECTORS_ARM)
+#include "../arm/sais_pick.h"
 #endif
 
 int32_t sais_pick_bytes(const Level *level, int32_t row, int32_t count, int step, uint8_t bound,

@@ -1,19 +1,6 @@
 /* The AVX2 twins of common/sais_pick.c, which includes this. */
 #include <immintrin.h>
 
-/* For each mask of eight lanes, the set ones in the order of a scan up, and of a scan down. */
-static uint8_t chosen_lanes[2][256][8];
-
-__attribute__((constructor)) static void fill_chosen_lanes(void)
-{
-    for (int mask = 0; mask < 256; mask++) {
-        for (int lane = 0, up = 0, down = __builtin_popcount(mask); lane < 8; lane++) {
-            if (mask >> lane & 1)
-                chosen_lanes[0][mask][up++] = chosen_lanes[1][mask][--down] = (uint8_t)lane;
-        }
-    }
-}
-
 TARGET_VECTOR ALWAYS_INLINE int32_t pick_bytes_by_eights(const Level *level, int32_t row,
                                                          int32_t count, int step, uint8_t bound,
                                                          Picks *picks)
