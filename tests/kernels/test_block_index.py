@@ -142,8 +142,10 @@ def test_seeded_texts(seed, coder):
 @every_coder
 def test_awkward_texts(name, text, coder):
     index = index_of(text, 500, 0, coder)
-    for start in (0, 35_000, len(text) - 30):
-        if pattern := text[start : start + 30].split(b"\n")[0]:
+    # Each hit walks the whole of its line, and a Fibonacci word is one line full of repeats.
+    size = 1000 if name == "fibonacci" else 30
+    for start in (0, 35_000, len(text) - size):
+        if pattern := text[start : start + size].split(b"\n")[0]:
             check_pattern(index, text, pattern)
 
 

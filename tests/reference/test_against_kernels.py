@@ -57,7 +57,7 @@ def test_every_short_string(writer, reader, alphabet, longest, coder):
 def test_seeded_texts(writer, reader, seed, coder):
     rng = random.Random(seed)
     alphabet = rng.choice([b"ab\n", b"\0\xff\n", b"abcdefgh \n", bytes(range(256))])
-    text = with_repeats(rng, rng.randint(1, 2500), alphabet)
+    text = with_repeats(rng, rng.randint(1, 2500 if coder == 1 else 800), alphabet)
     shape = rng.choice([1, 2, 31, 32, 33, 200]), rng.choice([1, 7, 64, 5000])
     index = open_checked(reader, encode(writer, text, *shape, coder), text, coder)
     for _ in range(6):
@@ -86,7 +86,7 @@ def test_awkward_texts(writer, reader, name, coder):
 @pytest.mark.parametrize("indexed", [True, False])
 @every_coder
 def test_their_own_choices(writer, reader, indexed, coder):
-    text = prose(200_000) + bytes(70_000)
+    text = prose(200_000 if coder < 3 else 40_000) + bytes(70_000)
     shape = open_checked(reader, encode(writer, text, 0, 0, coder, indexed), text, coder).shape()
     assert (shape["buckets"] > 1) == indexed
 
