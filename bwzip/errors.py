@@ -1,4 +1,10 @@
-"""The exceptions that every layer shares."""
+"""The exceptions that every layer shares, and which of them a reader forgives."""
+
+from __future__ import annotations
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
 
 
 class BWZError(OSError):
@@ -23,3 +29,25 @@ class UnreadableError(OSError):
 
 class TableTooLargeError(Exception):
     """There are too many distinct matches to count, which ends the whole search."""
+
+
+def is_harmless(error: BaseException | None) -> bool:
+    """Whether it comes after all of the text, so that a reader only warns of it."""
+    return isinstance(error, TrailingDataError)
+
+
+class Forgiving:
+    """A context that a harmless error only ends. `fault` is that error, and `tell` is given it."""
+
+    def __init__(self, tell: Callable[[BWZError], object] = bool) -> None:
+        self._tell = tell
+        self.fault: BWZError | None = None
+
+    def __enter__(self) -> Forgiving:
+        return self
+
+    def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
+        if isinstance(error, TrailingDataError):
+            self.fault = error
+            self._tell(error)
+        return self.fault is not None

@@ -22,6 +22,7 @@ from bwzip.files import sources
 from bwzip.machine import choose_threads
 from bwzip.search.needs import Needs
 from bwzip.search.planner import AUTO, Planner
+from bwzip.text.reading import Reading
 from bwzip.text.stored import StoredText
 
 if TYPE_CHECKING:
@@ -210,8 +211,8 @@ class Archive:
             return (not included or included.cover(key)) and not excluded.cover(key)
 
         def hits() -> Iterator[MemberHit]:
-            planner = Planner(AUTO, self._coding.threads)
-            stored = StoredText(opened.source, planner, opened.text.layout)
+            reading = Reading(Planner(AUTO), self._coding.threads)
+            stored = StoredText(opened.source, reading, opened.text.layout)
             search = MemberSearch(stored, opened.text, opened.catalogue, raise_damage)
             for name, haystack in search.members(asked.query, Needs(), asked.decoding, takes):
                 assert haystack is not None

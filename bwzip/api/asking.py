@@ -10,18 +10,20 @@ from typing import TYPE_CHECKING
 from bwzip.errors import TableTooLargeError
 from bwzip.search.hits import Hit, each_hit
 from bwzip.search.lines import LostTextError
-from bwzip.search.needs import ORDER, TEXT, Needs
+from bwzip.search.needs import Needs
 from bwzip.search.pattern.query import Query
 from bwzip.search.pattern.rules import FIXED, PERL, Rules
 from bwzip.text import spans
 from bwzip.text.encodings import Decoding
+from bwzip.text.reading import ORDER, TEXT
 
 if TYPE_CHECKING:
     from bwzip.container.source import Bytes
     from bwzip.errors import BWZError
-    from bwzip.search.haystacks import Chunks, Haystack
+    from bwzip.search.haystacks import Haystack
     from bwzip.search.logs.question import Question
     from bwzip.search.logs.times import Moment
+    from bwzip.search.window import Chunks
 
     Pattern = str | Bytes
     Patterns = Iterable[Pattern] | Pattern

@@ -15,7 +15,7 @@ from bwzip.container import frames
 from bwzip.container.blocks import BlockCoder
 from bwzip.container.layout import Entry, Layout, read_layout
 from bwzip.container.reader import FrameReader
-from bwzip.errors import TrailingDataError
+from bwzip.errors import BWZError, is_harmless
 from bwzip.files.local import FileObjectSource, arrival_test
 from bwzip.machine import choose_threads
 from bwzip.threads import ordered_map
@@ -114,7 +114,9 @@ class TextCursor(io.RawIOBase):
             facts, text, offset = next(self._portions)
         except StopIteration:
             return False
-        except TrailingDataError as error:
+        except BWZError as error:
+            if not is_harmless(error):
+                raise
             warnings.warn(f"{error} were ignored", RuntimeWarning, stacklevel=6)
             return False
         self._held = (offset, memoryview(text))
@@ -163,5 +165,5 @@ def _portions_from(
 
 
 def _raise_damage(layout: Layout) -> None:
-    if layout.damage and not isinstance(layout.damage, TrailingDataError):
-        raise layout.damage
+    if layout.loss:
+        raise layout.loss

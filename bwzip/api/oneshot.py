@@ -10,7 +10,7 @@ from bwzip.container.blocks import LEAST_FOR_THREADS
 from bwzip.container.reader import FrameReader
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
 from bwzip.container.writer import StreamWriter, byte_view
-from bwzip.errors import TrailingDataError
+from bwzip.errors import Forgiving
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -54,12 +54,12 @@ def decompress(data: Bytes, *, threads: int | None = None) -> bytes:
         return b""  # No streams hold no text, as in the bz2 module.
     output = io.BytesIO()
     lost = 0
-    try:
+    with Forgiving() as outcome:
         for facts, text in FrameReader(io.BytesIO(data)).texts(threads):
             output.write(text)
             lost += len(text) if facts.kind == frames.GAP else 0
-    except TrailingDataError as error:
-        warnings.warn(f"{error} were ignored", RuntimeWarning, stacklevel=2)
+    if outcome.fault:
+        warnings.warn(f"{outcome.fault} were ignored", RuntimeWarning, stacklevel=2)
     if lost:
         warnings.warn(f"{lost} lost bytes read as filler", RuntimeWarning, stacklevel=2)
     return output.getvalue()

@@ -16,6 +16,7 @@ from bwzip.search.haystacks import StoredHaystack
 from bwzip.search.hits import Hit
 from bwzip.search.occurrences import Occurrences
 from bwzip.search.planner import AUTO, Planner
+from bwzip.text.reading import Reading
 from bwzip.text.stored import StoredText
 
 if TYPE_CHECKING:
@@ -46,7 +47,7 @@ class Searcher:
         storage_options: StorageOptions = None,
     ) -> None:
         choose_threads(threads, 1)  # It refuses a bad number.
-        planner = Planner(strategy, threads)
+        reading = Reading(Planner(strategy), threads)
         self._origin: tuple[object, ...] | None = None
         if isinstance(file, str | bytes | os.PathLike):
             name = os.fsdecode(file)
@@ -58,7 +59,7 @@ class Searcher:
         else:
             raise TypeError("a Searcher needs a path, a URL or a seekable binary file")
         try:
-            self._text: StoredText | None = StoredText(source, planner)
+            self._text: StoredText | None = StoredText(source, reading)
         except BaseException:
             source.close()
             raise
@@ -214,7 +215,7 @@ class Searcher:
     def _haystack(self, asked: Asked) -> StoredHaystack:
         with self._turn:
             text = self._open()
-            own = StoredText(text.source, text.planner, text.layout)
+            own = StoredText(text.source, text.reading, text.layout)
         haystack = StoredHaystack(own, asked.decoding)
         haystack.mtime = text.source.mtime
         return haystack

@@ -14,7 +14,7 @@ from bwzip.archive.entries import HARD_LINK, LOST, Entry, key_of
 from bwzip.archive.pages import BOUND_SIZE, Page
 from bwzip.container import frames
 from bwzip.container.blocks import Block
-from bwzip.errors import BWZError, TrailingDataError
+from bwzip.errors import BWZError
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -108,7 +108,7 @@ class Catalogue:
     def faults(self) -> list[BWZError]:
         """What has kept, or may have kept, members from being found."""
         damage = self._text.layout.damage
-        is_cut = damage and not isinstance(damage, TrailingDataError)
+        is_cut = self._text.layout.loss
         losses = (lost for lost in self.of_kind(LOST) if not is_cut or lost.stop < self._text.size)
         return [fault for fault in (self.damage, *map(_describe_loss, losses), damage) if fault]
 

@@ -97,8 +97,7 @@ class Layers:
     def _unpack(self, stream: Stream, kind: str, name: str) -> Iterator[bytes]:
         unpacker = Unpacker(stream, (kind,), self.threads, self.memory, name=name)
         yield from unpacker.portions()
-        if unpacker.trailing:
-            raise unpacker.trailing
+        unpacker.check_whole()
 
 
 def _failing(error: OSError) -> Iterator[bytes]:

@@ -11,8 +11,9 @@ from bwzip.archive.sparse import Span
 from bwzip.archive.text import TarText
 from bwzip.container.layout import read_layout
 from bwzip.container.source import ByteSource, SourceReader
-from bwzip.errors import BWZError, TrailingDataError
+from bwzip.errors import BWZError, is_harmless
 from bwzip.files import formats, sources
+from bwzip.files.local import open_local
 
 
 class OpenArchive:
@@ -25,7 +26,7 @@ class OpenArchive:
 
     def report_faults(self, name: str, observer: Observer) -> None:
         for fault in self.catalogue.faults():
-            if isinstance(fault, TrailingDataError):
+            if is_harmless(fault):
                 observer.notice(f"{fault} are ignored", os.fsencode(sources.shown_name(name)))
             else:
                 observer.problem(fault)
@@ -71,7 +72,7 @@ def _open_seekable(name: str, storage_options: Mapping[str, Any] | None) -> Byte
         return sources.open_source(name, storage_options)
     from bwzip.archive.spool import spool
 
-    with open(name, "rb") as pipe:
+    with open_local(os.path.abspath(name)) as pipe:
         return spool(pipe)
 
 

@@ -29,10 +29,10 @@ if TYPE_CHECKING:
     from bwzip.archive.entries import Entry
     from bwzip.archive.layers import Layers
     from bwzip.archive.pages import Page
-    from bwzip.search.haystacks import Chunks, Complain
     from bwzip.search.needs import Needs
     from bwzip.search.pattern.query import Query
     from bwzip.search.print.report import Reporter
+    from bwzip.search.window import Chunks, Complain
     from bwzip.text.encodings import Decoding
 
 _NEEDS_DECODING = frames.UTF16LE_BOM | frames.UTF16BE_BOM | entries.UTF32BE_BOM
@@ -55,7 +55,7 @@ def search_archive(
     def complain(error: BWZError) -> None:
         reporter.complain(name, error)
 
-    tar = TarText(stored.source, stored.layout, stored.threads, stored.planner.memory)
+    tar = TarText(stored.source, stored.layout, stored.threads, stored.reading.memory)
     catalogue = Catalogue(tar)
     tar.release()
     listed = (entry for page in range(len(catalogue.pages)) for entry in catalogue.entries_on(page))

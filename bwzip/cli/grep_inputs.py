@@ -14,21 +14,21 @@ if TYPE_CHECKING:
     from bwzip.archive.layers import Layers
     from bwzip.cli.grep_files import NameFilter, Target
     from bwzip.cli.options import Arguments
-    from bwzip.search.planner import Planner
     from bwzip.search.print.report import Reporter
     from bwzip.text.opening import Input
+    from bwzip.text.reading import Reading
     from bwzip.text.stored import StoredText
 
 
 class InputSearch:
     def __init__(
-        self, arguments: Arguments, names: NameFilter, reporter: Reporter, planner: Planner
+        self, arguments: Arguments, names: NameFilter, reporter: Reporter, reading: Reading
     ) -> None:
         self._is_raw = arguments.flag("raw")
         self._by_member = arguments.flag("members")
         self._names = names
         self._reporter = reporter
-        self._planner = planner
+        self._reading = reading
 
     def run(self, name: str, file: Input, target: Target) -> None:
         self._reporter.mtime = file.mtime
@@ -107,7 +107,7 @@ class InputSearch:
             return names.spares_member(member) if may_hold_others else names.takes_member(member)
 
         return Layers(
-            self._by_member, takes, self._reporter.warn, self._planner.threads, self._planner.memory
+            self._by_member, takes, self._reporter.warn, self._reading.threads, self._reading.memory
         )
 
     def _search_archive(self, name: str, file: Input) -> None:
@@ -124,7 +124,7 @@ class InputSearch:
 
         source = spool(file, file.head)
         try:
-            search_archive(StoredText(source, self._planner), name, self._reporter, *choices)
+            search_archive(StoredText(source, self._reading), name, self._reporter, *choices)
         finally:
             source.close()
 

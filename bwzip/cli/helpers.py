@@ -17,7 +17,6 @@ from tempfile import TemporaryFile
 
 from bwzip.archive.layers import Layers
 from bwzip.cli import messages, searching
-from bwzip.errors import TrailingDataError
 from bwzip.files import formats, sources
 from bwzip.files.local import write_all
 from bwzip.files.stream import Stream
@@ -67,12 +66,10 @@ def _split(program: str, words: list[str]) -> tuple[list[str], list[str]]:
 def _text_of(name: str) -> Iterator[bytes]:
     layers = Layers(False, bool, lambda *_: None, None, None)
     try:
-        with sources.open_stream(name) as file:
+        with searching.forgiving(name), sources.open_stream(name) as file:
             stream = Stream(iter(lambda: file.read(_READ_SIZE), b""))
             for _, portions in layers.texts(name, stream, name):
                 yield from portions
-    except TrailingDataError as error:
-        messages.say(str(error), sources.shown_name(name))
     except OSError as error:
         raise searching.named(error, name) from None
 

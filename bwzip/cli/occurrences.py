@@ -6,8 +6,6 @@ import os
 
 from bwzip.cli import common, messages, searching
 from bwzip.cli.options import Option
-from bwzip.errors import TrailingDataError
-from bwzip.files import sources
 from bwzip.files.stream import Stream
 from bwzip.search.occurrences import Occurrences
 from bwzip.text.encodings import Decoding
@@ -49,9 +47,9 @@ def find(arguments: Arguments, locating: bool) -> Iterator[Found]:
         search = Occurrences(os.fsencode(pattern), locating, cases)
     except ValueError as error:
         raise messages.UsageError(str(error)) from None
-    planner = searching.planner(arguments)
+    reading = searching.reading(arguments)
     try:
-        with Input(name, planner, searching.regular_output()) as file:
+        with searching.forgiving(name), Input(name, reading, searching.regular_output()) as file:
             searching.warn_if_packed(file)
             if arguments.flag("fasta"):
                 from bwzip.search.fasta import find_in_records
@@ -60,13 +58,11 @@ def find(arguments: Arguments, locating: bool) -> Iterator[Found]:
             else:
                 on_workers = None if locating or cases else os.fsencode(pattern)
                 yield from ((None, *found) for found in _in_text(search, file, on_workers))
-    except TrailingDataError as error:
-        messages.say(str(error), sources.shown_name(name))
     except OSError as error:
         raise searching.named(error, name) from None
     finally:
-        planner.close()
-    searching.show_stats(arguments, planner)
+        reading.close()
+    searching.show_stats(arguments, reading)
 
 
 def _in_text(
@@ -94,7 +90,7 @@ def _in_text(
 def _may_be_fasta(block: TextBlock) -> bool:
     if block.facts.first_nul >= 0 or block.line_size() > _LONGEST_FASTA_LINE:
         return False
-    if block.planner.may_use_index(block.facts) and not block.index.find(b">"):
+    if block.reading.budget.may_use_index(block.facts) and not block.index.find(b">"):
         return False
     return read_start([block], 1) == b">"
 

@@ -8,9 +8,11 @@ import sys
 
 from bwzip.cli import messages
 from bwzip.cli.options import Option
+from bwzip.errors import Forgiving
 from bwzip.files import formats, sources
 from bwzip.search.planner import AUTO, INDEX, SCAN, Planner
 from bwzip.text.encodings import Decoding
+from bwzip.text.reading import Reading
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -29,10 +31,10 @@ ENCODING = Option("--encoding", "decode text that has no byte-order mark from NA
 SCHEDULER = Option("--scheduler", "search on the Dask cluster at ADDRESS", value="ADDRESS")
 
 
-def planner(arguments: Arguments) -> Planner:
+def reading(arguments: Arguments) -> Reading:
     """A verb that takes --scheduler must close it."""
     strategy = arguments.get("strategy") or AUTO
-    made = Planner(strategy, arguments.number("threads"), arguments.size("memory"))
+    made = Reading(Planner(strategy), arguments.number("threads"), arguments.size("memory"))
     if (address := arguments.get("scheduler")) is not None:
         from bwzip.cluster.search import Workers
 
@@ -48,11 +50,11 @@ def decoding(arguments: Arguments) -> Decoding:
         raise messages.UsageError(f"unknown encoding {messages.quote(name or '')}") from None
 
 
-def show_stats(arguments: Arguments, planner: Planner) -> None:
+def show_stats(arguments: Arguments, reading: Reading) -> None:
     if arguments.flag("stats"):
         sys.stdout.flush()
-        blocks = f"{planner.skipped} skipped, {planner.walked} walked, {planner.decoded} decoded"
-        messages.say(f"blocks: {blocks}; {planner.bytes_read} bytes read")
+        blocks = f"{reading.skipped} skipped, {reading.walked} walked, {reading.decoded} decoded"
+        messages.say(f"blocks: {blocks}; {reading.bytes_read} bytes read")
 
 
 def named(error: OSError, name: str) -> OSError:
@@ -74,3 +76,7 @@ def regular_output() -> os.stat_result | None:
 def warn_if_packed(file: Input) -> None:
     if file.format in ("zip", *formats.UNREADABLE):
         messages.say(f"is a .{file.format} file, and is read as it is stored", file.name)
+
+
+def forgiving(name: str) -> Forgiving:
+    return Forgiving(lambda fault: messages.say(str(fault), sources.shown_name(name)))

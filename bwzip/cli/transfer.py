@@ -9,7 +9,7 @@ import sys
 from bwzip.cli import messages, outputs
 from bwzip.cli.batch import STDIN, Batch, Input, open_input
 from bwzip.cli.options import Arguments
-from bwzip.errors import TrailingDataError
+from bwzip.errors import BWZError, Forgiving
 from bwzip.files import replace, sources
 
 TYPE_CHECKING = False
@@ -35,8 +35,8 @@ class Transfer:
     def output_name(self, name: str) -> str:
         raise NotImplementedError
 
-    def code(self, source: Input, output: BinaryIO) -> TrailingDataError | None:
-        """Write the output. If the end of the input is not in it, return the reason."""
+    def code(self, source: Input, output: BinaryIO) -> None:
+        """Write the output. If the end of the input is not in it, then raise a harmless error."""
         raise NotImplementedError
 
     def is_done(self, source: Input, target: str) -> bool:
@@ -85,23 +85,24 @@ class Transfer:
         with open_input(name) as source:
             if target is None:
                 target = self.output_name(_local_name(name))
-            trailing = None
+            fault = None
             if not in_place and not self.prints(name) and self.is_done(source, target):
                 self._unsynced.add(os.path.dirname(target) or os.curdir)
             else:
-                trailing = self._write(source, target, in_place)
+                fault = self._write(source, target, in_place)
         if source.stat and os.path.isfile(target):
             sizes = (1, source.stat.st_size, os.path.getsize(target))
             self.totals = [total + size for total, size in zip(self.totals, sizes, strict=True)]
         if self._output is None and target == _local_name(name) + UNKNOWN_SUFFIX:
             self.batch.warn(f"the original name is unknown, so the output is {target}")
-        if trailing:
-            self.batch.warn(f"{trailing}; ignored" + (", and the file is kept" if removes else ""))
+        if fault:
+            self.batch.warn(f"{fault}; ignored" + (", and the file is kept" if removes else ""))
         elif not in_place:
             self._settle(source, removes)
         self.batch.tell(f"written to {messages.STDOUT_NAME if self.prints(name) else target}")
 
-    def _write(self, source: Input, target: str, in_place: bool) -> TrailingDataError | None:
+    def _write(self, source: Input, target: str, in_place: bool) -> BWZError | None:
+        """Returns why the output does not hold all of the input, if it does not."""
         prints = self.prints(source.name)
         if in_place:
             assert source.stat is not None
@@ -120,11 +121,12 @@ class Transfer:
             compressed=self.writes_compressed,
             unsynced=self._unsynced if may_wait else None,
         ) as output:
-            trailing = self.code(source, output)
+            with Forgiving() as outcome:
+                self.code(source, output)
             written = os.fstat(output.fileno())
         if not prints:
             self._written.add((written.st_dev, written.st_ino))
-        return trailing
+        return outcome.fault
 
     def _refuse_own_work(self, target: str) -> None:
         """Two inputs may have one output name, and the first may be gone by now."""

@@ -68,7 +68,8 @@ def _verify(file: BinaryIO, expected: Digest, batch: Batch) -> None:
         unpacker = Unpacker(file, NATIVE, batch.threads, batch.memory, audit=True)
         for portion in unpacker.portions():
             found.add(portion)
-        if unpacker.trailing or (found.size, found.crc) != (expected.size, expected.crc):
+        unpacker.check_whole()
+        if (found.size, found.crc) != (expected.size, expected.crc):
             raise BWZError("it decodes to other bytes")
     except MemoryLimitError:
         raise

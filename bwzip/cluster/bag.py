@@ -19,7 +19,7 @@ from bwzip.container import frames
 from bwzip.container.blocks import BlockCoder
 from bwzip.container.layout import Entry, read_layout
 from bwzip.container.settings import MIB
-from bwzip.errors import BWZError, TrailingDataError
+from bwzip.errors import BWZError
 from bwzip.files import sources
 
 if TYPE_CHECKING:
@@ -106,10 +106,10 @@ def _partitions(location: Location, size: int | None) -> Iterator[_Partition]:
 def _read_blocks(location: Location) -> list[Entry]:
     with location.open() as source, _naming(location):
         layout = read_layout(source)
-        if isinstance(layout.damage, TrailingDataError):
+        if layout.loss:
+            raise layout.loss
+        if layout.damage:
             warnings.warn(f"{location.shown}: {layout.damage} were ignored", RuntimeWarning, 4)
-        elif layout.damage:
-            raise layout.damage
     if lost := sum(e.facts.text_size for e in layout.blocks if e.facts.kind == frames.GAP):
         warnings.warn(f"{location.shown}: {lost} lost bytes read as filler", RuntimeWarning, 4)
     return layout.blocks

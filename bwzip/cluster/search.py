@@ -25,10 +25,11 @@ from bwzip.container.settings import MIB
 from bwzip.errors import BWZError
 from bwzip.search.haystacks import StoredHaystack, find_lines
 from bwzip.search.lines import LineSearch
-from bwzip.search.needs import OFFSETS, Needs
+from bwzip.search.needs import Needs
 from bwzip.search.occurrences import Occurrences
 from bwzip.search.planner import Planner
 from bwzip.text.chunks import Chunk
+from bwzip.text.reading import OFFSETS, Reading
 from bwzip.text.stored import StoredText
 
 if TYPE_CHECKING:
@@ -109,10 +110,10 @@ def count(
 def _spread(
     path: str | os.PathLike[str], scheduler: Scheduler, storage_options: StorageOptions
 ) -> Iterator[tuple[StoredText, Workers]]:
-    location, planner = Location.of(path, storage_options), Planner()
+    location, reading = Location.of(path, storage_options), Reading(Planner())
     with closing(Workers(scheduler, storage_options)) as workers, location.open() as source:
-        planner.workers = workers
-        text = StoredText(source, planner, name=location.name)
+        reading.workers = workers
+        text = StoredText(source, reading, name=location.name)
         if text.layout.damage and not text.damage:
             warnings.warn(f"{text.layout.damage} are ignored", RuntimeWarning, stacklevel=4)
         yield text, workers
@@ -131,7 +132,7 @@ class _Task:
 
 
 class Workers:
-    """A cluster as a `Planner` uses it."""
+    """A cluster as a `Reading` uses it."""
 
     def __init__(self, scheduler: Scheduler, storage_options: StorageOptions = None) -> None:
         self._cluster = Cluster(scheduler)
@@ -166,18 +167,25 @@ class Workers:
         self, text: StoredText, most_text: int, work: Callable[..., Any], *arguments: Any
     ) -> Generator[Any, None, None]:
         assert text.name is not None
-        location, planner = Location.of(text.name, self._storage_options), text.planner
+        location, reading = Location.of(text.name, self._storage_options), text.reading
         blocks, digest = len(text.layout.blocks), _digest(text.layout)
         fair_share = blocks // (TASKS_PER_THREAD * self._cluster.threads())
         step = max(min(fair_share, most_text * blocks // max(text.size, 1)), 1)
         tasks = (
-            _Task(location, digest, at, min(at + step, blocks), planner.strategy, planner.memory)
+            _Task(
+                location,
+                digest,
+                at,
+                min(at + step, blocks),
+                reading.budget.strategy,
+                reading.memory,
+            )
             for at in range(0, blocks, step)
         )
         calls = ((task, work, *arguments) for task in tasks)
         with closing(self._cluster.map(_search, calls)) as results:
             for result, totals in results:
-                planner.add(totals)
+                reading.add(totals)
                 yield result
 
 
@@ -186,10 +194,10 @@ def _digest(layout: Layout) -> bytes:
     return hashlib.sha256(b"".join(places)).digest()
 
 
-def _search(task: _Task, work: Callable[..., Any], *arguments: Any) -> tuple[Any, Planner]:
-    """The result of the work, and a planner that holds only its totals."""
+def _search(task: _Task, work: Callable[..., Any], *arguments: Any) -> tuple[Any, Reading]:
+    """The result of the work, and its totals."""
     global _recent_layout
-    planner, totals = Planner(task.strategy, 1, task.memory), Planner()
+    reading, totals = Reading(Planner(task.strategy), 1, task.memory), Reading(Planner())
     with task.location.open() as source:
         key, recent = (task.digest, version_of(source)), _recent_layout
         if recent is None or recent[0] != key:
@@ -197,11 +205,11 @@ def _search(task: _Task, work: Callable[..., Any], *arguments: Any) -> tuple[Any
             if _digest(recent[1]) != task.digest:
                 raise task.location.changed()
             _recent_layout = recent
-        text = StoredText(source, planner, recent[1])
-        planner.bytes_read = 0  # The client has counted the directory.
+        text = StoredText(source, reading, recent[1])
+        reading.bytes_read = 0  # The client has counted the directory.
         result = work(text, task.first, task.stop, *arguments)
         text.release()
-    totals.add(planner)
+    totals.add(reading)
     return result, totals
 
 

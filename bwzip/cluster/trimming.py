@@ -5,9 +5,10 @@ from __future__ import annotations
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from bwzip.search.needs import NUMBERS, Needs
+from bwzip.search.needs import Needs
 from bwzip.text import spans
 from bwzip.text.chunks import Chunk
+from bwzip.text.reading import NUMBERS
 from bwzip.text.spans import LF, kernel
 
 # Lines that lie this close go in one chunk: handling another would cost more than sending the gap.

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bwzip.container import frames
 from bwzip.container.layout import Entry, read_layout
 from bwzip.container.reader import FrameReader
-from bwzip.errors import TrailingDataError
+from bwzip.errors import BWZError, Forgiving
 from bwzip.kernels import codec
 from bwzip.threads import ordered_map
 
@@ -31,7 +31,7 @@ class FileInfo:
         self.archive = self.ends_mid_line = False
         self.blocks = dict.fromkeys(_KIND_NAMES.values(), 0)
         self.parts = dict.fromkeys(_PARTS, 0)
-        self.trailing: TrailingDataError | None = None
+        self.warning: BWZError | None = None
 
     @property
     def lines(self) -> int:
@@ -63,10 +63,9 @@ def count_source(source: ByteSource) -> FileInfo:
     """Reads only the directories, and each block's head and snapshots."""
     layout = read_layout(source)
     info = FileInfo()
-    if isinstance(layout.damage, TrailingDataError):
-        info.trailing = layout.damage
-    elif layout.damage:
-        raise layout.damage
+    if layout.loss:
+        raise layout.loss
+    info.warning = layout.damage
     for header in layout.headers:
         info.add_header(header)
 
@@ -83,7 +82,7 @@ def count_stream(file: Readable, start: bytes, memory: int | None) -> FileInfo:
     reader = FrameReader(file, memory, start)
     info = FileInfo()
     info.add_header(reader.header)
-    try:
+    with Forgiving() as outcome:
         for block in reader:
             facts = block.facts
             info.add_header(reader.header)
@@ -91,8 +90,7 @@ def count_stream(file: Readable, start: bytes, memory: int | None) -> FileInfo:
                 _parts_of(codec.BlockIndex(block.body, 0, *facts.for_index)) if facts.coder else {}
             )
             info.add_frame(facts, parts)
-    except TrailingDataError as error:
-        info.trailing = error
+    info.warning = outcome.fault
     return info.finish(reader.bytes_read, reader.streams)
 
 

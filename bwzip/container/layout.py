@@ -5,7 +5,7 @@ from __future__ import annotations
 from bwzip.container import frames
 from bwzip.container.blocks import Block
 from bwzip.container.frames import Facts, Header
-from bwzip.container.parser import StreamParser, judge_trailing
+from bwzip.container.parser import StreamParser, expect_stream
 from bwzip.container.source import ByteSource, SourceReader
 from bwzip.errors import BWZError, TrailingDataError, TruncatedError
 from bwzip.kernels import codec
@@ -52,6 +52,23 @@ class Layout:
         (self.skippable if facts.kind >= frames.SKIPPABLE else self.blocks).append(entry)
         self.text_size += facts.text_size
         self.newlines += facts.newlines
+
+    def skippable_bodies(self, source: ByteSource, kind: int) -> list[bytes]:
+        """Those of one kind. A frame that is damaged is passed over."""
+        bodies = []
+        for entry in self.skippable:
+            try:
+                if entry.facts.kind == kind:
+                    (frame := entry.read(source)).check_body()
+                    bodies.append(frame.body)
+            except BWZError:
+                continue
+        return bodies
+
+    @property
+    def loss(self) -> BWZError | None:
+        """The damage, if it hides any text."""
+        return None if isinstance(self.damage, TrailingDataError) else self.damage
 
     def block_at(self, text_offset: int) -> int:
         """The number of the block that holds this offset; the last one if it is past the end."""
@@ -123,7 +140,7 @@ def _scan_forward(source: ByteSource) -> Layout:
     try:
         _scan_stream(source, reader, reader.read(frames.HEADER_SIZE), layout)
         while start := reader.read(frames.HEADER_SIZE):
-            judge_trailing(start, reader.read)
+            expect_stream(start, reader.read)
             _scan_stream(source, reader, start, layout)
     except BWZError as error:
         if not layout.headers:

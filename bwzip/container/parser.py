@@ -98,7 +98,7 @@ class StreamParser:
         self.need = 0
 
 
-def judge_trailing(start: bytes, read: Callable[[int], bytes]) -> None:
+def expect_stream(start: bytes, read: Callable[[int], bytes]) -> None:
     """Raise unless `start`, the bytes after a whole stream, may begin another one.
 
     `read(size)` gives what follows them.

@@ -6,7 +6,7 @@ from itertools import chain, islice
 
 from bwzip.container import frames
 from bwzip.container.blocks import LEAST_FOR_THREADS, Block, BlockCoder
-from bwzip.container.parser import StreamParser, judge_trailing
+from bwzip.container.parser import StreamParser, expect_stream
 from bwzip.container.source import read_fully
 from bwzip.machine import choose_threads
 from bwzip.threads import ordered_map
@@ -51,7 +51,7 @@ class FrameReader:
             start = self._read(frames.HEADER_SIZE)
             if not start:
                 return
-            judge_trailing(start, self._read)
+            expect_stream(start, self._read)
             self._begin_stream(start)
 
     def has_more(self) -> bool:

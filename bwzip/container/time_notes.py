@@ -7,15 +7,12 @@ from __future__ import annotations
 
 from struct import Struct
 
-from bwzip.container import frames
-from bwzip.errors import BWZError
-from bwzip.kernels import codec
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Iterable
+
     from bwzip.container.frames import Facts
-    from bwzip.container.layout import Layout
-    from bwzip.container.source import Bytes, ByteSource
+    from bwzip.container.source import Bytes
 
 # A stream with less text is scanned as quickly as its note is read.
 LEAST_NOTED_SIZE = 1 << 19
@@ -51,18 +48,13 @@ def pack_notes(notes: list[bytes]) -> bytes | None:
     return _VERSION + b"".join(notes) if is_worth else None
 
 
-def read_notes(source: ByteSource, layout: Layout) -> list[TimeNote | None]:
-    """One for each block. A frame that is damaged, or of another version, is passed over."""
+def find_notes(bodies: Iterable[bytes], blocks: Iterable[Facts]) -> list[TimeNote | None]:
+    """One for each block, from sound frames of notes. One of another version is passed over."""
     notes: dict[tuple[int, ...], TimeNote] = {}
-    for frame in layout.skippable:
-        try:
-            body = frame.read(source).body if frame.facts.kind == frames.TIMES else b""
-        except BWZError:
-            continue
-        is_sound = codec.crc32c(body) == frame.facts.body_crc and len(body) % _NOTE.size == 1
-        if is_sound and body.startswith(_VERSION):
+    for body in bodies:
+        if len(body) % _NOTE.size == 1 and body.startswith(_VERSION):
             notes |= {note.key: note for note in map(TimeNote, _NOTE.iter_unpack(body[1:]))}
-    return [notes.get(_key(block.facts)) for block in layout.blocks]
+    return [notes.get(_key(facts)) for facts in blocks]
 
 
 def _key(facts: Facts) -> tuple[int, ...]:

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 from bwzip.container import frames
-from bwzip.errors import BWZError
 from bwzip.search.lines import LineSearch
-from bwzip.search.needs import NUMBERS
 from bwzip.text import encodings
 from bwzip.text.block import TextBlock
 from bwzip.text.chunks import Chunk, whole_lines
+from bwzip.text.reading import NUMBERS
 from bwzip.text.spans import LF
 from bwzip.text.start import (
     BINARY_WINDOW,
@@ -23,16 +22,14 @@ from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable, Generator, Iterable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
 
     from bwzip.search.needs import Needs
     from bwzip.search.pattern.query import Query
+    from bwzip.search.window import Chunks, Complain
     from bwzip.text.encodings import Decoding
     from bwzip.text.opening import Input
     from bwzip.text.stored import StoredText
-
-    Complain = Callable[[BWZError], None]
-    Chunks = Generator[Chunk, None, None]
 
 # Blocks for each thread: a long walk takes as long as asking about this many indexes.
 _LOOKAHEAD = 32

@@ -7,10 +7,10 @@ another is put together afterwards, and only if it may match.
 from __future__ import annotations
 
 from bwzip.container import frames
-from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError
-from bwzip.search.needs import AMOUNT, TEXT
+from bwzip.errors import BWZError, MemoryLimitError, is_harmless
 from bwzip.text.block import count_rows
 from bwzip.text.chunks import Chunk, ended, gathered, without_nul_run
+from bwzip.text.reading import AMOUNT, TEXT
 from bwzip.text.spans import LF, span
 from bwzip.threads import SLACK, Backlog, ordered_map
 
@@ -109,8 +109,9 @@ class LineSearch:
         try:
             for found in results:
                 yield from self._stitch(seam, found, threads)
-        except TrailingDataError:
-            yield from self._close(seam, threads)
+        except BWZError as error:
+            if is_harmless(error):
+                yield from self._close(seam, threads)
             raise
         finally:
             results.close()
@@ -118,7 +119,7 @@ class LineSearch:
 
     def _stitch(self, seam: _Seam, found: _Found, threads: int) -> Iterator[Chunk]:
         block = found.block
-        block.planner.note_progress(block.facts.body_size)
+        block.reading.note_progress(block.facts.body_size)
         if found.error:
             seam.clear()
             self.complain(block.explain(found.error))
@@ -157,9 +158,9 @@ class LineSearch:
         found = _Found(block)
         try:
             for clause in self.query.clauses:
-                if not block.planner.worth_asking(block.facts, len(clause)):
+                if not block.reading.budget.worth_asking(block.facts, len(clause)):
                     continue
-                rows = block.find(clause)
+                rows = [found for needle in clause for found in block.index.find(needle)]
                 if clause is self.query.clauses[0]:
                     found.has_needle = bool(rows)
                 if found.rows is None or count_rows(rows) < count_rows(found.rows):
@@ -179,8 +180,8 @@ class LineSearch:
             if found.error or block.facts.kind == frames.GAP:
                 pass
             elif rows is not None and (not rows or self._walk(found, rows)):
-                block.planner.walked += bool(rows)
-                block.planner.skipped += not rows
+                block.reading.walked += bool(rows)
+                block.reading.skipped += not rows
             else:
                 self._scan(found)
         except MemoryLimitError:

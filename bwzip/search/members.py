@@ -11,16 +11,17 @@ from bisect import bisect_right
 from bwzip.container import frames
 from bwzip.search.haystacks import Haystack, find_lines
 from bwzip.search.lines import LineSearch
-from bwzip.search.needs import OFFSETS, Needs
+from bwzip.search.needs import Needs
 from bwzip.search.window import Window
 from bwzip.text import encodings
+from bwzip.text.reading import OFFSETS
 from bwzip.text.spans import LF
 from bwzip.text.start import BINARY_WINDOW, is_binary, may_have_mark
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from bwzip.search.haystacks import Chunks, Complain
     from bwzip.search.pattern.query import Query
+    from bwzip.search.window import Chunks, Complain
     from bwzip.text.chunks import Chunk
     from bwzip.text.encodings import Decoding
     from bwzip.text.stored import StoredText

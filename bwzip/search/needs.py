@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-# Each includes those before it. With only the AMOUNT wanted, empty lines may stand for the real
-# ones. The others are the values that `BlockIndex.lines` takes.
-AMOUNT, TEXT, ORDER, NUMBERS, OFFSETS = range(-1, 4)
+from bwzip.text.reading import NUMBERS, OFFSETS
 
 
 class Needs:

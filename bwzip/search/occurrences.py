@@ -114,7 +114,7 @@ class Occurrences:
         is_blind = block.facts.in_line_order and LF in self._string
         return (
             not is_blind
-            and block.planner.worth_asking(block.facts, 1)
+            and block.reading.budget.worth_asking(block.facts, 1)
             and self._ways() <= _MOST_BRANCHES
         )
 
@@ -161,8 +161,8 @@ class Occurrences:
             if starts is None:
                 return None
             matches.starts = [matches.offset + start for start in starts]
-        block.planner.walked += bool(matches.starts)
-        block.planner.skipped += not matches.starts
+        block.reading.walked += bool(matches.starts)
+        block.reading.skipped += not matches.starts
         matches.head, matches.tail = self._ends(block)
         return matches
 

@@ -8,11 +8,13 @@ from bwzip.text.spans import LF, first_start, last_stop
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator
+    from collections.abc import Callable, Generator, Iterator
 
-    from bwzip.search.haystacks import Chunks, Complain
     from bwzip.search.needs import Needs
     from bwzip.text.stored import StoredText
+
+    Complain = Callable[[BWZError], None]
+    Chunks = Generator[Chunk, None, None]
 
 
 class Window:

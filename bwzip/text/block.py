@@ -5,7 +5,7 @@ from __future__ import annotations
 from bwzip.container import frames
 from bwzip.errors import BWZError
 from bwzip.machine import check_memory
-from bwzip.search.needs import AMOUNT, OFFSETS, ORDER
+from bwzip.text.reading import AMOUNT, OFFSETS, ORDER
 from bwzip.text.spans import LF, kernel
 
 TYPE_CHECKING = False
@@ -16,8 +16,7 @@ if TYPE_CHECKING:
     from bwzip.container.layout import Entry
     from bwzip.container.source import ByteSource
     from bwzip.kernels import codec
-    from bwzip.search.pattern.needles import Clause
-    from bwzip.search.planner import Planner
+    from bwzip.text.reading import Reading
 
     Rows = list[tuple[int, int]]
     Answer = TypeVar("Answer")
@@ -40,7 +39,7 @@ class TextBlock:
         "entry",
         "facts",
         "is_last",
-        "planner",
+        "reading",
         "starts_mid_line",
     )
 
@@ -48,13 +47,13 @@ class TextBlock:
         self,
         entry: Entry,
         source: ByteSource,
-        planner: Planner,
+        reading: Reading,
         starts_mid_line: bool,
         is_last: bool = False,
     ) -> None:
         self.entry = entry
         self.facts = entry.facts
-        self.planner = planner
+        self.reading = reading
         self.starts_mid_line = starts_mid_line
         self.is_last = is_last
         self._source = source
@@ -77,16 +76,12 @@ class TextBlock:
             self._index = self.entry.open_index(self._source)
         return self._index
 
-    def find(self, clause: Clause) -> Rows:
-        """The rows at which a needle of the clause may occur."""
-        return [rows for needle in clause for rows in self.index.find(needle)]
-
     def steps_left(self) -> int:
         """How much further walking may go before decoding would have been cheaper."""
-        if self._text is not None or not self.planner.may_use_index(self.facts):
+        if self._text is not None or not self.reading.budget.may_use_index(self.facts):
             return 0
         if self._steps_left is None:
-            self._steps_left = self.planner.affordable_steps(self.facts, self.index.shape())
+            self._steps_left = self.reading.budget.affordable_steps(self.facts, self.index.shape())
         return self._steps_left
 
     def line_size(self) -> int:
@@ -118,14 +113,14 @@ class TextBlock:
         if expected_steps >= left:
             return None
         self._steps_left = left - expected_steps
-        return self.planner.coder.walk(method, _PATIENCE * left, *arguments)
+        return self.reading.coder.walk(method, _PATIENCE * left, *arguments)
 
     def decode(self) -> bytes:
         if self._text is None:
-            check_memory(self.facts.text_size, self.planner.memory)
+            check_memory(self.facts.text_size, self.reading.memory)
             self._drop_index()
-            self._text = self.planner.coder.decode(self.entry.read(self._source))
-            self.planner.bytes_read += self.facts.body_size
+            self._text = self.reading.coder.decode(self.entry.read(self._source))
+            self.reading.bytes_read += self.facts.body_size
         return self._text
 
     def decode_once(self) -> bytes:
@@ -161,7 +156,7 @@ class TextBlock:
 
     def release(self) -> None:
         """Forget what was read, and add it to the totals."""
-        self.planner.decoded += self._text is not None
+        self.reading.decoded += self._text is not None
         self._text = self._steps_left = None
         self._drop_index()
 
@@ -172,7 +167,7 @@ class TextBlock:
 
     def _drop_index(self) -> None:
         if self._index is not None:
-            self.planner.bytes_read += self._index.bytes_read
+            self.reading.bytes_read += self._index.bytes_read
             self._index = None
 
 

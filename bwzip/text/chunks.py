@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from struct import Struct
 
-from bwzip.errors import TrailingDataError
+from bwzip.errors import BWZError, is_harmless
 from bwzip.text.spans import SIZE, joined, kernel, last_stop, span
 
 TYPE_CHECKING = False
@@ -135,7 +135,7 @@ def whole_lines(
 ) -> Generator[Chunk, None, None]:
     """Cut a stream at the ends of lines. If it fails, the line in hand is lost with it."""
     begun: list[bytes | memoryview] = []
-    trailing, dropped = None, 0
+    fault, dropped = None, 0
     try:
         for portion in portions:
             cut = portion.rfind(eol) + 1
@@ -154,9 +154,11 @@ def whole_lines(
             if cut < len(portion):
                 begun.append(portion[cut:] if keeps_nuls else without_nul_run(portion[cut:]))
                 dropped += len(portion) - cut - len(begun[-1])
-    except TrailingDataError as error:
-        trailing = error
+    except BWZError as error:
+        if not is_harmless(error):
+            raise
+        fault = error
     if begun:
         yield Chunk(b"".join([*begun, bytes([eol])]), offset, line)
-    if trailing:
-        raise trailing
+    if fault:
+        raise fault

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import codecs
 
-from bwzip.errors import TrailingDataError
+from bwzip.errors import BWZError, is_harmless
 from bwzip.text.chunks import stored_size, whole_lines
 
 TYPE_CHECKING = False
@@ -59,8 +59,9 @@ def to_utf8(portions: Iterable[bytes], encoding: str) -> Iterator[bytes]:
         for portion in portions:
             for at in range(0, len(portion), _PORTION_SIZE):
                 yield decoder.decode(portion[at : at + _PORTION_SIZE]).encode(errors="replace")
-    except TrailingDataError:
-        yield decoder.decode(b"", final=True).encode(errors="replace")
+    except BWZError as error:
+        if is_harmless(error):
+            yield decoder.decode(b"", final=True).encode(errors="replace")
         raise
     yield decoder.decode(b"", final=True).encode(errors="replace")
 

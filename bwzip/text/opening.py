@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
     from bwzip.container.source import ByteSource
-    from bwzip.search.planner import Planner
+    from bwzip.text.reading import Reading
 
 _PORTION_SIZE = 1 << 20
 
@@ -32,8 +32,8 @@ class Input:
     The name "-" is standard input. A file that is the `output` is refused.
     """
 
-    def __init__(self, name: str, planner: Planner, output: os.stat_result | None = None) -> None:
-        self._planner = planner
+    def __init__(self, name: str, reading: Reading, output: os.stat_result | None = None) -> None:
+        self._reading = reading
         self.mtime: float | None = None
         self._has_arrived: Callable[[], bool] | None = None
         self.has_more: Callable[[], bool] | None = None
@@ -59,7 +59,7 @@ class Input:
             self.format = "bwz" if is_named_so else formats.identify(self.head, self.name)
             self.is_bwz = self.format == "bwz"
             if self.is_bwz and self.source:
-                self.stored = StoredText(self.source, planner, name=None if name == "-" else name)
+                self.stored = StoredText(self.source, reading, name=None if name == "-" else name)
             elif self.source and not self._file:
                 self._reader = sources.stream_of(self.source)
                 self._reader.read(len(self.head))
@@ -103,10 +103,10 @@ class Input:
             return _blocks_and_damage(self.stored), self.stored.threads
         from bwzip.container.reader import FrameReader
 
-        reader = FrameReader(self, self._planner.memory, self.head, self._has_arrived)
+        reader = FrameReader(self, self._reading.memory, self.head, self._has_arrived)
         self.has_more = reader.has_more
-        threads = self._planner.threads_for(reader.header.block_size)
-        return piped_blocks(reader, self._planner), threads
+        threads = self._reading.threads_for(reader.header.block_size)
+        return piped_blocks(reader, self._reading), threads
 
     @property
     def is_live(self) -> bool:
@@ -117,12 +117,12 @@ class Input:
         """The text, from front to back. A zip, or a format that cannot be read, stays as it is."""
         if self.is_bwz:
             return ordered_map(TextBlock.decode_once, *self.blocks(), has_more=self.has_more)
-        self._planner.bytes_read += len(self.head)
+        self._reading.bytes_read += len(self.head)
         if self.format not in formats.FOREIGN:
             return self._plain_portions()
         from bwzip.files import foreign
 
-        threads, memory = 1 if self.is_live else self._planner.threads, self._planner.memory
+        threads, memory = 1 if self.is_live else self._reading.threads, self._reading.memory
         return foreign.decode(
             self._read_counted, self.format, self.head, threads=threads, memory=memory
         )
@@ -130,7 +130,7 @@ class Input:
     def scan_threads(self) -> int:
         """How many threads a search of its portions gains from."""
         is_small = self.source is not None and self.source.size < _PORTION_SIZE // 8
-        return 1 if is_small or self.is_live else self._planner.threads_for(_PORTION_SIZE)
+        return 1 if is_small or self.is_live else self._reading.threads_for(_PORTION_SIZE)
 
     def _read_head(self) -> bytes:
         """Enough to know the format."""
@@ -143,8 +143,8 @@ class Input:
 
     def _read_counted(self, size: int) -> bytes:
         data = self.read(size)
-        self._planner.bytes_read += len(data)
-        self._planner.note_progress(len(data))
+        self._reading.bytes_read += len(data)
+        self._reading.note_progress(len(data))
         return data
 
     def _plain_portions(self) -> Iterator[bytes]:

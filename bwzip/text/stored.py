@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.container.layout import Entry, read_layout
-from bwzip.errors import BWZError, TrailingDataError
+from bwzip.errors import BWZError
 from bwzip.files.local import BufferSource
 from bwzip.text.block import TextBlock
 from bwzip.threads import ordered_map
@@ -16,32 +16,32 @@ if TYPE_CHECKING:
     from bwzip.container.layout import Layout
     from bwzip.container.reader import FrameReader
     from bwzip.container.source import ByteSource
-    from bwzip.search.planner import Planner
+    from bwzip.text.reading import Reading
 
 
 class StoredText:
     """Random access to the text. One thread uses it at a time.
 
     Of a file whose `damage` is set, this is the text before the damage. `name` is a path or URL
-    by which the planner's workers can open it too.
+    by which the reading's workers can open it too.
     """
 
     def __init__(
         self,
         source: ByteSource,
-        planner: Planner,
+        reading: Reading,
         layout: Layout | None = None,
         name: str | None = None,
     ) -> None:
         self.source = source
         self.name = name
-        self.workers = planner.workers if name else None
-        self.planner = planner
+        self.workers = reading.workers if name else None
+        self.reading = reading
         self.layout = layout = layout or read_layout(source)
         self.size = layout.text_size
         self.breadth = source.breadth
-        self.damage = None if isinstance(layout.damage, TrailingDataError) else layout.damage
-        planner.bytes_read += _index_size(layout)
+        self.damage = layout.loss
+        reading.bytes_read += _index_size(layout)
         self._threads = 0
         self._held: TextBlock | None = None
 
@@ -49,7 +49,7 @@ class StoredText:
     def threads(self) -> int:
         if not self._threads:
             sizes = [entry.facts.text_size for entry in self.layout.blocks]
-            self._threads = self.planner.threads_for(max(sizes)) if len(sizes) > 1 else 1
+            self._threads = self.reading.threads_for(max(sizes)) if len(sizes) > 1 else 1
         return self._threads
 
     def blocks(self, first: int = 0, stop: int | None = None) -> Iterator[TextBlock]:
@@ -121,7 +121,7 @@ class StoredText:
         entries = self.layout.blocks
         mid_line = number > 0 and _leaves_line_open(entries[number - 1].facts)
         is_last = number == len(entries) - 1
-        return TextBlock(entries[number], self.source, self.planner, mid_line, is_last)
+        return TextBlock(entries[number], self.source, self.reading, mid_line, is_last)
 
     def _hold(self, number: int) -> TextBlock:
         if self._held is None or self._held.entry is not self.layout.blocks[number]:
@@ -130,7 +130,7 @@ class StoredText:
         return self._held
 
 
-def piped_blocks(reader: FrameReader, planner: Planner) -> Iterator[TextBlock]:
+def piped_blocks(reader: FrameReader, reading: Reading) -> Iterator[TextBlock]:
     """The blocks of a pipe. Each has its body in memory, so its index serves as in a file."""
     offset = line = 0
     mid_line = False
@@ -138,7 +138,7 @@ def piped_blocks(reader: FrameReader, planner: Planner) -> Iterator[TextBlock]:
         facts = frame.facts
         if facts.kind < frames.SKIPPABLE:
             entry = Entry(facts, 0, offset, line)
-            yield TextBlock(entry, BufferSource(frame.body), planner, mid_line)
+            yield TextBlock(entry, BufferSource(frame.body), reading, mid_line)
             offset, line = offset + facts.text_size, line + facts.newlines
             mid_line = _leaves_line_open(facts)
 

@@ -22,8 +22,8 @@ _COPY_SIZE = 1 << 20
 class Unpacker:
     """Reads a file that is in one of ``formats``; if PLAIN is one, any other is copied as it is.
 
-    The counts follow the text as it is yielded. Bytes after the last stream are no error here:
-    they end the text, and are left in ``trailing`` for the caller to judge.
+    The counts follow the text as it is yielded. Trailing bytes end the text without an error, so
+    that the caller can finish its output before it calls `check_whole`.
     """
 
     def __init__(
@@ -49,7 +49,7 @@ class Unpacker:
             self.format = PLAIN
         self.packed_size = len(self.head)
         self.text_size = self.lost_size = 0
-        self.trailing: TrailingDataError | None = None
+        self._trailing: TrailingDataError | None = None
 
     def portions(self) -> Generator[bytes, None, None]:
         try:
@@ -58,7 +58,12 @@ class Unpacker:
                 yield portion
                 del portion  # or a whole block would be held while the next is awaited
         except TrailingDataError as error:
-            self.trailing = error
+            self._trailing = error
+
+    def check_whole(self) -> None:
+        """Raise a harmless error if the text was not all that the file holds."""
+        if self._trailing:
+            raise self._trailing
 
     def frames(self) -> FrameReader:
         """For a .bwz file."""

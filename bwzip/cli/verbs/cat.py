@@ -6,8 +6,6 @@ import sys
 
 from bwzip.cli import common, log_options, messages, searching
 from bwzip.cli.options import Arguments, Command, Option, parse_size
-from bwzip.errors import TrailingDataError
-from bwzip.files import sources
 from bwzip.search.pattern.rules import Rules
 from bwzip.text import ranges
 from bwzip.text.opening import Input
@@ -16,7 +14,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from bwzip.search.planner import Planner
+    from bwzip.text.reading import Reading
 
 COMMAND = Command(
     "cat",
@@ -54,10 +52,10 @@ def run(arguments: Arguments) -> int:
         raise messages.UsageError("--bytes and --lines cannot be combined")
     if log_options.has_times(arguments) and (arguments.all("bytes") or arguments.all("lines")):
         raise messages.UsageError("a range of time cannot be combined with --bytes or --lines")
-    planner = searching.planner(arguments)
+    reading = searching.reading(arguments)
     status = messages.DONE
     for name in arguments.operands or ["-"]:
-        portions = _read(name, arguments, planner)
+        portions = _read(name, arguments, reading)
         while True:
             try:
                 portion = next(portions, None)
@@ -67,30 +65,27 @@ def run(arguments: Arguments) -> int:
             if portion is None:
                 break
             sys.stdout.buffer.write(portion)
-    searching.show_stats(arguments, planner)
+    searching.show_stats(arguments, reading)
     return status
 
 
-def _read(name: str, arguments: Arguments, planner: Planner) -> Iterator[bytes]:
+def _read(name: str, arguments: Arguments, reading: Reading) -> Iterator[bytes]:
     by_lines = bool(arguments.all("lines"))
     first, stop = _range(arguments, "lines" if by_lines else "bytes")
     decoding = searching.decoding(arguments)
     question = log_options.question(arguments, Rules())
-    try:
-        with Input(name, planner, searching.regular_output()) as file:
-            searching.warn_if_packed(file)
-            if question:
-                from bwzip.search.logs.excerpt import lines_in_range
+    with searching.forgiving(name), Input(name, reading, searching.regular_output()) as file:
+        searching.warn_if_packed(file)
+        if question:
+            from bwzip.search.logs.excerpt import lines_in_range
 
-                yield from lines_in_range(file, question, decoding)
-            elif first < 0:
-                yield from ranges.last_lines(file, -first, decoding)
-            elif by_lines:
-                yield from ranges.lines_of(file, first, stop, decoding)
-            else:
-                yield from ranges.bytes_of(file, first, stop)
-    except TrailingDataError as error:
-        messages.say(str(error), sources.shown_name(name))
+            yield from lines_in_range(file, question, decoding)
+        elif first < 0:
+            yield from ranges.last_lines(file, -first, decoding)
+        elif by_lines:
+            yield from ranges.lines_of(file, first, stop, decoding)
+        else:
+            yield from ranges.bytes_of(file, first, stop)
 
 
 def _range(arguments: Arguments, key: str) -> tuple[int, int | None]:

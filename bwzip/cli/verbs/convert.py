@@ -16,7 +16,6 @@ from bwzip.container.layout import read_layout
 from bwzip.container.recode import recode
 from bwzip.container.source import read_fully
 from bwzip.container.writer import StreamWriter
-from bwzip.errors import TrailingDataError
 from bwzip.files import formats, sources
 from bwzip.files.local import DescriptorSource
 from bwzip.files.stream import Stream
@@ -101,16 +100,14 @@ class Convert(Transfer):
                 )
         return False
 
-    def code(self, source: Input, output: BinaryIO) -> TrailingDataError | None:
+    def code(self, source: Input, output: BinaryIO) -> None:
         unpacker, digest = self.batch.unpacker(source, _FORMATS), Digest()
         with verified(output, digest, self.batch) as file:
             if not self._makes_archives:
                 self._pack(unpacker, digest, file)
             else:
                 self._pack_archive(unpacker, digest, file)
-            if unpacker.trailing and unpacker.format == "bwz" and not self.prints(source.name):
-                raise unpacker.trailing
-        return unpacker.trailing
+        unpacker.check_whole()
 
     def _pack(self, unpacker: Unpacker, digest: Digest, file: BinaryIO) -> None:
         batch = self.batch
@@ -151,7 +148,9 @@ def _hold_the_same(first: Unpacker, second: Unpacker) -> bool:
         streams[1], _COMPARED_SIZE
     ):
         if not part:
-            return not (first.trailing or second.trailing)
+            first.check_whole()
+            second.check_whole()
+            return True
     return False
 
 

@@ -6,7 +6,6 @@ from bwzip.cli import common
 from bwzip.cli.batch import Input
 from bwzip.cli.options import Arguments, Command
 from bwzip.cli.transfer import UNKNOWN_SUFFIX, Transfer
-from bwzip.errors import TrailingDataError
 from bwzip.files.formats import NATIVE, PLAIN, restored_name, suffix_of
 
 TYPE_CHECKING = False
@@ -45,9 +44,9 @@ class Decompress(Transfer):
     def output_name(self, name: str) -> str:
         return restored_name(name, NATIVE) or name + UNKNOWN_SUFFIX
 
-    def code(self, source: Input, output: BinaryIO) -> TrailingDataError | None:
+    def code(self, source: Input, output: BinaryIO) -> None:
         # Never into a file: a ruined archive would then replace a good copy of its text.
         passes_through = self.force and self.prints(source.name)
         unpacker = self.batch.unpacker(source, (*NATIVE, PLAIN) if passes_through else NATIVE)
         self.batch.drain(unpacker, output.write)
-        return unpacker.trailing
+        unpacker.check_whole()

@@ -14,10 +14,10 @@ from bwzip.errors import TableTooLargeError
 from bwzip.files import formats, sources
 from bwzip.machine import choose_threads
 from bwzip.search.pattern.rules import PatternError
-from bwzip.search.planner import Planner
 from bwzip.search.print import report
 from bwzip.search.print.output import FullError, OutputError, Recording
 from bwzip.text.opening import Input
+from bwzip.text.reading import Reading
 from bwzip.threads import OrderedPool
 
 TYPE_CHECKING = False
@@ -60,10 +60,10 @@ def run(arguments: Arguments) -> int:
             return messages.NOT_FOUND
         job = _Job(arguments, reporter)
         walker = Walker(arguments, job.names)
-        waits = job.planner.workers is not None or any(map(sources.is_url, operands))
+        waits = job.reading.workers is not None or any(map(sources.is_url, operands))
         search = (walker.targets(operands), len(operands) > 1 or walker.recurses, waits)
         if arguments.flag("progress"):
-            with _progress(arguments, operands, job.planner):
+            with _progress(arguments, operands, job.reading):
                 job.search_all(*search)
         else:
             job.search_all(*search)
@@ -77,18 +77,18 @@ def run(arguments: Arguments) -> int:
     except OutputError as error:
         error.cause.filename = messages.STDOUT_NAME
         raise error.cause from None
-    searching.show_stats(arguments, job.planner)
+    searching.show_stats(arguments, job.reading)
     if (reporter.failed and not reporter.done) or (reporter.met_unreadable and not reporter.found):
         return messages.SEARCH_ERROR
     return messages.FOUND if reporter.found else messages.NOT_FOUND
 
 
-def _progress(arguments: Arguments, operands: list[str], planner: Planner) -> Progress:
+def _progress(arguments: Arguments, operands: list[str], reading: Reading) -> Progress:
     from bwzip.cli.progress import Progress
 
     is_known = operands and all(map(os.path.isfile, operands))
     bar = Progress(arguments, sum(map(os.path.getsize, operands)) if is_known else None)
-    planner.note_progress = bar.advance
+    reading.note_progress = bar.advance
     return bar
 
 
@@ -104,7 +104,7 @@ def _selects_nothing(reporter: report.Reporter) -> bool:
 
 class _Job:
     def __init__(self, arguments: Arguments, reporter: report.Reporter) -> None:
-        self.planner = searching.planner(arguments)
+        self.reading = searching.reading(arguments)
         self.names = NameFilter(arguments)
         self._reporter = reporter
         self._arguments = arguments
@@ -113,13 +113,13 @@ class _Job:
 
     def search_all(self, targets: Iterable[Target], several: bool, waits: bool) -> None:
         """A search that `waits` for a network has more files in hand than there are cores."""
-        planner, block_size = self.planner, BLOCK_SIZES[DEFAULT_LEVEL]
+        reading, block_size = self.reading, BLOCK_SIZES[DEFAULT_LEVEL]
         if waits:
             targets = list(targets)  # Only now is it known whether a glob is several files.
-            wanted = planner.threads or max(_WAITING_FILES, planner.threads_for(block_size))
-            threads = choose_threads(wanted, block_size, planner.memory) if len(targets) > 1 else 1
+            wanted = reading.threads or max(_WAITING_FILES, reading.threads_for(block_size))
+            threads = choose_threads(wanted, block_size, reading.memory) if len(targets) > 1 else 1
         else:
-            threads = planner.threads_for(block_size) if several else 1
+            threads = reading.threads_for(block_size) if several else 1
         pool = OrderedPool(threads)
         queue: list[tuple[Target, bool]] = []
         try:
@@ -137,27 +137,27 @@ class _Job:
                 pass
         finally:
             pool.close()
-            planner.close()
+            reading.close()
 
     def _settle(self, target: Target, ran_ahead: bool, pool: OrderedPool) -> bool:
         """Print a file's results. True if no other file matters."""
         if outcome := pool.take() if ran_ahead else None:
             self._reporter.join(outcome[0])
-            self.planner.add(outcome[1])
+            self.reading.add(outcome[1])
         else:
-            self._search(target, self._reporter, self.planner)
+            self._search(target, self._reporter, self.reading)
         return self._reporter.done
 
-    def _search_ahead(self, target: Target) -> tuple[report.Reporter, Planner] | None:
+    def _search_ahead(self, target: Target) -> tuple[report.Reporter, Reading] | None:
         fork = self._reporter.fork(Recording(_HELD_OUTPUT))
-        planner = self.planner.fork()
+        reading = self.reading.fork()
         try:
-            self._search(target, fork, planner)
+            self._search(target, fork, reading)
         except FullError:
             return None
-        return fork, planner
+        return fork, reading
 
-    def _search(self, target: Target, reporter: report.Reporter, planner: Planner) -> None:
+    def _search(self, target: Target, reporter: report.Reporter, reading: Reading) -> None:
         name = sources.shown_name(target.name)
         if target.name == "-":
             label = self._arguments.get("label")
@@ -165,11 +165,11 @@ class _Job:
         try:
             if target.error:
                 raise target.error
-            with Input(target.name, planner, self._output_status) as file:
-                source, is_ahead = file.source, planner is not self.planner
+            with Input(target.name, reading, self._output_status) as file:
+                source, is_ahead = file.source, reading is not self.reading
                 if is_ahead and source and source.breadth and source.size > _SMALL_REMOTE_FILE:
                     raise FullError  # Only opening a URL tells its size.
-                InputSearch(self._arguments, self.names, reporter, planner).run(name, file, target)
+                InputSearch(self._arguments, self.names, reporter, reading).run(name, file, target)
         except FolderLoopError as error:
             reporter.warn(str(error), name)
         except OSError as error:

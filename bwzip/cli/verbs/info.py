@@ -9,6 +9,7 @@ from bwzip.cli import common, messages
 from bwzip.cli.batch import STDIN, Batch, open_input
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.container.file_info import FileInfo, count_source, count_stream
+from bwzip.errors import Forgiving
 from bwzip.files import sources
 from bwzip.files.formats import NATIVE, suffix_of
 from bwzip.files.replace import NamedWriter
@@ -41,7 +42,7 @@ def run(arguments: Arguments) -> int:
     output = NamedWriter(1, messages.STDOUT_NAME)
 
     def describe(name: str) -> None:
-        kind, info = _take_census(name, batch)
+        kind, info = _measure(name, batch)
         shown = sources.shown_name(name)
         if arguments.flag("json"):
             text = json.dumps({"file": shown, "format": kind, **_as_json(kind, info)})
@@ -49,13 +50,13 @@ def run(arguments: Arguments) -> int:
             title = messages.STDIN_NAME if name == STDIN else messages.escape(shown)
             text = "\n  ".join([title, *_as_rows(kind, info)])
         output.write(f"{text}\n".encode(sys.stdout.encoding, "backslashreplace"))
-        if info.trailing:
-            batch.warn(str(info.trailing))
+        if info.warning:
+            batch.warn(str(info.warning))
 
     return batch.run(describe)
 
 
-def _take_census(name: str, batch: Batch) -> tuple[str, FileInfo]:
+def _measure(name: str, batch: Batch) -> tuple[str, FileInfo]:
     with open_input(name) as source:
         unpacker = batch.unpacker(source, NATIVE)
         if unpacker.format != "bwz":
@@ -78,7 +79,9 @@ def _count_text(unpacker: Unpacker, batch: Batch) -> FileInfo:
 
     batch.drain(unpacker, count)
     info.size, info.text_size = unpacker.packed_size, unpacker.text_size
-    info.trailing = unpacker.trailing
+    with Forgiving() as outcome:
+        unpacker.check_whole()
+    info.warning = outcome.fault
     return info
 
 

@@ -30,8 +30,7 @@ def run(arguments: Arguments) -> int:
         with open_input(name) as source:
             unpacker = batch.unpacker(source, NATIVE, audit=True)
             batch.drain(unpacker, len)
-        if unpacker.trailing:
-            raise unpacker.trailing
+        unpacker.check_whole()
         batch.tell("ok")
 
     return batch.run(test)

@@ -26,7 +26,7 @@ typedef struct {
 typedef struct {
     size_t lines, binary_lines, alike_lines, long_line_bytes;
     size_t fresh_bytes, repeated_passages; /* of a sample */
-} Tally;
+} LineCounts;
 
 static bool was_seen(Seen *seen, uint32_t hash)
 {
@@ -50,33 +50,34 @@ static uint32_t mix(uint32_t hash)
 }
 
 /* Sampling by hash takes all the copies of a line or a passage, or none of them. */
-static Tally tally_lines(const uint8_t *text, size_t size, Seen *seen, uint32_t highest_sampled)
+static LineCounts count_lines(const uint8_t *text, size_t size, Seen *seen,
+                              uint32_t highest_sampled)
 {
-    Tally tally = {0};
+    LineCounts counts = {0};
     uint32_t last = 0, before_last = 0;
     const uint8_t *end = text + size, *previous = NULL, *nul = memchr(text, 0, size);
     for (const uint8_t *line = text, *stop; line < end; previous = line, line = stop) {
         stop = memchr(line, '\n', (size_t)(end - line));
         stop = stop ? stop + 1 : end;
         size_t length = (size_t)(stop - line);
-        tally.lines++;
-        tally.alike_lines += previous && length > 1 && !memcmp(line, previous, 2);
-        tally.long_line_bytes += length > LONG_LINE ? length : 0;
+        counts.lines++;
+        counts.alike_lines += previous && length > 1 && !memcmp(line, previous, 2);
+        counts.long_line_bytes += length > LONG_LINE ? length : 0;
         if (nul && nul < stop) {
-            tally.binary_lines++;
+            counts.binary_lines++;
             nul = memchr(stop, 0, (size_t)(end - stop));
         }
         uint32_t hash = mix(crc32c(0, line, length));
         if (hash <= highest_sampled && !was_seen(seen, hash))
-            tally.fresh_bytes += length;
+            counts.fresh_bytes += length;
         if (length >= SHORTEST_TELLING_LINE && hash != last) {
             uint32_t passage = mix(hash + mix(last + mix(before_last + 1)));
-            tally.repeated_passages += passage <= highest_sampled && was_seen(seen, passage);
+            counts.repeated_passages += passage <= highest_sampled && was_seen(seen, passage);
             before_last = last;
             last = hash;
         }
     }
-    return tally;
+    return counts;
 }
 
 Status choose_order(const uint8_t *text, size_t size, Order *order)
@@ -88,12 +89,13 @@ Status choose_order(const uint8_t *text, size_t size, Order *order)
     Seen seen = {calloc(slots, sizeof *seen.slots), (uint32_t)slots - 1, 0};
     if (!seen.slots)
         return NO_MEMORY;
-    Tally tally =
-        tally_lines(text, size, &seen, (uint32_t)((uint64_t)UINT32_MAX * sampled / lines));
+    LineCounts counts =
+        count_lines(text, size, &seen, (uint32_t)((uint64_t)UINT32_MAX * sampled / lines));
     free(seen.slots);
-    bool has_lines = tally.long_line_bytes < size / 2 && tally.binary_lines <= tally.lines / 8;
-    bool repeats = 1000 * tally.repeated_passages > MAX_REPEATS_PER_1000_BYTES * tally.fresh_bytes;
-    bool is_small_prose = size < SMALL_BLOCK && 2 * tally.alike_lines < tally.lines;
+    bool has_lines = counts.long_line_bytes < size / 2 && counts.binary_lines <= counts.lines / 8;
+    bool repeats =
+        1000 * counts.repeated_passages > MAX_REPEATS_PER_1000_BYTES * counts.fresh_bytes;
+    bool is_small_prose = size < SMALL_BLOCK && 2 * counts.alike_lines < counts.lines;
     *order = has_lines && !repeats && !is_small_prose ? LINE_ORDER : TEXT_ORDER;
     return OK;
 }

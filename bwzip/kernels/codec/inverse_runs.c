@@ -127,7 +127,10 @@ ALWAYS_INLINE uint32_t find_lf(uint32_t bytes)
     return (zero_if_lf - 0x01010101u) & ~zero_if_lf & 0x80808080u;
 }
 
-/* Each span lands on some rows, and is split where other spans start among those. */
+/* Each span lands on some rows, and is split where other spans start among those. In line order a
+ * span that has reached an LF stays as it is.
+ * Invariant: `to` takes two steps of `from` for every row before `row`, and `next` is the span
+ * of `from` on which `row` lands. */
 ALWAYS_INLINE void square(RunTable *table, uint32_t stride, Order order)
 {
     const Map from = table->map;
@@ -181,7 +184,9 @@ ALWAYS_INLINE uint32_t finish_inline(void *memory)
 
 DISPATCHED(uint32_t, finish, (void *memory), (memory))
 
-/* Each step is two passes over the walks, and each pass prefetches for the other. */
+/* Each step is two passes over the walks, and each pass prefetches for the other.
+ * Invariant: walk i has written the `back - stride` bytes before ends[i], and rows[i] is the row
+ * of the suffix that starts at the first of them. */
 ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t distance,
                               uint32_t stride)
 {
@@ -213,6 +218,8 @@ ALWAYS_INLINE void walk_inline(const RunTable *table, Walks *walks, uint32_t dis
 DISPATCHED(void, walk, (const void *table, Walks *walks, uint32_t distance),
            (table, walks, distance))
 
+/* Invariant: each of the first `count` walks has written its line up to some byte, and its row is
+ * that of the line's start up to that byte. */
 ALWAYS_INLINE void take_line_steps(const RunTable *table, LineWalks *walks, uint32_t stride)
 {
     const Cell *cells = table->cells;

@@ -65,7 +65,9 @@ ALWAYS_INLINE void induce_picked_bytes(const Level *level, const Picks *picks, s
     }
 }
 
-/* Scans from `row` up to *stop, which moves on as the bucket itself fills. */
+/* Scans from `row` up to *stop, which moves on as the bucket itself fills.
+ * Invariant: every L suffix whose successor lies before `row` is in its final row, and heads[c] is
+ * the first free row of bucket c. An L suffix is greater than its successor, so it lands ahead. */
 static void scan_up(const Level *level, Picks *picks, int32_t row, const int32_t *stop, int bound,
                     int32_t heads[256])
 {
@@ -75,6 +77,8 @@ static void scan_up(const Level *level, Picks *picks, int32_t row, const int32_t
     }
 }
 
+/* Invariant: every S suffix whose successor lies at `row` or after is in its final row, and
+ * tails[c] is the last filled row of bucket c. */
 static void scan_down(const Level *level, Picks *picks, int32_t row, const int32_t *stop, int bound,
                       int32_t tails[256])
 {
@@ -201,7 +205,9 @@ ALWAYS_INLINE int32_t induce_name(const int32_t *text, int32_t *suffixes, int32_
 }
 
 /* Buckets are too small here to bound a chunk. So a row may be filled after the picking has passed
- * it, and the chunk then ends before that row. */
+ * it, and the chunk then ends before that row.
+ * Invariant: every row that the scan has passed is final, and has induced the suffix before it if
+ * that is of the scan's type. */
 ALWAYS_INLINE void scan_names(const Level *level, int32_t *next, int step)
 {
     const int32_t *text = level->names;

@@ -8,21 +8,13 @@
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
+#include "span.h"
 
 typedef struct {
     const uint8_t *bytes;
     int64_t size;
     uint8_t eol;
 } Text;
-
-typedef struct {
-    int64_t start, stop;
-} Span;
-
-typedef struct {
-    const Span *at;
-    size_t count;
-} Spans;
 
 /* From `at` on, the text's lines follow each other in the file, after so many lines and bytes. */
 typedef struct {

@@ -8,15 +8,7 @@
 #include <stddef.h>
 
 #include "stamp.h"
-
-typedef struct {
-    int64_t start, stop;
-} Span;
-
-typedef struct {
-    const Span *at;
-    size_t count;
-} Spans;
+#include "span.h"
 
 /* A growing list. Once memory has run out it is `failed`, and takes no more. */
 typedef struct {

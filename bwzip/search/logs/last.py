@@ -9,9 +9,10 @@ from contextlib import closing
 from bwzip.container import frames
 from bwzip.search.haystacks import find_lines
 from bwzip.search.lines import LineSearch
-from bwzip.search.needs import OFFSETS, Needs
+from bwzip.search.needs import Needs
 from bwzip.text import spans
 from bwzip.text.chunks import Chunk, part_of
+from bwzip.text.reading import OFFSETS
 from bwzip.text.spans import LF, kernel
 from bwzip.text.stored import StoredText
 

@@ -12,15 +12,16 @@ from bwzip.search.logs import last
 from bwzip.search.logs.records import whole_records
 from bwzip.search.logs.timeline import INSIDE, MIXED, Timeline, log_kernel
 from bwzip.search.logs.times import Moment, TimeRange, parse_format
-from bwzip.search.needs import NUMBERS, Needs
+from bwzip.search.needs import Needs
 from bwzip.search.pattern.query import Query
 from bwzip.search.pattern.rules import Rules
 from bwzip.search.window import Window
 from bwzip.text import spans
+from bwzip.text.reading import NUMBERS
 from bwzip.text.spans import LF, kernel
 
 if TYPE_CHECKING:
-    from bwzip.search.haystacks import Chunks, Complain
+    from bwzip.search.window import Chunks, Complain
     from bwzip.text.chunks import Chunk
     from bwzip.text.stored import StoredText
 
@@ -136,7 +137,7 @@ class _Asking:
                 with closing(find_lines(text, search, first, stop)) as lines:
                     yield from map(self._select_lines, lines)
             else:
-                text.planner.skipped += stop - first
+                text.reading.skipped += stop - first
 
     def _select_lines(self, chunk: Chunk) -> Chunk:
         in_range = self._timeline.in_range(chunk.text)

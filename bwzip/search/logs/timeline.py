@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from itertools import groupby
 
-from bwzip.container.time_notes import TimeNote, read_notes
+from bwzip.container.frames import TIMES
+from bwzip.container.time_notes import TimeNote, find_notes
 from bwzip.kernels import NATIVE
 from bwzip.text import spans
 from bwzip.text.stored import StoredText
@@ -76,7 +77,10 @@ class Timeline:
         notes = (
             [None] * len(text.layout.blocks)
             if self._format
-            else read_notes(text.source, text.layout)
+            else find_notes(
+                text.layout.skippable_bodies(text.source, TIMES),
+                [entry.facts for entry in text.layout.blocks],
+            )
         )
         is_inside: bool | None = False
         for block, note in zip(text.blocks(), notes, strict=True):

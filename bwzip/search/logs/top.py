@@ -83,7 +83,7 @@ class Tally:
         if not block.steps_left():
             return None
         if not (rows := block.index.find(field.literal)):
-            block.planner.skipped += 1
+            block.reading.skipped += 1
             return Counter()
         steps = count_rows(rows) * _STEPS_PER_VALUE
         values = block.walk(
@@ -97,7 +97,7 @@ class Tally:
         }
         if any(map(field.may_overlap, stretches)):
             return None
-        block.planner.walked += 1
+        block.reading.walked += 1
         text = b"\n".join(stretches) + b"\n"
         counts: Counter[bytes] = Counter()
         for batch in self._query.matcher.spans(text, self._query.select(text)):

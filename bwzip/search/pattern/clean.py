@@ -8,7 +8,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterator
 
-    from bwzip.search.pattern.query import Matcher
+    from bwzip.search.pattern.matcher import Matcher
 
 _MARK = "\ufeff".encode()
 

@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
-    from bwzip.search.pattern.query import Matcher
+    from bwzip.search.pattern.matcher import Matcher
 
 
 def fold_table(cases: Iterable[Iterable[str]]) -> dict[int, int] | None:

@@ -11,18 +11,10 @@ from bwzip.text.spans import kernel
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
-    from typing import Protocol
+    from collections.abc import Sequence
 
+    from bwzip.search.pattern.matcher import Matcher
     from bwzip.search.pattern.needles import Clause, Needle
-
-    class Matcher(Protocol):
-        def select(self, text: bytes, /) -> bytes:
-            """The spans of lines that hold a match."""
-
-        def spans(self, text: bytes, selected: bytes, /) -> Iterator[bytes]:
-            """The non-empty matches within the line spans, in batches."""
-
 
 MAX_PATTERN_BYTES = 32 << 20
 

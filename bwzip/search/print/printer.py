@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 
-from bwzip.search.needs import NUMBERS, OFFSETS, ORDER
+from bwzip.text.reading import NUMBERS, OFFSETS, ORDER
 from bwzip.text.spans import kernel
 
 TYPE_CHECKING = False

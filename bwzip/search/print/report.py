@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from bwzip.errors import TrailingDataError, UnreadableError
+from bwzip.errors import UnreadableError, is_harmless
 from bwzip.search.lines import LostTextError
-from bwzip.search.needs import AMOUNT, ORDER, TEXT, Needs
+from bwzip.search.needs import Needs
 from bwzip.search.print.output import Recording
 from bwzip.search.print.printer import Printer
 from bwzip.text import encodings, spans
+from bwzip.text.reading import AMOUNT, ORDER, TEXT
 from bwzip.text.spans import kernel
 
 TYPE_CHECKING = False
@@ -139,12 +140,14 @@ class Reporter:
             self._sum_up(self._printer(name, one_of_many), 0)
 
     def complain(self, name: str, error: OSError) -> None:
-        """Name a file's trouble. Trailing bytes and recovered gaps earn only a warning."""
+        """Name a file's trouble. A harmless one, or a recovered gap, earns only a warning."""
         if isinstance(error, UnreadableError):
             if self.binary == SKIP:
                 return
             self.met_unreadable = True
-        self.failed |= not isinstance(error, TrailingDataError | LostTextError | UnreadableError)
+        self.failed |= not (
+            is_harmless(error) or isinstance(error, LostTextError | UnreadableError)
+        )
         complaint = (error.strerror or str(error), name)
         if complaint != self._last_complaint or error.errno:
             self._last_complaint = complaint

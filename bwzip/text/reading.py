@@ -1,0 +1,64 @@
+"""What the texts that one command reads have in common: limits, a decoder, a budget and totals."""
+
+from __future__ import annotations
+
+from bwzip.container.blocks import BlockCoder
+from bwzip.machine import choose_threads
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from collections.abc import Callable
+    from typing import Any, Protocol
+
+    from bwzip.container.frames import Facts
+
+    class Budget(Protocol):
+        """How much use of a block's index costs less than decoding the block."""
+
+        strategy: str
+
+        def may_use_index(self, facts: Facts) -> bool: ...
+
+        def worth_asking(self, facts: Facts, needles: int) -> bool: ...
+
+        def affordable_steps(self, facts: Facts, shape: dict[str, int]) -> int: ...
+
+
+# How much a walk learns about lines. Each includes those before it. With only the AMOUNT wanted,
+# empty lines may stand for the real ones. The others are the values that `BlockIndex.lines` takes.
+AMOUNT, TEXT, ORDER, NUMBERS, OFFSETS = range(-1, 4)
+
+
+class Reading:
+    """`workers` are other machines, to which a search may hand any text that has a name."""
+
+    def __init__(
+        self, budget: Budget, threads: int | None = None, memory: int | None = None
+    ) -> None:
+        self.budget = budget
+        self.threads = threads
+        self.memory = memory
+        self.coder = BlockCoder()
+        self.workers: Any = None
+        self.note_progress: Callable[[int], object] = int  # is told of stored bytes that are done
+        self.skipped = self.walked = self.decoded = self.bytes_read = 0
+
+    def threads_for(self, block_size: int) -> int:
+        return choose_threads(self.threads, block_size, self.memory)
+
+    def fork(self) -> Reading:
+        """The same for a search that has one thread to itself, with totals of its own."""
+        fork = Reading(self.budget, 1, self.memory)
+        fork.coder, fork.workers = self.coder, self.workers
+        fork.note_progress = self.note_progress
+        return fork
+
+    def close(self) -> None:
+        if self.workers:
+            self.workers.close()
+
+    def add(self, other: Reading) -> None:
+        self.skipped += other.skipped
+        self.walked += other.walked
+        self.decoded += other.decoded
+        self.bytes_read += other.bytes_read
