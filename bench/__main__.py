@@ -77,7 +77,9 @@ def choose_tools(options: argparse.Namespace) -> list[Tool]:
     return [
         bwzip_tool(options.threads),
         *(bwzip_tool(options.threads, f"-{level}") for level in options.levels),
+        *(bwzip_tool(options.threads, f"-{level}e") for level in options.extreme),
         *([bwzip_tool(options.threads, "--no-index")] if options.no_index else []),
+        *([Tool("old", [options.old, "-c"], [options.old, "-dc"])] if options.old else []),
         *(peer for peer in peers if options.peers is None or peer.compress[0] in options.peers),
     ]
 
@@ -88,6 +90,8 @@ def main() -> None:
     parser.add_argument("names", nargs="*", help="the workloads to run (default: all)")
     parser.add_argument("--peers", nargs="*", help="the peers to run (default: all installed)")
     parser.add_argument("--levels", default="", help="more levels of bwzip, as digits: 139")
+    parser.add_argument("--extreme", default="", help="levels to run with -e, as digits")
+    parser.add_argument("--old", help="also run this command of an older bwzip")
     parser.add_argument("--no-index", action="store_true", help="also bwzip without its index")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=3)

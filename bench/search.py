@@ -11,11 +11,12 @@ import re
 import shlex
 import statistics
 from collections.abc import Mapping, Sequence
+from datetime import timedelta
 from functools import partial
 from hashlib import blake2b
 from pathlib import Path
 
-from bench import timing, words
+from bench import month, timing, words
 from bench.timing import Command
 
 TEXT, LOGS, BIG_LOGS, SOURCE = "gcide.txt", "logs.txt", "big-logs.txt", "linux.tar"
@@ -24,6 +25,9 @@ ROTATED, RUSSIAN = "rotated", "text/russian.utf8.txt"
 # The installed command, as users run it: `python -m` imports runpy, which a search would feel.
 GREP = ["bwzip", "grep", "--threads=2", "-a"]
 PACKERS = {"bwz": ["bwzip", "-c"], "zst": ["zstd", "-3", "-c"]}
+GZIP = ["gzip", "-c"]
+MONTH = "month.log"
+FIELD = '"qtype_name":"[A-Z]+'
 
 FUNCTIONS = (
     *("kmalloc_array", "spin_lock_irqsave", "copy_from_user", "list_for_each_entry_safe"),
@@ -94,6 +98,59 @@ class Bench:
                 for word in band
             ]
             self._report(f"source in an old file, {least} to {most} lines", races)
+
+    def extreme(self) -> None:
+        packed = self.work / f"{SOURCE}.9e.bwz"
+        if not packed.exists():
+            timing.run([*PACKERS["bwz"], "-9e", self.folder / SOURCE], packed)
+        for (least, most), band in zip(words.BANDS[:3], self._words(SOURCE), strict=False):
+            races: list[Race] = [
+                {**self._race(SOURCE, "-n", word), "bwzip": [*GREP, "-n", word, packed]}
+                for word in band
+            ]
+            self._report(f"source at -9e, {least} to {most} lines", races)
+
+    def questions(self) -> None:
+        ours, theirs = self._packed(BIG_LOGS), shlex.quote(str(self._packed(BIG_LOGS, "zst")))
+        table = "LC_ALL=C sort | uniq -c | LC_ALL=C sort -srnk1,1 | sed -E 's/^ *([0-9]+) /\\1\\t/'"
+        race: Race = {
+            "bwzip": [*GREP, "--top=0", "-E", FIELD, ours],
+            "rg -zo | sort | uniq": f"rg -zao {shlex.quote(FIELD)} {theirs} | {table}",
+        }
+        self._report("big logs, --top", [race])
+        races: list[Race] = [
+            {
+                "bwzip": [*GREP, common, "--and", rare, ours],
+                "rg -z | rg": f"rg -za {rare} {theirs} | rg -a {common}",
+            }
+            for rare, common in zip(self._words(LOGS)[0], self._words(LOGS)[4], strict=True)
+        ]
+        self._report("big logs, --and", races)
+        race = {
+            "bwzip": [*GREP, "--last=10", "ERROR", ours],
+            "rg -z | tail": f"rg -za ERROR {theirs} | tail",
+        }
+        self._report("big logs, --last", [race])
+
+    def hour(self) -> None:
+        if not (plain := self.work / MONTH).exists():
+            month.write(plain, self.options.seed)
+        ours, theirs = (self._packed(str(plain.absolute()), suffix) for suffix in PACKERS)
+        start = month.START + timedelta(hours=random.Random(self.options.seed).randrange(700))
+        span = [f"--since={start}", f"--until={start + timedelta(hours=1)}", ""]
+        peer: Command = ["rg", "-z", f"^{start:%Y-%m-%d %H}:", theirs]
+        self._report("one hour of a month", [{"bwzip": [*GREP, *span, ours], "rg -z": peer}])
+        print(f"of {ours.stat().st_size:,} bytes:", flush=True)
+        timing.run([*GREP, "--stats", *span, ours])
+
+    def foreign(self) -> None:
+        for suffix in "zst", "gz":
+            packed = self._packed(LOGS, suffix)
+            races: list[Race] = [
+                {"bwzip": [*GREP, "-n", word, packed], "rg -z": ["rg", "-zan", word, packed]}
+                for word in self._words(LOGS)[2]
+            ]
+            self._report(f"logs as .{suffix}", races)
 
     def cat(self) -> None:
         middle = words.count_lines("", self.folder / SOURCE) // 2
@@ -182,7 +239,7 @@ class Bench:
     def _packed(self, name: str, suffix: str = "bwz", folder: str = "") -> Path:
         path = self.work / folder / f"{Path(name).name}.{suffix}"
         if not path.exists():
-            timing.run([*PACKERS[suffix], self.folder / name], path)
+            timing.run([*PACKERS.get(suffix, GZIP), self.folder / name], path)
         return path
 
     def _packed_folder(self, suffix: str) -> Path:
@@ -210,7 +267,21 @@ def _digest(path: Path, in_order: bool) -> bytes:
 
 
 def main() -> None:
-    parts = ("source", "logs", "functions", "flags", "count", "rotated", "bulk", "old_file", "cat")
+    parts = (
+        "source",
+        "logs",
+        "functions",
+        "flags",
+        "count",
+        "rotated",
+        "bulk",
+        "old_file",
+        "cat",
+        "extreme",
+        "questions",
+        "hour",
+        "foreign",
+    )
     parser = argparse.ArgumentParser(prog="python -m bench.search", description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("work", type=Path)

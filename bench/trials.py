@@ -2,7 +2,6 @@
 
 import filecmp
 import shutil
-import sys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -27,7 +26,7 @@ class Outcome:
 
 
 def bwzip_tool(threads: int, *options: str) -> Tool:
-    command = [sys.executable, "-m", "bwzip", "-c", "--no-progress", f"-T{threads}"]
+    command = ["bwzip", "-c", "--no-progress", f"-T{threads}"]
     return Tool(" ".join(["bwzip", *options]), [*command, *options], [*command, "-d"])
 
 

@@ -8,7 +8,7 @@ if _sys.platform == "win32":
 from bwzip.api import fsspec_codec as _fsspec_codec
 from bwzip.errors import BWZError
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 
 __all__ = [
     "Archive",

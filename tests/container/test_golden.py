@@ -8,7 +8,10 @@ import pytest
 
 import bwzip
 from bwzip.container import frames
+from bwzip.container.layout import read_layout
 from bwzip.container.reader import FrameReader
+from bwzip.container.time_notes import find_notes
+from bwzip.files.local import FileObjectSource
 from bwzip.reference import codec as reference
 from tests.texts import occurrences
 
@@ -25,6 +28,10 @@ DIGESTS = {
     "good-gap": "580bc39b9965cdd7819df5e8c95dc83c",
     "good-skippable": "a3e7e17f72671786d4804d52a7b2c14c",
     "good-two-streams": "af2062787afa863c1bee987af37a8d3d",
+    "good-line-order": "5863d40b9a978e451b8fe0c2d7868049",
+    "good-strong-text-order": "980467b7e2a0b63cdbf9d1a2ca09447b",
+    "good-strong-line-order": "c18eb7f0e873b6bde50b1c0efde6437c",
+    "good-note-of-times": "7b23d3626041725fd028b36deb70fa47",
 }
 
 
@@ -45,7 +52,14 @@ def test_decodes(name):
 def test_the_reference_agrees(name):
     for block, (facts, text) in zip(blocks_of(name), blocks_of(name).texts(1), strict=True):
         if facts.coder != frames.NO_CODER:
-            arguments = (facts.text_size, facts.text_crc, reference.Workspace(), True)
+            arguments = (
+                facts.text_size,
+                facts.text_crc,
+                reference.Workspace(),
+                True,
+                1,
+                facts.coder,
+            )
             assert reference.decode(block.body, *arguments) == text
 
 
@@ -63,6 +77,36 @@ def test_every_kind_of_frame_is_frozen():
         min(block.facts.kind, frames.SKIPPABLE) for name in DIGESTS for block in blocks_of(name)
     }
     assert kinds == {frames.STORED, frames.UNINDEXED, frames.INDEXED, frames.GAP, frames.SKIPPABLE}
+
+
+def test_every_coder_is_frozen():
+    assert {block.facts.coder for name in DIGESTS for block in blocks_of(name)} == set(range(5))
+
+
+def test_the_note_of_times_is_read():
+    with open(GOLDEN / "good-note-of-times.bwz", "rb") as file:
+        source = FileObjectSource(file, 0)
+        layout = read_layout(source)
+        bodies = layout.skippable_bodies(source, frames.TIMES)
+    notes = find_notes(bodies, [entry.facts for entry in layout.blocks])
+    hours = [bound // 3_600_000_000 % 24 for note in notes for bound in note.extremes[1]]
+    assert hours == [0, 1, 1, 2, 2, 2]
+
+
+@pytest.mark.parametrize(
+    ("page", "number", "text", "coder"),
+    [
+        ("format.md", 0, b"mississippi", 1),
+        ("format.md", 1, b"ab\nb\nab\nba\n", 2),
+        ("format-strong.md", 0, b"mississippi", 3),
+    ],
+)
+def test_the_examples_of_the_manual(page, number, text, coder):
+    manual = (Path(__file__).parents[2] / "docs" / page).read_text(encoding="utf-8")
+    table = manual.split("| piece | bytes | checksum |")[1 + number].split("\n\n")[0]
+    body = bytes.fromhex(" ".join(table.split("`")[1::2]))
+    crc = reference.crc32c(text)
+    assert reference.decode(body, len(text), crc, reference.Workspace(), True, 1, coder) == text
 
 
 @pytest.mark.parametrize(

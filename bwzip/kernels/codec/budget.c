@@ -22,21 +22,34 @@
 #define MIN_WALK 8192
 #define MAX_LINE_WALK 32768
 
-/* In thousandths, rising with the size of the text up to 8 MiB. A walk along a long line visits
- * most buckets whatever their size, so small ones would gain it little. */
+/* Shares in thousandths, for a text of less than so many MiB. They rise slowly enough that a larger
+ * block still makes a smaller file. Above the default they fall: those blocks are chosen for size,
+ * and a search has fewer of them to ask. */
+static const struct Share {
+    uint32_t below_mib, snapshots, samples;
+} SHARES[] = {{1, 12, 6},   {2, 32, 12},  {8, 52, 20},         {17, 60, 22},
+              {33, 48, 18}, {49, 38, 14}, {UINT32_MAX, 24, 10}};
+
+#define LONG_LINE_SNAPSHOTS 28
+#define STRONG_SNAPSHOTS 24
+
+static const struct Share *share_for(uint32_t text_size)
+{
+    const struct Share *share = SHARES;
+    while (text_size >> 20 >= share->below_mib)
+        share++;
+    return share;
+}
+
+/* A walk along a long line visits most buckets whatever their size, so small ones gain it little.
+ */
 static uint32_t snapshot_share(const Head *head)
 {
     uint32_t newlines = head->totals[symbol_of(head->order, '\n')];
-    bool has_long_lines = newlines && head->text_size / newlines > LONG_LINE;
-    return 12 + (head->is_strong  ? 3
-                 : has_long_lines ? 4
-                                  : 12) *
-                    smaller(bit_length(head->text_size >> 20), 4);
-}
-
-static uint32_t sample_share(uint32_t text_size)
-{
-    return 6 + 4 * smaller(bit_length(text_size >> 20), 4);
+    uint32_t share = share_for(head->text_size)->snapshots;
+    if (newlines && head->text_size / newlines > LONG_LINE)
+        share = smaller(share, LONG_LINE_SNAPSHOTS);
+    return head->is_strong ? smaller(share, STRONG_SNAPSHOTS) : share;
 }
 
 /* Close to what the tables will achieve, from tokens spread over the block. */
@@ -85,7 +98,8 @@ uint32_t choose_sample_interval(const Head *head, size_t coded_size, bool indexe
     if (head->order == LINE_ORDER)
         stretches = larger(stretches, size / MAX_LINE_WALK);
     /* Line order needs samples only for byte offsets, so it gets half as many. */
-    uint32_t affordable = (uint32_t)(coded_size * sample_share(size) / 1000 / BYTES_PER_SAMPLE);
+    uint32_t affordable =
+        (uint32_t)(coded_size * share_for(size)->samples / 1000 / BYTES_PER_SAMPLE);
     affordable /= head->is_strong ? 2 : 1;
     if (indexed)
         stretches = larger(stretches, head->order == LINE_ORDER ? affordable / 2 : affordable);

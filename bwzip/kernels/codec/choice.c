@@ -12,6 +12,9 @@ enum {
     SHORTEST_TELLING_LINE = 8,
     LONG_LINE = 4096,
     MAX_REPEATS_PER_1000_BYTES = 18,
+    /* A block above the default size is chosen for a small file, and less for a fast search. */
+    LARGE_BLOCK = 1 << 24,
+    MAX_REPEATS_PER_10_LINES = 16,
     /* Such a block decodes about as fast as it is walked, so only its size counts. */
     SMALL_BLOCK = 1 << 19,
     MAX_SAMPLED_LINES = 1 << 17,
@@ -25,7 +28,7 @@ typedef struct {
 
 typedef struct {
     size_t lines, binary_lines, alike_lines, long_line_bytes;
-    size_t fresh_bytes, repeated_passages; /* of a sample */
+    size_t fresh_lines, fresh_bytes, repeated_passages; /* of a sample */
 } LineCounts;
 
 static bool was_seen(Seen *seen, uint32_t hash)
@@ -68,8 +71,10 @@ static LineCounts count_lines(const uint8_t *text, size_t size, Seen *seen,
             nul = memchr(stop, 0, (size_t)(end - stop));
         }
         uint32_t hash = mix(crc32c(0, line, length));
-        if (hash <= highest_sampled && !was_seen(seen, hash))
+        if (hash <= highest_sampled && !was_seen(seen, hash)) {
+            counts.fresh_lines++;
             counts.fresh_bytes += length;
+        }
         if (length >= SHORTEST_TELLING_LINE && hash != last) {
             uint32_t passage = mix(hash + mix(last + mix(before_last + 1)));
             counts.repeated_passages += passage <= highest_sampled && was_seen(seen, passage);
@@ -95,6 +100,8 @@ Status choose_order(const uint8_t *text, size_t size, Order *order)
     bool has_lines = counts.long_line_bytes < size / 2 && counts.binary_lines <= counts.lines / 8;
     bool repeats =
         1000 * counts.repeated_passages > MAX_REPEATS_PER_1000_BYTES * counts.fresh_bytes;
+    if (size > LARGE_BLOCK)
+        repeats |= 10 * counts.repeated_passages > MAX_REPEATS_PER_10_LINES * counts.fresh_lines;
     bool is_small_prose = size < SMALL_BLOCK && 2 * counts.alike_lines < counts.lines;
     *order = has_lines && !repeats && !is_small_prose ? LINE_ORDER : TEXT_ORDER;
     return OK;

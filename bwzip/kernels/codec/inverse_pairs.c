@@ -226,6 +226,8 @@ ALWAYS_INLINE const Pair *pair_at(const PairTable *table, uint32_t guide_shift, 
     return pair;
 }
 
+/* Invariant: walk i has written the `back - 2` bytes before ends[i], and rows[i] is the row of the
+ * suffix that starts at the first of them. */
 static void walk(const void *memory, Walks *walks, uint32_t distance)
 {
     const PairTable *table = memory;
@@ -242,6 +244,7 @@ static void walk(const void *memory, Walks *walks, uint32_t distance)
     }
 }
 
+/* Invariant: each walk has written its line up to some byte, and its row is that of this prefix. */
 static void walk_lines(const void *memory, LineWalks *walks)
 {
     const PairTable *table = memory;
