@@ -5,7 +5,6 @@ from __future__ import annotations
 from bwzip.container import frames
 from bwzip.errors import BWZError
 from bwzip.files import formats
-from bwzip.files.stream import Stream
 from bwzip.search.haystacks import StreamHaystack, haystack_of
 from bwzip.text.start import BINARY_WINDOW
 
@@ -57,6 +56,8 @@ class InputSearch:
             reporter.warn(NOTICE, name)
 
     def _search_stream(self, name: str, file: Input, target: Target) -> None:
+        from bwzip.files.stream import Stream
+
         stream, threads = Stream(file.portions()), file.scan_threads()
         own_name = file.name
         if file.format in ("bwz", *formats.FOREIGN):

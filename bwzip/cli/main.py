@@ -137,7 +137,7 @@ def _make_output_whole() -> None:
     """Python drops what an unbuffered or non-blocking output does not take at once."""
     is_buffered = isinstance(getattr(sys.stdout, "buffer", None), io.BufferedWriter)
     if sys.stdout.fileno() == 1 and not (is_buffered and os.get_blocking(1)):
-        from bwzip.files.replace import NamedWriter
+        from bwzip.files.local import NamedWriter
 
         raw = NamedWriter(1, messages.STDOUT_NAME)
         output = io.BufferedWriter(raw) if is_buffered else raw

@@ -9,6 +9,7 @@ from contextlib import contextmanager
 
 from bwzip.cli import messages
 from bwzip.files import replace, sources
+from bwzip.files.local import NamedWriter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -72,12 +73,12 @@ def open_output(
 @contextmanager
 def _open_stream(target: str, force: bool) -> Iterator[BinaryIO]:
     if target in _STDOUT_NAMES:
-        yield replace.NamedWriter(1, messages.STDOUT_NAME)
+        yield NamedWriter(1, messages.STDOUT_NAME)
         return
     if stat.S_ISBLK(os.stat(target).st_mode) and not force:
         raise OSError(0, "is a disk; -f overwrites it", target)
     descriptor = os.open(target, os.O_WRONLY | os.O_NOCTTY)
     try:
-        yield replace.NamedWriter(descriptor, target)
+        yield NamedWriter(descriptor, target)
     finally:
         os.close(descriptor)

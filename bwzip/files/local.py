@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import IO
 
-    from _typeshed import WriteableBuffer
+    from _typeshed import ReadableBuffer, WriteableBuffer
 
     from bwzip.container.source import Seekable
 
@@ -90,6 +90,27 @@ class PatientFile(io.FileIO):
 
     def readall(self) -> bytes:
         return io.RawIOBase.readall(self)
+
+
+class NamedWriter(io.FileIO):
+    """A descriptor that takes all it is given, and puts its errors down to the output's name."""
+
+    def __init__(self, descriptor: int, name: str, mode: str = "w") -> None:
+        super().__init__(descriptor, mode, closefd=False)
+        self.name = name
+
+    def write(self, data: ReadableBuffer, /) -> int:
+        rest = memoryview(data).cast("B")
+        size = len(rest)
+        try:
+            while rest:
+                written: int | None = super().write(rest)
+                if written is None:  # Whoever shares the pipe has made it non-blocking.
+                    wait_for(self.fileno(), writing=True)
+                rest = rest[written:]
+        except OSError as error:
+            raise OSError(error.errno, error.strerror, self.name) from None
+        return size
 
 
 def open_local(name: str) -> io.BufferedReader[io.FileIO]:

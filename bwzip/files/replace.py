@@ -14,7 +14,7 @@ import os
 import stat
 from collections.abc import Iterator
 
-from bwzip.files.local import wait_for
+from bwzip.files.local import NamedWriter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -32,25 +32,6 @@ DECLINED = (errno.EPERM, errno.EACCES, errno.EINVAL, errno.ENOSYS, errno.EOPNOTS
 
 class InputChangedError(OSError):
     """A file is no longer what it was when reading began."""
-
-
-class NamedWriter(io.FileIO):
-    """A descriptor that takes all it is given, and puts its errors down to the output's name."""
-
-    def __init__(self, descriptor: int, name: str, mode: str = "w") -> None:
-        super().__init__(descriptor, mode, closefd=False)
-        self.name = name
-
-    def write(self, data: ReadableBuffer, /) -> int:
-        rest = memoryview(data).cast("B")
-        size = len(rest)
-        with _blame(self.name):
-            while rest:
-                written: int | None = super().write(rest)
-                if written is None:  # Whoever shares the pipe has made it non-blocking.
-                    wait_for(self.fileno(), writing=True)
-                rest = rest[written:]
-        return size
 
 
 class _EagerWriter(NamedWriter):

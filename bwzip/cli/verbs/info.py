@@ -12,7 +12,7 @@ from bwzip.container.file_info import FileInfo, count_source, count_stream
 from bwzip.errors import Forgiving
 from bwzip.files import sources
 from bwzip.files.formats import NATIVE, suffix_of
-from bwzip.files.replace import NamedWriter
+from bwzip.files.local import NamedWriter
 from bwzip.text.unpack import Unpacker
 
 COMMAND = Command(
