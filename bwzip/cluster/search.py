@@ -194,10 +194,12 @@ def _digest(layout: Layout) -> bytes:
     return hashlib.sha256(b"".join(places)).digest()
 
 
-def _search(task: _Task, work: Callable[..., Any], *arguments: Any) -> tuple[Any, Reading]:
+def _search(
+    task: _Task, work: Callable[..., Any], *arguments: Any
+) -> tuple[Any, tuple[int, int, int, int]]:
     """The result of the work, and its totals."""
     global _recent_layout
-    reading, totals = Reading(Planner(task.strategy), 1, task.memory), Reading(Planner())
+    reading = Reading(Planner(task.strategy), 1, task.memory)
     with task.location.open() as source:
         key, recent = (task.digest, version_of(source)), _recent_layout
         if recent is None or recent[0] != key:
@@ -209,8 +211,7 @@ def _search(task: _Task, work: Callable[..., Any], *arguments: Any) -> tuple[Any
         reading.bytes_read = 0  # The client has counted the directory.
         result = work(text, task.first, task.stop, *arguments)
         text.release()
-    totals.add(reading)
-    return result, totals
+    return result, reading.totals
 
 
 def _find_lines(

@@ -12,6 +12,8 @@ if TYPE_CHECKING:
 
     from bwzip.container.frames import Facts
 
+    Totals = tuple[int, int, int, int]
+
     class Budget(Protocol):
         """How much use of a block's index costs less than decoding the block."""
 
@@ -57,8 +59,10 @@ class Reading:
         if self.workers:
             self.workers.close()
 
-    def add(self, other: Reading) -> None:
-        self.skipped += other.skipped
-        self.walked += other.walked
-        self.decoded += other.decoded
-        self.bytes_read += other.bytes_read
+    @property
+    def totals(self) -> Totals:
+        return self.skipped, self.walked, self.decoded, self.bytes_read
+
+    def add(self, totals: Totals) -> None:
+        sums = map(sum, zip(self.totals, totals, strict=True))
+        self.skipped, self.walked, self.decoded, self.bytes_read = sums

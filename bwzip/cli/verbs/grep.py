@@ -22,11 +22,14 @@ from bwzip.threads import OrderedPool
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable
+    from collections.abc import Iterable, Iterator
 
     from bwzip.cli.grep_files import Target
     from bwzip.cli.options import Arguments
     from bwzip.cli.progress import Progress
+    from bwzip.text.reading import Totals
+
+    Outcome = tuple[report.Outcome, Totals]
 
 __all__ = ["COMMAND", "run"]
 
@@ -42,6 +45,10 @@ _TINY_PACKED_FILE = 4 << 10
 _TINY_PLAIN_FILE = 256 << 10
 _PACKED_SUFFIXES = ("bwz", "zip", *formats.FOREIGN)
 _QUEUED_FILES = 256
+
+# So many small files repay forking; and the most names that are gathered for it.
+_LEAST_CROWD = 48
+_LARGEST_CROWD = 4096
 
 # A small file that prints more than this is searched again, when its turn comes.
 _HELD_OUTPUT = 4 << 20
@@ -120,6 +127,42 @@ class _Job:
             threads = choose_threads(wanted, block_size, reading.memory) if len(targets) > 1 else 1
         else:
             threads = reading.threads_for(block_size) if several else 1
+        try:
+            if threads > 1 and not (
+                waits or self._reporter.tally or self._arguments.flag("progress")
+            ):
+                targets = self._search_crowds(iter(targets), threads)
+            self._search_on_threads(targets, threads)
+        finally:
+            reading.close()
+
+    def _search_crowds(self, targets: Iterator[Target], count: int) -> Iterator[Target]:
+        """Search small files in several processes, for as long as they come in crowds.
+
+        Returns the targets that are left.
+        """
+        from itertools import chain, islice
+
+        from bwzip.cli import processes
+
+        while processes.may_fork():
+            crowd = list(islice(targets, _LARGEST_CROWD))
+            if sum(map(_is_small, crowd)) < max(_LEAST_CROWD, len(crowd) * 9 // 10):
+                return chain(crowd, targets)
+            outcomes = processes.done_ahead(self._search_small, crowd, count)
+            try:
+                for target, outcome in zip(crowd, outcomes, strict=True):
+                    if self._settle(target, outcome):
+                        return iter(())
+            finally:
+                outcomes.close()
+        return targets
+
+    def _search_on_threads(self, targets: Iterable[Target], threads: int) -> None:
+        def settle_oldest() -> bool:
+            target, ran_ahead = queue.pop(0)
+            return self._settle(target, pool.take() if ran_ahead else None)
+
         pool = OrderedPool(threads)
         queue: list[tuple[Target, bool]] = []
         try:
@@ -131,31 +174,33 @@ class _Job:
                     pool.submit(self._search_ahead, target)
                 queue.append((target, runs_ahead))
                 while queue and (pool.full or not queue[0][1] or len(queue) > _QUEUED_FILES):
-                    if self._settle(*queue.pop(0), pool):
+                    if settle_oldest():
                         return
-            while queue and not self._settle(*queue.pop(0), pool):
+            while queue and not settle_oldest():
                 pass
         finally:
             pool.close()
-            reading.close()
 
-    def _settle(self, target: Target, ran_ahead: bool, pool: OrderedPool) -> bool:
+    def _settle(self, target: Target, outcome: Outcome | None) -> bool:
         """Print a file's results. True if no other file matters."""
-        if outcome := pool.take() if ran_ahead else None:
+        if outcome:
             self._reporter.join(outcome[0])
             self.reading.add(outcome[1])
         else:
             self._search(target, self._reporter, self.reading)
         return self._reporter.done
 
-    def _search_ahead(self, target: Target) -> tuple[report.Reporter, Reading] | None:
+    def _search_small(self, target: Target) -> Outcome | None:
+        return self._search_ahead(target) if _is_small(target) else None
+
+    def _search_ahead(self, target: Target) -> Outcome | None:
         fork = self._reporter.fork(Recording(_HELD_OUTPUT))
         reading = self.reading.fork()
         try:
             self._search(target, fork, reading)
         except FullError:
             return None
-        return fork, reading
+        return fork.outcome(), reading.totals
 
     def _search(self, target: Target, reporter: report.Reporter, reading: Reading) -> None:
         name = sources.shown_name(target.name)
@@ -176,6 +221,11 @@ class _Job:
             reporter.complain(name, error)
             if isinstance(error, IsADirectoryError):
                 reporter.report_miss(name, target.one_of_many)
+
+
+def _is_small(target: Target) -> bool:
+    status = target.status
+    return status is not None and stat.S_ISREG(status.st_mode) and status.st_size <= _SMALL_FILE
 
 
 def _gains_from_a_thread(target: Target) -> bool:

@@ -5,6 +5,7 @@ from __future__ import annotations
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
+    from typing import Any
 
 
 class Output:
@@ -58,24 +59,23 @@ class FullError(Exception):
 
 
 class Recording(Output):
-    """Holds what a search on another thread prints, until it is that file's turn."""
+    """Holds what a search prints that runs ahead, until it is that file's turn.
+
+    Each event is the name of a method, and its arguments.
+    """
 
     def __init__(self, limit: int) -> None:
         self._room = limit
-        self._events: list[Callable[[Output], None]] = []
+        self.events: list[tuple[Any, ...]] = []
 
     def write(self, data: bytes) -> None:
         self._room -= len(data)
         if self._room < 0:
             raise FullError
-        self._events.append(lambda output: output.write(data))
+        self.events.append(("write", bytes(data)))
 
     def begin_group(self, separator: bytes) -> None:
-        self._events.append(lambda output: output.begin_group(separator))
+        self.events.append(("begin_group", separator))
 
     def say(self, message: str, name: str) -> None:
-        self._events.append(lambda output: output.say(message, name))
-
-    def replay(self, output: Output) -> None:
-        for event in self._events:
-            event(output)
+        self.events.append(("say", message, name))

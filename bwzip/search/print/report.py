@@ -14,6 +14,7 @@ from bwzip.text.spans import kernel
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
+    from typing import Any
 
     from bwzip.search.haystacks import Haystack
     from bwzip.search.logs.question import Question
@@ -24,6 +25,8 @@ if TYPE_CHECKING:
     from bwzip.search.print.printer import Style
     from bwzip.text.chunks import Chunk
     from bwzip.text.encodings import Decoding
+
+    Outcome = tuple[list[tuple[Any, ...]], bool, bool, bool]
 
 # What is printed for a file.
 LINES, COUNT, NAME_IF_FOUND, NAME_IF_NOT, NOTHING, TOP = range(6)
@@ -93,17 +96,23 @@ class Reporter:
         return self.mode in (COUNT, NAME_IF_NOT)
 
     def fork(self, output: Recording) -> Reporter:
-        """The same, for a search that runs ahead on another thread."""
+        """The same, for a search that runs ahead."""
         fork = object.__new__(Reporter)
         vars(fork).update(vars(self), output=output)
         return fork
 
-    def join(self, fork: Reporter) -> None:
-        assert isinstance(fork.output, Recording)
-        fork.output.replay(self.output)
-        self.found |= fork.found
-        self.failed |= fork.failed
-        self.met_unreadable |= fork.met_unreadable
+    def outcome(self) -> Outcome:
+        """What a fork has printed and found, as plain data."""
+        assert isinstance(self.output, Recording)
+        return self.output.events, self.found, self.failed, self.met_unreadable
+
+    def join(self, outcome: Outcome) -> None:
+        events, found, failed, met_unreadable = outcome
+        for method, *arguments in events:
+            getattr(self.output, method)(*arguments)
+        self.found |= found
+        self.failed |= failed
+        self.met_unreadable |= met_unreadable
 
     def search(self, name: str, haystack: Haystack, one_of_many: bool = False) -> None:
         failed_before, self.failed = self.failed, False
