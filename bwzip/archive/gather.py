@@ -1,5 +1,6 @@
 """Finds the files to add, and the name that each will have."""
 
+import marshal
 import os
 import stat
 from collections.abc import Iterable, Iterator
@@ -9,6 +10,8 @@ from bwzip.archive.entries import key_of, parents_of
 from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.selection import Globs
 
+_EXTRAS = ("st_mtime_ns", "st_ctime_ns", "st_rdev")
+
 
 class Root(NamedTuple):
     """A path as the user gave it, and the folder that it is relative to."""
@@ -17,10 +20,20 @@ class Root(NamedTuple):
     path: bytes
 
 
-class Found(NamedTuple):
-    name: bytes
-    path: bytes
-    status: os.stat_result
+class Found:
+    """Its status is kept packed: as objects, those of a large tree outweigh a block's memory."""
+
+    __slots__ = ("_packed", "name", "path")
+
+    def __init__(self, name: bytes, path: bytes, status: os.stat_result) -> None:
+        self.name = name
+        self.path = name if path == name else path
+        self._packed = marshal.dumps((tuple(status), *(getattr(status, key) for key in _EXTRAS)))
+
+    @property
+    def status(self) -> os.stat_result:
+        fields, *extras = marshal.loads(self._packed)
+        return os.stat_result(fields, dict(zip(_EXTRAS, extras, strict=True)))
 
     @property
     def is_folder(self) -> bool:

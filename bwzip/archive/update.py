@@ -127,9 +127,8 @@ class _Addition:
                     raise _StartAgainError from None
                 continue
             pages.add(entry)
-            # Keeping a second status for every file would double the memory that a tree takes.
-            if (status, status.st_mtime_ns) != (found.status, found.status.st_mtime_ns):
-                found = found._replace(status=status)
+            if (status, status.st_mtime_ns) != (listed := found.status, listed.st_mtime_ns):
+                found = Found(found.name, found.path, status)
             if self._check_unchanged(found):
                 stored.append(found)
             if found.name not in self._announced:

@@ -71,7 +71,9 @@ class StreamWriter:
         self._cutter = Cutter(settings.block_size)
         # Helpers take no memory of their own, so a tight limit does not hold them back.
         self._coder = BlockCoder(choose_threads(threads, 1))
-        self._pool = OrderedPool(choose_threads(threads, settings.block_size, memory))
+        threads = choose_threads(threads, settings.block_size, memory)
+        # Making an archive's tar keeps the caller busy, so waiting blocks would only take memory.
+        self._pool = OrderedPool(threads, threads if archive else None)
         self._progress = progress
 
     @property
