@@ -4,6 +4,7 @@ import marshal
 import os
 import stat
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import NamedTuple
 
 from bwzip.archive.entries import key_of, parents_of
@@ -32,12 +33,17 @@ class Found:
 
     @property
     def status(self) -> os.stat_result:
-        fields, *extras = marshal.loads(self._packed)
-        return os.stat_result(fields, dict(zip(_EXTRAS, extras, strict=True)))
+        return _unpack_status(self._packed)
 
     @property
     def is_folder(self) -> bool:
         return stat.S_ISDIR(self.status.st_mode)
+
+
+@lru_cache(1)
+def _unpack_status(packed: bytes) -> os.stat_result:
+    fields, *extras = marshal.loads(packed)
+    return os.stat_result(fields, dict(zip(_EXTRAS, extras, strict=True)))
 
 
 def gather(
