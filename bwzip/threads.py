@@ -224,6 +224,7 @@ class _Crew:
         self.forks = forks()
         self.waiting: deque[Job] = deque()
         self._seats = [None] * size
+        self._coming: list[list[None]] = []  # for each new thread, a list that it empties
 
     def add(self, job: Job) -> None:
         if self.size and not have_stopped():
@@ -233,9 +234,18 @@ class _Crew:
             job.run()
 
     def wake(self) -> None:
-        if self.waiting and self._seats and self.forks == forks():
-            if have_stopped() or not _workers.start(self._serve):
+        """A new thread must wait for the GIL, so its seat is counted as taken meanwhile."""
+        self._coming = [ticket for ticket in self._coming if ticket]
+        if self.waiting and len(self._seats) > len(self._coming) and self.forks == forks():
+            ticket = [None]
+            if not have_stopped() and _workers.start(lambda: self._arrive(ticket)):
+                self._coming.append(ticket)
+            else:
                 self._serve()
+
+    def _arrive(self, ticket: list[None]) -> None:
+        ticket.clear()
+        self._serve()
 
     def _serve(self) -> None:
         while self.waiting:

@@ -116,3 +116,15 @@ def test_a_backlog_of_heavy_results_holds_jobs_back():
         assert len(started) <= number + 6
         if number == 150:
             results.close()
+
+
+def test_a_burst_of_jobs_starts_no_more_threads_than_there_are_seats(monkeypatch):
+    started = []
+    monkeypatch.setattr("_thread.start_new_thread", lambda *call: started.append(call))
+    pool = OrderedPool(2, window=50)
+    for number in range(50):
+        pool.submit(abs, -number)
+    assert len(started) == 2
+    for function, arguments in started:
+        function(*arguments)
+    assert [pool.take() for _ in range(50)] == list(range(50))

@@ -5,7 +5,6 @@ from __future__ import annotations
 from bwzip.container import frames
 from bwzip.container.blocks import Block
 from bwzip.container.frames import Facts, Header
-from bwzip.container.parser import StreamParser, expect_stream
 from bwzip.container.source import ByteSource, SourceReader
 from bwzip.errors import BWZError, TrailingDataError, TruncatedError
 from bwzip.kernels import codec
@@ -135,6 +134,8 @@ def _read_exactly(source: ByteSource, offset: int, size: int) -> bytes:
 
 def _scan_forward(source: ByteSource) -> Layout:
     """Hop from envelope to envelope, as far as they are sound."""
+    from bwzip.container.parser import expect_stream
+
     layout = Layout()
     reader = SourceReader(source)
     try:
@@ -152,6 +153,8 @@ def _scan_forward(source: ByteSource) -> Layout:
 
 
 def _scan_stream(source: ByteSource, reader: SourceReader, start: bytes, layout: Layout) -> None:
+    from bwzip.container.parser import StreamParser
+
     parser = StreamParser()
     parser.feed(start)
     assert parser.header is not None
