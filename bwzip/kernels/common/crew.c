@@ -5,6 +5,17 @@
 static atomic_int at_work;
 static _Thread_local int allowed_threads;
 
+/* The threads that were at work do not live on in the child of a fork. */
+static void forget_workers(void)
+{
+    at_work = 0;
+}
+
+__attribute__((constructor)) static void watch_forks(void)
+{
+    pthread_atfork(NULL, NULL, forget_workers);
+}
+
 void crew_clock_in(int threads)
 {
     allowed_threads = threads;
