@@ -52,6 +52,8 @@ ALWAYS_INLINE uint32_t line_walks_step(LineWalks *walks, uint8_t *text, uint32_t
     walk->row = row;
     walk->line = line;
     walk->offset = offset + step.size;
+    /* The walks write in more places at once than the processor follows by itself. */
+    __builtin_prefetch(text + offset + 64, 1);
     memcpy(text + offset, &bytes, stride); /* the next step overwrites any that are too many */
     return row;
 }
