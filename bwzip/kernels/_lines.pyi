@@ -89,8 +89,11 @@ def lines_of(text: bytes, spans: bytes, eol: int, /) -> bytes:
 def content(text: bytes, drops_cr: bool, drops_marks: bool, /) -> bytes:
     """The spans that leave out a CR before each LF, or a UTF-8 mark at the start of each line."""
 
-def cut_out(text: bytes, spans: bytes, /) -> list[bytes]:
-    """The text of each span."""
+def tally_spans(text: bytes, spans: bytes, /) -> dict[bytes, int]:
+    """How many of the spans hold each text."""
+
+def tally_lines(text: bytes, /) -> dict[bytes, int]:
+    """How often each line that ends in an LF occurs, without that LF."""
 
 def gather(text: bytes, selected: bytes, /) -> bytes:
     """The text of the line spans, joined."""

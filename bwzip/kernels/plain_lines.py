@@ -7,6 +7,7 @@ import sys
 import unicodedata
 from base64 import b64encode
 from bisect import bisect_left, bisect_right
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import accumulate, islice, pairwise
 
@@ -189,8 +190,12 @@ def content(text: bytes, drops_cr: bool, drops_marks: bool) -> bytes:
     return pack_joined(zip(edges[::2], edges[1::2], strict=True))
 
 
-def cut_out(text: bytes, spans: bytes) -> list[bytes]:
-    return [text[start:stop] for start, stop in unpack(spans)]
+def tally_spans(text: bytes, spans: bytes) -> dict[bytes, int]:
+    return Counter(text[start:stop] for start, stop in unpack(spans))
+
+
+def tally_lines(text: bytes) -> dict[bytes, int]:
+    return Counter(text.split(b"\n")[:-1])
 
 
 def gather(text: bytes, selected: bytes) -> bytes:

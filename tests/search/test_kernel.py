@@ -58,7 +58,8 @@ def test_twins_agree(seed):
         both("lines_of", text, matches, LF)
         both("content", text, rng.random() < 0.5, rng.random() < 0.5)
         assert fast.spans(text, selected, 9, 2) == plain.spans(text, selected, 9, 2)
-        both("cut_out", text, matches)
+        both("tally_spans", text, matches)
+        both("tally_lines", text)
         both("count_lines", text, rng.choice([None, shown]), LF)
         both("skip_lines", text, text.find(LF) + 1, rng.randint(-3, 30), LF)
         gathered = both("gather", text, shown)
@@ -86,3 +87,9 @@ def test_more_states_than_have_rows():
 def test_bad_spans_are_refused(pairs):
     with pytest.raises(ValueError):
         native.gather(b"abc\n", spans.pack(pairs))
+
+
+def test_a_tally_of_more_values_than_its_cache_holds():
+    values = random.Random(1).choices(range(3000), k=20_000)
+    counts = both("tally_lines", b"".join(b"%d\n" % value for value in values))
+    assert (len(counts), counts[b"7"]) == (len(set(values)), values.count(7))

@@ -31,6 +31,6 @@ PyObject *offsets_to_bytes(Offsets *list);
 void free_instance(PyObject *self);
 
 extern PyType_Spec literals_spec;
-extern PyMethodDef render_functions[], dfa_functions[];
+extern PyMethodDef render_functions[], dfa_functions[], tally_functions[];
 
 #endif

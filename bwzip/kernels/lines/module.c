@@ -141,24 +141,6 @@ static PyObject *gather(PyObject *Py_UNUSED(module), PyObject *args)
     return result;
 }
 
-static PyObject *cut_out(PyObject *Py_UNUSED(module), PyObject *args)
-{
-    Text text = {0};
-    Spans spans;
-    if (!PyArg_ParseTuple(args, "O&O&", convert_text, &text, convert_spans, &spans) ||
-        !check_within(spans, text))
-        return NULL;
-    PyObject *parts = PyList_New((Py_ssize_t)spans.count);
-    for (size_t i = 0; parts && i < spans.count; i++) {
-        Span span = spans.at[i];
-        PyObject *part = PyBytes_FromStringAndSize((const char *)text.bytes + span.start,
-                                                   (Py_ssize_t)(span.stop - span.start));
-        if (!part || PyList_SetItem(parts, (Py_ssize_t)i, part) < 0)
-            Py_CLEAR(parts);
-    }
-    return parts;
-}
-
 static PyObject *combine(PyObject *args, void (*operation)(Spans, Spans, Offsets *))
 {
     Spans first, second;
@@ -201,7 +183,6 @@ static PyMethodDef functions[] = {
     {"lines_of", lines_of, METH_VARARGS, NULL},
     {"content", content, METH_VARARGS, NULL},
     {"gather", gather, METH_VARARGS, NULL},
-    {"cut_out", cut_out, METH_VARARGS, NULL},
     {"scatter", scatter, METH_VARARGS, NULL},
     {"intersect", intersect, METH_VARARGS, NULL},
     {"class_spans", class_spans, METH_VARARGS, NULL},
@@ -229,6 +210,7 @@ PyMODINIT_FUNC PyInit__lines(void)
     if (!module || !add_type(module, &literals_spec) ||
         PyModule_AddFunctions(module, render_functions) < 0 ||
         PyModule_AddFunctions(module, dfa_functions) < 0 ||
+        PyModule_AddFunctions(module, tally_functions) < 0 ||
         PyModule_AddIntMacro(module, ANYWHERE) < 0 ||
         PyModule_AddIntMacro(module, ASCII_WORD) < 0 ||
         PyModule_AddIntMacro(module, UTF8_WORD) < 0 || PyModule_AddIntMacro(module, LINE) < 0 ||

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 from bwzip.container import frames
 from bwzip.errors import BWZError, TableTooLargeError
@@ -32,7 +32,7 @@ class Tally:
 
     def add_lines(self, text: bytes, selected: bytes) -> None:
         for batch in self._query.matcher.spans(text, selected):
-            self._add(Counter(kernel.cut_out(text, batch)))
+            self._add(kernel.tally_spans(text, batch))
 
     def add_by_index(self, haystack: Haystack, with_nuls: bool) -> bool | None:
         """Whether anything matches; None if the haystack must be searched line by line instead."""
@@ -60,7 +60,7 @@ class Tally:
         best = heapq.nsmallest(limit, ranked) if limit else sorted(ranked)
         return [(match, -count) for count, match in best]
 
-    def _add(self, counts: Counter[bytes]) -> None:
+    def _add(self, counts: Mapping[bytes, int]) -> None:
         self._size += sum(len(match) for match in counts if match not in self._counts)
         self._counts.update(counts)
         if len(self._counts) > MAX_ENTRIES or self._size > MAX_BYTES:
@@ -72,7 +72,10 @@ class Tally:
             if (counts := self._count_by_walking(block, field)) is not None:
                 return counts
             text = ended(block.decode(), LF)
-            return Counter(self._matches_in(text, self._query.select(text)))
+            counts = Counter()
+            for batch in self._query.matcher.spans(text, self._query.select(text)):
+                counts.update(kernel.tally_spans(text, batch))
+            return counts
         except BWZError as error:
             raise block.explain(error) from None
         finally:
@@ -92,8 +95,7 @@ class Tally:
         if values is None:
             return None
         stretches = {
-            field.literal + value: count
-            for value, count in Counter(values.split(b"\n")[:-1]).items()
+            field.literal + value: count for value, count in kernel.tally_lines(values).items()
         }
         if any(map(field.may_overlap, stretches)):
             return None
@@ -105,10 +107,6 @@ class Tally:
                 line = text[text.rfind(LF, 0, start) + 1 : text.index(LF, stop)]
                 counts[text[start:stop]] += stretches[line]
         return counts
-
-    def _matches_in(self, text: bytes, selected: bytes) -> Iterable[bytes]:
-        for batch in self._query.matcher.spans(text, selected):
-            yield from kernel.cut_out(text, batch)
 
 
 def _is_plain(block: TextBlock, with_nuls: bool) -> bool:
