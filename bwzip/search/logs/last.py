@@ -19,6 +19,9 @@ from bwzip.text.stored import StoredText
 # A smaller chunk is kept whole.
 _WORTH_TRIMMING = 1 << 12
 
+# From a local file, at most one block in this many is read in vain.
+_PASSED_FOR_EACH_SPARE = 4
+
 
 def keep_last(
     chunks: Iterable[Chunk], count: int, needs: Needs, eol: int, encoding: str | None
@@ -53,12 +56,14 @@ def from_the_end(text: StoredText, search: LineSearch, count: int) -> Iterator[C
     if any(block.facts.flags & frames.ENDS_MID_LINE for block in text.layout.blocks[:-1]):
         search.needs = search.needs.with_detail(OFFSETS)
     found: list[Chunk] = []
-    stop, step = len(text.layout.blocks), 1
+    stop = len(text.layout.blocks)
     while stop and (wanted := count - sum(chunk.count(LF) for chunk in found)) > 0:
-        first = max(stop - step, 0)
+        passed = len(text.layout.blocks) - stop
+        # Blocks that are read together keep threads busy, but the earlier ones may not be needed.
+        first = max(stop - 1 - (passed if text.breadth else passed // _PASSED_FOR_EACH_SPARE), 0)
         with closing(find_lines(text, search, first, stop)) as chunks:
             found[:0] = keep_last(chunks, wanted, search.needs, LF, None)
-        stop, step = first, 2 * step
+        stop = first
     return iter(found)
 
 
