@@ -1,7 +1,8 @@
 /* An Aho-Corasick automaton, behind a filter that passes over text in which no string can start.
  *
  * The filter compares the first few bytes of all the strings at once, a bit for each position
- * (shift-and). The automaton runs from each place that passes until it is back at its root. Its
+ * (shift-and). Where the strings agree on those bytes, it probes 16 places at a time instead.
+ * The automaton runs from each place that passes until it is back at its root. Its
  * shallow states, where nearly all the time goes, have full rows of transitions; the deep ones
  * keep only their children, so memory stays proportional to the strings.
  */
@@ -12,8 +13,17 @@
 
 #include "classes.h"
 #include "cpu.h"
+#include "unaligned.h"
 
-enum { ROOT = 0, FILTER_WIDTH = 8, MAX_ROWS = 8192 };
+enum { ROOT = 0, FILTER_WIDTH = 8, MAX_ROWS = 8192, PROBES = 3 };
+
+typedef uint8_t Lanes __attribute__((vector_size(16)));
+
+/* Every string has at `position` a byte whose bits under `mask` are `value`. */
+typedef struct {
+    uint32_t position;
+    uint8_t mask, value;
+} Probe;
 
 typedef struct {
     uint32_t child, sibling; /* ROOT stands for none */
@@ -31,6 +41,8 @@ struct Literals {
     uint8_t folded[256];
     uint8_t forbidden[256]; /* bit i: no string has this byte at position i */
     uint32_t width;         /* the positions that the filter compares */
+    Probe probes[PROBES];
+    bool probes_suffice;
     Bounds bounds;
 };
 
@@ -131,6 +143,19 @@ static void fill_row(Literals *set, uint32_t state, int32_t row)
     set->states[state].row = row;
 }
 
+/* Returns whether the probe lets no more than two bytes pass, as the two cases of a letter do. */
+static bool set_probe(const Literals *set, uint32_t position, Probe *probe)
+{
+    uint8_t in_all = 0xFF, in_any = 0;
+    for (int byte = 0; byte < 256; byte++)
+        if (!(set->forbidden[byte] >> position & 1)) {
+            in_all &= (uint8_t)byte;
+            in_any |= (uint8_t)byte;
+        }
+    *probe = (Probe){position, (uint8_t)~(in_all ^ in_any), in_all};
+    return __builtin_popcount(in_all ^ in_any) <= 1;
+}
+
 bool literals_seal(Literals *set)
 {
     uint32_t *queue = malloc(set->count * sizeof *queue);
@@ -157,13 +182,37 @@ bool literals_seal(Literals *set)
     free(queue);
     for (int byte = 0; byte < 256; byte++)
         set->forbidden[byte] = set->forbidden[set->folded[byte]] & ((1u << set->width) - 1);
+    set->probes_suffice = true;
+    for (uint32_t i = 0; i < PROBES; i++)
+        set->probes_suffice &= set_probe(set, (set->width - 1) * i / (PROBES - 1), &set->probes[i]);
     return true;
+}
+
+/* Moves `at` to the first place that passes every probe, or gives up near `stop`. */
+ALWAYS_INLINE bool probe_ahead(const Literals *set, Text text, int64_t *at, int64_t stop)
+{
+    for (; stop - *at >= (int64_t)sizeof(Lanes) + FILTER_WIDTH; *at += sizeof(Lanes)) {
+        Lanes wrong = {0}, bytes;
+        for (int i = 0; i < PROBES; i++) {
+            memcpy(&bytes, text.bytes + *at + set->probes[i].position, sizeof bytes);
+            wrong |= (bytes & set->probes[i].mask) ^ set->probes[i].value;
+        }
+        Lanes passed = (Lanes)(wrong == 0);
+        uint64_t low = load_le64(&passed), high = load_le64((uint8_t *)&passed + 8);
+        if (low | high) {
+            *at += low ? __builtin_ctzll(low) / 8 : 8 + __builtin_ctzll(high) / 8;
+            return true;
+        }
+    }
+    return false;
 }
 
 /* The first place from `at` on where a string may start and still end by `stop`, or `stop`. */
 ALWAYS_INLINE int64_t next_candidate(const Literals *set, Text text, int64_t at, int64_t stop)
 {
     enum { STRIDE = 8 };
+    if (set->probes_suffice && probe_ahead(set, text, &at, stop))
+        return at;
     /* A clear bit i says that a string may have started i bytes before the last one read. No
      * byte forbids the bits from `width` up, so they remember the last few places that passed. */
     const uint32_t passed = ((1u << STRIDE) - 1) << (set->width - 1);
