@@ -70,7 +70,7 @@ class Batch:
 
     def run(self, work: Callable[[str], object]) -> int:
         """Call ``work`` with each name, and return the worst status."""
-        codec.unmap_freed_blocks()
+        codec.tune_allocator()
         with self._progress:
             for name, size in zip(self.names, self._input_sizes, strict=True):
                 self._name = sources.shown_name(name)

@@ -29,8 +29,8 @@ def suits_line_order(text: _Bytes, /) -> bool:
 def mask(data: _Bytes, key: int, /) -> bytes:
     """`data` XORed with the four little-endian bytes of `key`, repeated."""
 
-def unmap_freed_blocks() -> None:
-    """Stop glibc from keeping several freed blocks for each thread, for the whole process."""
+def tune_allocator() -> None:
+    """Have glibc give back freed blocks and reuse smaller buffers, for the whole process."""
 
 @final
 class Workspace:

@@ -30,7 +30,7 @@ __all__ = [
     "sort",
     "suits_line_order",
     "survey",
-    "unmap_freed_blocks",
+    "tune_allocator",
 ]
 
 Answer = TypeVar("Answer")
@@ -43,7 +43,7 @@ class Workspace:
     """The reference keeps nothing from one block to the next."""
 
 
-def unmap_freed_blocks() -> None:
+def tune_allocator() -> None:
     """The reference leaves the allocator as it is."""
 
 

@@ -92,7 +92,7 @@ _ONLY_FOR = {
 def run(arguments: Arguments) -> int:
     action, name = _check_usage(arguments)
     act = {"add": _add, "list": _list, "extract": _extract, "remove": _remove}[action]
-    codec.unmap_freed_blocks()
+    codec.tune_allocator()
     status = messages.DONE
     for each in sources.expand(name) if action in ("list", "extract") else [name]:
         with contextlib.ExitStack() as stack:

@@ -12,6 +12,7 @@ from bwzip.cli.grep_options import COMMAND, make_reporter, split_operands
 from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
 from bwzip.errors import TableTooLargeError
 from bwzip.files import formats, sources
+from bwzip.kernels import codec
 from bwzip.machine import choose_threads
 from bwzip.search.pattern.rules import PatternError
 from bwzip.search.print import report
@@ -61,6 +62,7 @@ def run(arguments: Arguments) -> int:
         print(f"bwzip {__version__}")
         return messages.DONE
     patterns, operands = split_operands(arguments)
+    codec.tune_allocator()
     try:
         reporter = make_reporter(arguments, patterns)
         if _selects_nothing(reporter) and reporter.mode != report.NAME_IF_NOT:

@@ -255,7 +255,7 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
     return text;
 }
 
-static PyObject *py_unmap_freed_blocks(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(none))
+static PyObject *py_tune_allocator(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(none))
 {
 #ifdef __GLIBC__
     mallopt(M_MMAP_THRESHOLD, 8 << 20);
@@ -265,7 +265,7 @@ static PyObject *py_unmap_freed_blocks(PyObject *Py_UNUSED(module), PyObject *Py
 }
 
 static PyMethodDef functions[] = {
-    {"unmap_freed_blocks", py_unmap_freed_blocks, METH_NOARGS, NULL},
+    {"tune_allocator", py_tune_allocator, METH_NOARGS, NULL},
     {"crc32c", py_crc32c, METH_VARARGS, NULL},
     {"survey", py_survey, METH_VARARGS, NULL},
     {"mask", py_mask, METH_VARARGS, NULL},
