@@ -85,7 +85,7 @@ ALWAYS_INLINE Share *put_run(Writing *self, Share *share, uint8_t symbol, uint8_
     const Past *own = &forecast->symbols[symbol];
     Choice choice;
     uint32_t class_ =
-        (length > 4) & (length == own->length) ? SAME_LENGTH : class_of_length(length);
+        ((length > 4) & (length == own->length)) ? SAME_LENGTH : class_of_length(length);
     class_ = length == own->left ? WHOLE_REST : class_;
     weigh_length(forecast, symbol, next, &choice, vector);
     share = put_class(self, share, &choice, class_, vector);
