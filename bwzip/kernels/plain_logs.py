@@ -35,6 +35,8 @@ _FORMS = (
     rf"(?<![A-Za-z]){_SYSLOG}",
     rf"{_START}(?P<m>\d\d)-(?P<d>\d\d) {_MINUTE}:(?P<S>\d\d)[.,](?P<f>\d+)",
     rf"{_START}[IWEF](?P<m>\d\d)(?P<d>\d\d) {_MINUTE}:(?P<S>\d\d)[.,](?P<f>\d+)",
+    r"(?<!\d)(?P<Y>\d{4})-(?P<m>\d\d)-(?P<d>\d\d)-(?P<H>\d\d)\.(?P<M>\d\d)\.(?P<S>\d\d)\.(?P<f>\d+)"
+    r"(?:(?P<minutes>[-+]\d{3})(?![^\W_]))?",
     _START + _EPOCH,
     rf'"[@_]?(?i:{_KEYS})" ?: ?"?{_EPOCH}',
 )
@@ -159,6 +161,8 @@ def _stamp_of(fields: dict[str, str]) -> _Stamp:
     if "Y" not in fields and "y" not in fields:
         return _YEARLESS, (time - datetime(2000, 1, 1)) // timedelta.resolution
     micros = (time - datetime(1970, 1, 1)) // timedelta.resolution
+    if "minutes" in fields:
+        return _ZONED, micros - int(fields["minutes"]) * 60 * 10**6
     if "z" not in fields and fields.get("Z") not in ("UTC", "GMT", "Z"):
         return _LOCAL, micros
     digits = re.sub(r"\D", "", zone := fields.get("z", "")).ljust(4, "0")

@@ -27,6 +27,8 @@ FORMS = [
     lambda t: t.astimezone().strftime("%Y/%m/%d %H:%M:%S,250"),
     lambda t: t.astimezone(timezone(timedelta(hours=-7))).strftime("[%d/%b/%Y:%H:%M:%S %z]"),
     lambda t: t.astimezone().strftime("%b %e %H:%M:%S"),
+    lambda t: t.astimezone().strftime("%Y-%m-%d-%H.%M.%S.000500"),
+    lambda t: t.astimezone(timezone(timedelta(hours=-7))).strftime("%Y-%m-%d-%H.%M.%S.0-420"),
     lambda t: f"{t.timestamp():.0f}",
     lambda t: f'{{"ts":{t.timestamp():.0f}000}}',
 ]
@@ -102,6 +104,8 @@ def select(lines, options):
 
 
 def model(lines, options):
+    if options["pattern"] == "" and set(options) - {"-m"} == {"pattern", "-v", "-c"}:
+        return 1, ""  # GNU grep then reads nothing, and prints no count.
     chosen = select(lines, options)
     selected = {number for numbers in chosen for number in numbers}
     if "-c" in options:
@@ -138,8 +142,6 @@ def test_seeded_questions(cli, first):
     for seed in range(first, first + 250):
         rng = random.Random(seed)
         lines, options = make_log(rng), make_options(rng)
-        if options["pattern"] == "" and "-v" in options and len(options) < 4:
-            continue  # Like GNU grep, it may then read nothing, and print no count.
         text = "".join(line + "\n" for line, _ in lines).encode()
         order = rng.choice(["lines", "text"])
         by_lines = b"".join(
@@ -197,6 +199,7 @@ def test_the_twins_find_the_same_times():
         "I0301 10:15:00.5",
         "3/4/26 10:15",
         "at 10:15",
+        "dump-2026-03-01-10.15.00.tar",
     ]
     for _ in range(50):
         lines = [line for line, _ in make_log(rng)] + others

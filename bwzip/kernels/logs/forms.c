@@ -1,4 +1,4 @@
-/* Every known form has an anchor: the colon after its hour, the colon after its JSON key, or the
+/* Every known form has an anchor: the mark after its hour, the colon after its JSON key, or the
  * start of its line. A vector loop finds the bytes that may be anchors, and the parsers read
  * outwards from them. Text without timestamps therefore costs nothing for each line.
  */
@@ -14,7 +14,7 @@ typedef uint8_t Bytes __attribute__((vector_size(16)));
 typedef int8_t Mask __attribute__((vector_size(16)));
 
 /* How far the test for an anchor looks back and ahead. */
-enum { BEHIND = 2, AHEAD = 10, WIDTH = sizeof(Bytes) };
+enum { BEHIND = 3, AHEAD = 10, WIDTH = sizeof(Bytes) };
 
 ALWAYS_INLINE Bytes load(const uint8_t *from)
 {
@@ -36,7 +36,8 @@ ALWAYS_INLINE int first_anchor(const uint8_t *at, uint8_t eol)
     Mask colon = load(at) == ':';
     Mask clock = colon & digits(at - 1) & digits(at + 1) & ~digits(at + 3);
     Mask count = (colon | (load(at) == eol)) & digits(at + 4) & digits(at + 7) & digits(at + 10);
-    Mask found = clock | count;
+    Mask dotted = (load(at - 3) == '-') & (load(at) == '.') & (load(at + 3) == '.');
+    Mask found = clock | count | dotted;
     uint64_t low = load_le64(&found), high = load_le64((const uint8_t *)&found + 8);
     if (LIKELY(!(low | high)))
         return WIDTH;
@@ -53,7 +54,7 @@ static int64_t next_anchor(const Text *text, int64_t at)
                     return at + lane;
             }
         }
-        if (text->bytes[at] == ':' || text->bytes[at] == text->eol)
+        if (text->bytes[at] == ':' || text->bytes[at] == '.' || text->bytes[at] == text->eol)
             break;
         at++;
     }
@@ -246,6 +247,27 @@ ALWAYS_INLINE Finding dated_clock(const Text *text, int64_t colon, Stamp *stamp)
     return joint == ' ' && doubtful_date(text, before) ? DOUBTFUL : NO_STAMP;
 }
 
+/* IBM's 2026-03-01-10.15.00.123456+060, whose zone is in minutes and whose first dot is at `dot`.
+ */
+static bool dotted_clock(const Text *text, int64_t dot, Stamp *stamp)
+{
+    Fields fields = {.hour = number_at(text, dot - 2, 2),
+                     .minute = number_at(text, dot + 1, 2),
+                     .second = number_at(text, dot + 4, 2),
+                     .zone = NO_ZONE};
+    int64_t after = dot + 7;
+    /* Without the fraction, this is as often a part of a file's name. */
+    if (byte_at(text, dot - 3) != '-' || byte_at(text, dot - 6) != '-' ||
+        byte_at(text, dot + 3) != '.' || byte_at(text, dot + 6) != '.' || !digit_at(text, after))
+        return false;
+    fields.micros = read_fraction(text, &after);
+    uint8_t sign = byte_at(text, after);
+    int64_t minutes = sign == '+' || sign == '-' ? number_at(text, after + 1, 3) : -1;
+    if (minutes >= 0 && !alnum_at(text, after + 4))
+        fields.zone = (sign == '-' ? -60 : 60) * minutes;
+    return iso_date(text, dot - 3, &fields) && make_stamp(&fields, stamp);
+}
+
 /* Ten digits of seconds since 1970 or thirteen of milliseconds, with any fraction. */
 static bool epoch_at(const Text *text, int64_t at, Stamp *stamp)
 {
@@ -309,10 +331,12 @@ Finding find_known_form(const Text *shared, int64_t *at, Stamp *stamp)
             finding = dated_clock(text, anchor, stamp);
         else if (is_colon)
             finding = json_epoch(text, anchor, stamp) ? STAMP : NO_STAMP;
+        else if (text->bytes[anchor] == '.')
+            finding = dotted_clock(text, anchor, stamp) ? STAMP : NO_STAMP;
         else
             finding = leading_epoch(text, anchor + 1, stamp) ? STAMP : NO_STAMP;
         if (finding != NO_STAMP) {
-            *at = anchor + !is_colon;
+            *at = anchor + (text->bytes[anchor] == text->eol);
             return finding;
         }
     }
