@@ -142,9 +142,21 @@ def split_operands(arguments: Arguments) -> tuple[list[bytes], list[str]]:
     patterns = []
     for key, value in given or [("regexp", files.pop(0))]:
         patterns += (
-            read_lines(value, arguments) if key == "file" else os.fsencode(value).split(b"\n")
+            _read_patterns(value, arguments) if key == "file" else os.fsencode(value).split(b"\n")
         )
     return patterns, files
+
+
+def _read_patterns(name: str, arguments: Arguments) -> list[bytes]:
+    lines = read_lines(name, arguments)
+    if arguments.flag("binary") or arguments.flag("no-messages"):
+        return lines
+    rules = _rules(arguments)
+    if len(lines) == 1 and b"\r" in lines[0][1:]:
+        messages.say("a CR alone does not end a line, so this is one pattern", name)
+    elif b"" in lines and any(lines) and not (rules.word or rules.whole_line):
+        messages.say("has an empty line, which matches every line", name)
+    return lines
 
 
 def read_lines(name: str, arguments: Arguments) -> list[bytes]:

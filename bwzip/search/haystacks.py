@@ -16,6 +16,7 @@ from bwzip.text.start import (
     is_binary,
     judge_start,
     peek,
+    start_of_one_line,
     utf16_sample,
 )
 from bwzip.threads import ordered_map
@@ -52,6 +53,10 @@ class Haystack:
 
     def sample(self) -> bytes:
         """The first bytes, if they may be UTF-16."""
+        return b""
+
+    def start_of_one_line(self) -> bytes:
+        """The first bytes, if no LF is near."""
         return b""
 
     def is_not_utf8(self) -> bool:
@@ -116,6 +121,9 @@ class StreamHaystack(Haystack):
     def sample(self) -> bytes:
         return self._head
 
+    def start_of_one_line(self) -> bytes:
+        return b"" if LF in self._head else self._head
+
 
 class PipedHaystack(Haystack):
     """A .bwz file that can only be read from front to back."""
@@ -148,6 +156,9 @@ class PipedHaystack(Haystack):
     def sample(self) -> bytes:
         return utf16_sample(self._first)
 
+    def start_of_one_line(self) -> bytes:
+        return start_of_one_line(self._first)
+
     def is_not_utf8(self) -> bool:
         return self._not_utf8 or _is_not_utf8(self._flags)
 
@@ -177,6 +188,9 @@ class StoredHaystack(Haystack):
 
     def sample(self) -> bytes:
         return utf16_sample(self._first)
+
+    def start_of_one_line(self) -> bytes:
+        return start_of_one_line(self._first)
 
     def is_not_utf8(self) -> bool:
         return _is_not_utf8([entry.facts.flags for entry in self.text.layout.blocks])

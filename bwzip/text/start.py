@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 # A file is binary if this much of its start holds a NUL.
 BINARY_WINDOW = 32 << 10
 
+_LONG_LINE = 4 << 10
 _MARK_FLAGS = frames.UTF8_BOM | frames.UTF16LE_BOM | frames.UTF16BE_BOM
 
 
@@ -70,6 +71,13 @@ def utf16_sample(first: list[TextBlock]) -> bytes:
         return b""
     start = read_start(first, nuls[0] + 3)
     return b"" if start.endswith(bytes(3)) else read_start(first, encodings.SAMPLE_SIZE)
+
+
+def start_of_one_line(first: list[TextBlock]) -> bytes:
+    """The first bytes if these blocks have no LF, which their headers tell."""
+    if any(block.facts.newlines for block in first):
+        return b""
+    return read_start(first, _LONG_LINE)
 
 
 def read_start(first: list[TextBlock], size: int) -> bytes:

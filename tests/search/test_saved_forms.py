@@ -132,3 +132,22 @@ def test_a_line_longer_than_many_blocks(cli, strategy):
             cli("grep", "--strategy", strategy, "-nbi", pattern, "a.bwz").out == b"2:6:%s\n" % long
         )
     assert cli("grep", "--strategy", strategy, "-n", "z$", "a.bwz").out == b"3:last z\n"
+
+
+def test_lines_that_end_with_a_cr_alone_get_a_message(cli, pipe):
+    data = CLEAN.replace("\n", "\r").encode()
+    Path("plain").write_bytes(data)
+    for name in "plain", save("a.bwz", data, 7), pipe(pack(data)):
+        status, out, err = cli("grep", "-c", ",", name)
+        assert (status, out) == (0, b"1\n") and "a CR alone does not end a line" in err
+    assert not cli("grep", "-Uc", ",", "plain").err
+
+
+@pytest.mark.parametrize(
+    ("patterns", "cause"), [(b"id\rend\r", "a CR alone"), (b"id\nend\n\n", "an empty line")]
+)
+def test_a_pattern_file_that_misleads_gets_a_message(cli, patterns, cause):
+    Path("patterns").write_bytes(patterns)
+    Path("text").write_text(CLEAN, encoding="utf-8")
+    assert cause in cli("grep", "-f", "patterns", "text").err
+    assert not cli("grep", "-sf", "patterns", "text").err
