@@ -137,7 +137,9 @@ def _options_for(url: str, options: Mapping[str, Any] | None) -> dict[str, Any]:
     if urls.is_http(url):
         from bwzip.files.remote.http import http_options
 
-        return http_options(url, given)
+        # Older versions of fsspec give their HTTP class no protocol, and so miss its settings.
+        settings = fsspec.config.conf
+        return http_options(url, {**settings.get("http", {}), **settings.get("https", {}), **given})
     if urls.has_login(url):
         raise Failure("S3 takes its keys from the environment, not the URL", errno.EINVAL)
     from bwzip.files.remote.s3 import s3_options
