@@ -102,6 +102,10 @@ def _hook(judge: _Judge, passed: list[aiohttp.ClientResponse]) -> Callable[..., 
         try:
             judge(response)
         except Failure:
+            if response.content.is_eof():
+                # Its connection is back in the pool, where older versions of aiohttp keep it
+                # paused until the body is taken.
+                await response.read()
             response.close()  # aiohttp would leave it open, and the body would keep coming.
             raise
         passed.append(response)
