@@ -125,7 +125,21 @@ class StreamHaystack(Haystack):
         return b"" if LF in self._head else self._head
 
 
-class PipedHaystack(Haystack):
+class _BlockHaystack(Haystack):
+    """A .bwz file, whose first blocks tell what kind of text it holds."""
+
+    def __init__(self, first: list[TextBlock], decoding: Decoding) -> None:
+        self._first = first
+        self.encoding, self.skip, self.binary = judge_start(first, decoding)
+
+    def sample(self) -> bytes:
+        return utf16_sample(self._first)
+
+    def start_of_one_line(self) -> bytes:
+        return start_of_one_line(self._first)
+
+
+class PipedHaystack(_BlockHaystack):
     """A .bwz file that can only be read from front to back."""
 
     def __init__(
@@ -138,8 +152,8 @@ class PipedHaystack(Haystack):
         self._threads = threads
         self._has_more = has_more
         self._flags: list[int] = []
-        self._first, self._blocks = first_blocks(blocks, has_more)
-        self.encoding, self.skip, self.binary = judge_start(self._first, decoding)
+        first, self._blocks = first_blocks(blocks, has_more)
+        super().__init__(first, decoding)
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         if self.encoding or query.rules.eol != LF or needs.before or needs.after:
@@ -153,12 +167,6 @@ class PipedHaystack(Haystack):
         search = LineSearch(query, needs, complain, self.skip)
         return search.run(map(self._note, self._blocks), self._threads, has_more=self._has_more)
 
-    def sample(self) -> bytes:
-        return utf16_sample(self._first)
-
-    def start_of_one_line(self) -> bytes:
-        return start_of_one_line(self._first)
-
     def is_not_utf8(self) -> bool:
         return self._not_utf8 or _is_not_utf8(self._flags)
 
@@ -167,13 +175,12 @@ class PipedHaystack(Haystack):
         return block
 
 
-class StoredHaystack(Haystack):
+class StoredHaystack(_BlockHaystack):
     """A .bwz file that can be read at any offset."""
 
     def __init__(self, text: StoredText, decoding: Decoding) -> None:
         self.text = text
-        self._first = first_blocks(text.blocks())[0]
-        self.encoding, self.skip, self.binary = judge_start(self._first, decoding)
+        super().__init__(first_blocks(text.blocks())[0], decoding)
 
     def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
         text = self.text
@@ -185,12 +192,6 @@ class StoredHaystack(Haystack):
         from bwzip.search.window import Window
 
         return Window(text, 0, text.size, 0, self.skip).surround(found, needs, complain)
-
-    def sample(self) -> bytes:
-        return utf16_sample(self._first)
-
-    def start_of_one_line(self) -> bytes:
-        return start_of_one_line(self._first)
 
     def is_not_utf8(self) -> bool:
         return _is_not_utf8([entry.facts.flags for entry in self.text.layout.blocks])

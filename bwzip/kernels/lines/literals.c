@@ -13,11 +13,9 @@
 
 #include "classes.h"
 #include "cpu.h"
-#include "unaligned.h"
+#include "lanes.h"
 
 enum { ROOT = 0, FILTER_WIDTH = 8, MAX_ROWS = 8192, PROBES = 3 };
-
-typedef uint8_t Lanes __attribute__((vector_size(16)));
 
 /* Every string has at `position` a byte whose bits under `mask` are `value`. */
 typedef struct {
@@ -191,16 +189,13 @@ bool literals_seal(Literals *set)
 /* Moves `at` to the first place that passes every probe, or gives up near `stop`. */
 ALWAYS_INLINE bool probe_ahead(const Literals *set, Text text, int64_t *at, int64_t stop)
 {
-    for (; stop - *at >= (int64_t)sizeof(Lanes) + FILTER_WIDTH; *at += sizeof(Lanes)) {
-        Lanes wrong = {0}, bytes;
-        for (int i = 0; i < PROBES; i++) {
-            memcpy(&bytes, text.bytes + *at + set->probes[i].position, sizeof bytes);
-            wrong |= (bytes & set->probes[i].mask) ^ set->probes[i].value;
-        }
-        Lanes passed = (Lanes)(wrong == 0);
-        uint64_t low = load_le64(&passed), high = load_le64((uint8_t *)&passed + 8);
-        if (low | high) {
-            *at += low ? __builtin_ctzll(low) / 8 : 8 + __builtin_ctzll(high) / 8;
+    for (; stop - *at >= BYTE_LANES + FILTER_WIDTH; *at += BYTE_LANES) {
+        Bytes wrong = {0};
+        for (const Probe *probe = set->probes; probe < set->probes + PROBES; probe++)
+            wrong |= (load_lanes(text.bytes + *at + probe->position) & probe->mask) ^ probe->value;
+        int lane = first_lane(wrong == 0);
+        if (lane < BYTE_LANES) {
+            *at += lane;
             return true;
         }
     }

@@ -6,51 +6,39 @@
 
 #include <string.h>
 
-#include "unaligned.h"
+#include "lanes.h"
 
 /* Finding anchors */
 
-typedef uint8_t Bytes __attribute__((vector_size(16)));
-typedef int8_t Mask __attribute__((vector_size(16)));
-
 /* How far the test for an anchor looks back and ahead. */
-enum { BEHIND = 3, AHEAD = 10, WIDTH = sizeof(Bytes) };
-
-ALWAYS_INLINE Bytes load(const uint8_t *from)
-{
-    Bytes bytes;
-    memcpy(&bytes, from, sizeof bytes);
-    return bytes;
-}
+enum { BEHIND = 3, AHEAD = 10 };
 
 ALWAYS_INLINE Mask digits(const uint8_t *from)
 {
     /* This moves the digits to the lowest signed values. */
-    return (Mask)(load(from) + (uint8_t)(128 - '0')) < -118;
+    return (Mask)(load_lanes(from) + (uint8_t)(128 - '0')) < -118;
 }
 
-/* The first of WIDTH bytes that may be an anchor, or WIDTH. A line end stands for the start of the
- * next line. Ten digits that begin one to four bytes on cover the three places tested. */
+/* The first lane that may be an anchor, or BYTE_LANES. A line end stands for the start of the next
+ * line. Ten digits that begin one to four bytes on cover the three places tested. */
 ALWAYS_INLINE int first_anchor(const uint8_t *at, uint8_t eol)
 {
-    Mask colon = load(at) == ':';
+    Mask colon = load_lanes(at) == ':';
     Mask clock = colon & digits(at - 1) & digits(at + 1) & ~digits(at + 3);
-    Mask count = (colon | (load(at) == eol)) & digits(at + 4) & digits(at + 7) & digits(at + 10);
-    Mask dotted = (load(at - 3) == '-') & (load(at) == '.') & (load(at + 3) == '.');
-    Mask found = clock | count | dotted;
-    uint64_t low = load_le64(&found), high = load_le64((const uint8_t *)&found + 8);
-    if (LIKELY(!(low | high)))
-        return WIDTH;
-    return low ? __builtin_ctzll(low) / 8 : 8 + __builtin_ctzll(high) / 8;
+    Mask count =
+        (colon | (load_lanes(at) == eol)) & digits(at + 4) & digits(at + 7) & digits(at + 10);
+    Mask dotted =
+        (load_lanes(at - 3) == '-') & (load_lanes(at) == '.') & (load_lanes(at + 3) == '.');
+    return first_lane(clock | count | dotted);
 }
 
 static int64_t next_anchor(const Text *text, int64_t at)
 {
     while (at < text->size) {
         if (at >= BEHIND) {
-            for (; at + WIDTH + AHEAD <= text->size; at += WIDTH) {
+            for (; at + BYTE_LANES + AHEAD <= text->size; at += BYTE_LANES) {
                 int lane = first_anchor(text->bytes + at, text->eol);
-                if (lane < WIDTH)
+                if (lane < BYTE_LANES)
                     return at + lane;
             }
         }
@@ -247,8 +235,7 @@ ALWAYS_INLINE Finding dated_clock(const Text *text, int64_t colon, Stamp *stamp)
     return joint == ' ' && doubtful_date(text, before) ? DOUBTFUL : NO_STAMP;
 }
 
-/* IBM's 2026-03-01-10.15.00.123456+060, whose zone is in minutes and whose first dot is at `dot`.
- */
+/* IBM's 2026-03-01-10.15.00.123456+060, with a zone in minutes. Its first dot is at `dot`. */
 static bool dotted_clock(const Text *text, int64_t dot, Stamp *stamp)
 {
     Fields fields = {.hour = number_at(text, dot - 2, 2),

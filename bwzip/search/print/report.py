@@ -186,10 +186,12 @@ class Reporter:
         """Say so if lines may have been missed for their encoding or their ends."""
         if haystack.has_narrow_lines:
             self.warn(f"some lines are not in {haystack.encoding}; -aU searches those", name)
-        is_plain = not (haystack.binary or haystack.encoding) and self.query.rules.eol == spans.LF
-        if is_plain and self.query.rules.crlf and b"\r" in haystack.start_of_one_line()[:-1]:
+        rules = self.query.rules
+        if haystack.encoding or rules.eol != spans.LF:
+            return
+        if not haystack.binary and rules.crlf and b"\r" in haystack.start_of_one_line()[:-1]:
             self.warn("a CR alone does not end a line, so this is searched as one line", name)
-        if haystack.encoding or self.query.rules.invert or self.query.rules.eol != spans.LF:
+        if rules.invert:
             return
         if haystack.binary:
             if not found and (encoding := encodings.unmarked_utf16(haystack.sample())):
