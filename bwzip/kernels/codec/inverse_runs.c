@@ -6,11 +6,7 @@
  * far fewer. Squaring the map costs a step for each span, and saves one for every other byte.
  */
 #include "inverse.h"
-
-typedef struct __attribute__((packed, aligned(4))) {
-    uint64_t span_starts;
-    uint32_t last_before; /* the number of the last span that starts before this cell */
-} Cell;
+#include "span_starts.h"
 
 typedef struct {
     uint32_t shift;
@@ -28,13 +24,13 @@ typedef struct {
     const Head *head;
     uint8_t *text;
     uint32_t stride;
-    Cell *cells, *spare_cells;
+    SpanStarts *cells, *spare_cells;
     Map map, spare;
 } RunTable;
 
 static size_t cell_count(const Head *head)
 {
-    return trap_row(head) / 64 + 1;
+    return span_starts_count(trap_row(head));
 }
 
 /* Besides the runs: the primary row, which may split one, the trap and an end mark. Rounding
@@ -54,7 +50,7 @@ static size_t map_size(const Head *head, uint32_t stride, bool last)
 static size_t memory_size(const Head *head, uint32_t stride)
 {
     return sizeof(RunTable) + map_size(head, stride, true) + map_size(head, stride, false) +
-           2 * cell_count(head) * sizeof(Cell);
+           2 * cell_count(head) * sizeof(SpanStarts);
 }
 
 static Map empty_map(const RunTable *table, void *memory, uint32_t stride)
@@ -71,15 +67,16 @@ static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text
     uint8_t *last = (uint8_t *)(table + 1), *other = last + map_size(head, stride, true);
     *table = (RunTable){.head = head, .text = text, .stride = stride};
     table->cells =
-        memset(other + map_size(head, stride, false), 0, cell_count(head) * sizeof(Cell));
+        memset(other + map_size(head, stride, false), 0, cell_count(head) * sizeof(SpanStarts));
     table->spare_cells = table->cells + cell_count(head);
     table->map = empty_map(table, stride == 2 ? other : last, 1);
     table->spare.spans = (Span *)(stride == 2 ? last : other);
 }
 
-ALWAYS_INLINE void add_span(Map *map, Cell *cells, uint32_t row, uint32_t shift, uint32_t bytes)
+ALWAYS_INLINE void add_span(Map *map, SpanStarts *cells, uint32_t row, uint32_t shift,
+                            uint32_t bytes)
 {
-    cells[row / 64].span_starts |= 1ull << row % 64;
+    mark_span_start(cells, row);
     if (map->starts)
         map->starts[map->count] = row;
     map->spans[map->count++] = (Span){shift, bytes};
@@ -105,21 +102,6 @@ static void add_runs(void *memory, const RunList *runs, uint32_t next_row[256])
     table->map = map;
 }
 
-ALWAYS_INLINE void count_spans(const RunTable *table)
-{
-    uint32_t last = UINT32_MAX;
-    for (Cell *cell = table->cells, *end = cell + cell_count(table->head); cell < end; cell++) {
-        cell->last_before = last;
-        last += (uint32_t)__builtin_popcountll(cell->span_starts);
-    }
-}
-
-ALWAYS_INLINE uint32_t span_at(const Cell *cells, uint32_t row)
-{
-    const Cell *cell = &cells[row / 64];
-    return cell->last_before + (uint32_t)__builtin_popcountll(cell->span_starts << (~row % 64));
-}
-
 /* The top bit of the first byte that is an LF, and maybe of later ones; 0 if there is none. */
 ALWAYS_INLINE uint32_t find_lf(uint32_t bytes)
 {
@@ -134,9 +116,10 @@ ALWAYS_INLINE uint32_t find_lf(uint32_t bytes)
 ALWAYS_INLINE void square(RunTable *table, uint32_t stride, Order order)
 {
     const Map from = table->map;
-    const Cell *cells = table->cells;
+    const SpanStarts *cells = table->cells;
     Map to = empty_map(table, table->spare.spans, 2 * stride);
-    Cell *new_cells = memset(table->spare_cells, 0, cell_count(table->head) * sizeof(Cell));
+    SpanStarts *new_cells =
+        memset(table->spare_cells, 0, cell_count(table->head) * sizeof(SpanStarts));
     from.starts[from.count] = trap_row(table->head) + 1;
     for (uint32_t i = 0; i < from.count; i++) {
         Span first = from.spans[i];
@@ -166,7 +149,7 @@ ALWAYS_INLINE uint32_t finish_inline(void *memory)
     const Order order = table->head->order;
     uint32_t row = 0, size = order == TEXT_ORDER ? table->head->text_size : 0;
     add_span(&table->map, table->cells, trap_row(table->head), 0, 0);
-    count_spans(table);
+    count_span_starts(table->cells, cell_count(table->head));
     for (uint32_t offset = size; offset % table->stride; offset--) {
         Span span = table->map.spans[span_at(table->cells, row)];
         table->text[offset - 1] = (uint8_t)span.bytes;
@@ -177,7 +160,7 @@ ALWAYS_INLINE uint32_t finish_inline(void *memory)
             square(table, stride, TEXT_ORDER);
         else
             square(table, stride, LINE_ORDER);
-        count_spans(table);
+        count_span_starts(table->cells, cell_count(table->head));
     }
     return row;
 }
@@ -190,7 +173,7 @@ DISPATCHED(uint32_t, finish, (void *memory), (memory))
 ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t distance,
                               uint32_t stride)
 {
-    const Cell *cells = table->cells;
+    const SpanStarts *cells = table->cells;
     const Span *spans = table->map.spans, *found[MAX_WALKS];
     const size_t count = walks->count;
     for (ptrdiff_t back = stride; back <= distance; back += stride) {
@@ -198,8 +181,7 @@ ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t dist
             __builtin_prefetch(found[i] = &spans[span_at(cells, walks->rows[i])]);
         for (size_t i = 0; i < count; i++) {
             uint32_t row = walks->rows[i] += found[i]->shift, bytes = TO_LE32(found[i]->bytes);
-            __builtin_prefetch(&cells[row / 64]);
-            __builtin_prefetch(&cells[row / 64].last_before); /* may be on the next line */
+            prefetch_span_at(cells, row);
             memcpy(walks->ends[i] - back, &bytes, stride);
         }
     }
@@ -222,7 +204,7 @@ DISPATCHED(void, walk, (const void *table, Walks *walks, uint32_t distance),
  * that of the line's start up to that byte. */
 ALWAYS_INLINE void take_line_steps(const RunTable *table, LineWalks *walks, uint32_t stride)
 {
-    const Cell *cells = table->cells;
+    const SpanStarts *cells = table->cells;
     const Span *spans = table->map.spans, *found[MAX_WALKS];
     uint8_t *text = walks->text;
     for (uint32_t count; (count = walks->count);) {
@@ -235,8 +217,7 @@ ALWAYS_INLINE void take_line_steps(const RunTable *table, LineWalks *walks, uint
             uint32_t size = (uint32_t)__builtin_ctz(lf | 1u << (8 * stride - 1)) / 8 + 1;
             LineStep step = {walks->walks[lane].row + span.shift, span.bytes, size, lf != 0};
             uint32_t row = line_walks_step(walks, text, lane, step, stride);
-            __builtin_prefetch(&cells[row / 64]);
-            __builtin_prefetch(&cells[row / 64].last_before);
+            prefetch_span_at(cells, row);
         }
     }
 }

@@ -1,7 +1,6 @@
 #include "step_tables.h"
 
 #define RUN_BYTES (sizeof(uint32_t) + 1)
-#define TABLE_BYTES_PER_RUN (sizeof(Span) + sizeof(uint32_t))
 #define MIN_TABLE_ROOM ((size_t)8 << 20)
 #define SEGMENT_HINTS (1u << 14)
 
@@ -78,7 +77,8 @@ Status stepper_open(Stepper *stepper, Index *index, Workspace *workspace, int64_
     size_t runs = head->run_count * RUN_BYTES + buckets * 24;
     /* Stay within what decoding the block would take. */
     size_t spare = (head->column_size - head->run_count) * RUN_BYTES;
-    size_t tables = head->run_count * TABLE_BYTES_PER_RUN + buckets * 24;
+    size_t tables = head->run_count * sizeof(Span) + buckets * 24 +
+                    span_starts_count(head->column_size) * sizeof(SpanStarts);
     if (tables > spare && tables > MIN_TABLE_ROOM)
         tables = spare > MIN_TABLE_ROOM ? spare : MIN_TABLE_ROOM;
     /* Only pages that are used cost anything, and those of a workspace that grows cost again. */
@@ -139,7 +139,7 @@ static uint32_t list_shrinking_segments(Stepper *stepper)
     return count;
 }
 
-void stepper_turn(Stepper *stepper, Direction direction, uint32_t walkers)
+void stepper_turn(Stepper *stepper, Direction direction, uint64_t walkers)
 {
     const Head *head = stepper->head;
     stepper->visits_before_table =
@@ -157,9 +157,8 @@ void stepper_turn(Stepper *stepper, Direction direction, uint32_t walkers)
     }
     uint32_t count =
         direction == GROW ? list_growing_segments(stepper) : list_shrinking_segments(stepper);
-    uint32_t hints = ruler_plan(&stepper->ruler, stepper->segments[count - 1].end,
-                                count < SEGMENT_HINTS / 4 ? 4 * count : SEGMENT_HINTS);
-    ruler_fill(&stepper->ruler, hints, stepper->segments, sizeof(Segment), 0, count);
+    ruler_fill(&stepper->ruler, count < SEGMENT_HINTS / 4 ? 4 * count : SEGMENT_HINTS,
+               stepper->segments, count);
 }
 
 void reserve_runs(Stepper *stepper, Bucket *bucket)
@@ -217,22 +216,42 @@ static Status fill_shrinking_spans(const Bucket *bucket, Span *restrict spans)
     return OK;
 }
 
+/* Bits are gathered in a register, since spans are often short and share a word. */
+ALWAYS_INLINE void mark_spans_inline(SpanStarts *starts, size_t starts_count, const Span *spans,
+                                     uint32_t count)
+{
+    memset(starts, 0, starts_count * sizeof *starts);
+    uint64_t bits = 0;
+    for (uint32_t i = 0, place = 0; i < count; i++) {
+        uint32_t end = spans[i].end_and_symbol >> SPAN_SYMBOL_BITS;
+        starts[place / 64].bits = bits |= 1ull << place % 64;
+        bits &= -(uint64_t)((place ^ end) < 64);
+        place = end;
+    }
+    count_span_starts(starts, starts_count);
+}
+
+DISPATCHED(void, mark_spans,
+           (SpanStarts * starts, size_t starts_count, const Span *spans, uint32_t count),
+           (starts, starts_count, spans, count))
+
 Status build_table(Stepper *stepper, Bucket *bucket)
 {
     const BucketStart *start = bucket_start(bucket);
     uint32_t count = bucket->runs.count, length = start[1].position - start->position;
-    uint32_t hints = ruler_plan(&bucket->ruler, length, count);
-    size_t size = count * sizeof(Span) + hints * sizeof(uint32_t) + 8;
+    size_t starts_count = span_starts_count(length);
+    size_t size = count * sizeof(Span) + starts_count * sizeof(SpanStarts) + 8;
     if (length >> (32 - SPAN_SYMBOL_BITS) ||
         size > (size_t)(stepper->tables_end - stepper->next_table))
         return OK;
     Span *spans = take(&stepper->next_table, count * sizeof(Span));
-    bucket->ruler.hints = take(&stepper->next_table, hints * sizeof(uint32_t));
+    SpanStarts *starts = take(&stepper->next_table, starts_count * sizeof(SpanStarts));
     if (stepper->direction == GROW)
         fill_growing_spans(stepper, bucket, spans);
     else
         TRY(fill_shrinking_spans(bucket, spans));
-    ruler_fill(&bucket->ruler, hints, spans, sizeof(Span), SPAN_SYMBOL_BITS, count);
+    mark_spans(starts, starts_count, spans, count);
+    bucket->span_starts = starts;
     bucket->spans = spans;
     return OK;
 }

@@ -2,6 +2,7 @@
 #ifndef BWZIP_STEP_TABLES_H
 #define BWZIP_STEP_TABLES_H
 
+#include "span_starts.h"
 #include "steps.h"
 
 #define NO_BUCKET UINT32_MAX /* of the segment whose rows cannot shrink */
@@ -15,7 +16,7 @@ typedef struct {
 
 struct Bucket {
     const Span *spans; /* NULL while it has no table */
-    Ruler ruler;
+    const SpanStarts *span_starts;
     RunList runs; /* `starts` is NULL until it is decoded */
     const Snapshot *snapshot;
     uint32_t member, entry, visits;

@@ -12,7 +12,6 @@
 typedef struct {
     Bucket *bucket;
     const Segment *segment;
-    const uint32_t *hint;
     uint32_t place, number;
 } Pending;
 
@@ -172,7 +171,7 @@ static Status step_without_tables(Stepper *stepper, const Pending *pending, uint
     TRY(decode_buckets(stepper, pending, count));
     for (const Pending *one = pending; one < pending + count; one++) {
         Bucket *bucket = one->bucket;
-        if (bucket->is_whole && ++bucket->visits == stepper->visits_before_table)
+        if (bucket->is_whole && ++bucket->visits >= stepper->visits_before_table && !bucket->spans)
             TRY(build_table(stepper, bucket));
         if (stepper->direction == GROW)
             TRY(grow_by_counting(stepper, one, &steps[one->number]));
@@ -186,13 +185,17 @@ static Status step_without_tables(Stepper *stepper, const Pending *pending, uint
 
 ALWAYS_INLINE void step_with_tables(const Pending *pending, uint32_t count, Step *steps)
 {
-    for (const Pending *one = pending; one < pending + count; one++)
-        __builtin_prefetch(&one->bucket->spans[*one->hint]);
-    for (const Pending *one = pending; one < pending + count; one++) {
-        const Span *spans = one->bucket->spans;
-        Span span = spans[ruler_find(one->hint, spans, sizeof span, SPAN_SYMBOL_BITS, one->place)];
-        steps[one->number] =
-            (Step){one->place + span.shift, (span.end_and_symbol >> SPAN_SYMBOL_BITS) - one->place,
+    const Span *found[MAX_STEPS_AT_ONCE];
+    for (uint32_t i = 0; i < count; i++) {
+        const Bucket *bucket = pending[i].bucket;
+        found[i] = &bucket->spans[span_at(bucket->span_starts, pending[i].place)];
+        __builtin_prefetch(found[i]);
+    }
+    for (uint32_t i = 0; i < count; i++) {
+        Span span = *found[i];
+        uint32_t place = pending[i].place;
+        steps[pending[i].number] =
+            (Step){place + span.shift, (span.end_and_symbol >> SPAN_SYMBOL_BITS) - place,
                    (uint8_t)span.end_and_symbol};
     }
 }
@@ -220,16 +223,14 @@ ALWAYS_INLINE Status step_all_inline(Stepper *stepper, const uint32_t *rows, uin
     Ruler ruler = stepper->ruler;
     for (uint32_t i = 0; i < count; i++) {
         uint32_t row = rows[i], key = row - (row >= skipped_row);
-        const Segment *segment = &segments[ruler_find(&ruler.hints[key >> ruler.shift], segments,
-                                                      sizeof *segment, 0, key)];
+        const Segment *segment = ruler_find(ruler, segments, key);
         if (UNLIKELY(row == skipped_row || segment->bucket == NO_BUCKET)) {
             steps[i] = (Step){row, row == skipped_row ? 1 : segment->end - row, EDGE};
             continue;
         }
-        Pending one = {&stepper->buckets[segment->bucket], segment, NULL, key + segment->shift, i};
+        Pending one = {&stepper->buckets[segment->bucket], segment, key + segment->shift, i};
         if (LIKELY(one.bucket->spans)) {
-            one.hint = &one.bucket->ruler.hints[one.place >> one.bucket->ruler.shift];
-            __builtin_prefetch(one.hint);
+            prefetch_span_at(one.bucket->span_starts, one.place);
             tabled[tabled_count++] = one;
         } else {
             counted[counted_count++] = one;

@@ -34,12 +34,6 @@ typedef struct {
 
 typedef struct Bucket Bucket;
 
-/* Keys up to `end` belong to that bucket, and key + shift is the place in its table. The key is a
- * position when growing, and a row when shrinking. */
-typedef struct {
-    uint32_t end, bucket, shift;
-} Segment;
-
 typedef struct {
     Index *index;
     const Head *head;
@@ -56,8 +50,8 @@ typedef struct {
 
 Status stepper_open(Stepper *stepper, Index *index, Workspace *workspace, int64_t max_steps);
 
-/* Must come before the first step. `walkers` is about how many will set out. */
-void stepper_turn(Stepper *stepper, Direction direction, uint32_t walkers);
+/* Must come before the first step. `walkers` is about how many will set out along a line. */
+void stepper_turn(Stepper *stepper, Direction direction, uint64_t walkers);
 
 /* The rows exist, and there are at most MAX_STEPS_AT_ONCE. */
 Status take_steps(Stepper *stepper, const uint32_t *rows, uint32_t count, Step *steps);

@@ -3,6 +3,8 @@
 /* Few walkers wait for memory instead of sharing the wait. A round is charged for that. */
 #define ROUND_COST 4
 
+#define USUAL_LINE 32
+
 /* Stands for `width` walks, from number `first`, which are now in the rows from `row`. */
 typedef struct {
     uint32_t row, width, first, size, newlines, filled, max_size;
@@ -147,8 +149,10 @@ Status walk_all(Stepper *stepper, const Route *route, Walk *walks, uint32_t coun
     Route bounded = *route;
     bounded.max_size = smaller(route->max_size, stepper->head->column_size + 1);
     Party party = {.route = &bounded, .walks = walks, .walk_count = count};
+    /* The way to a mark is as long as many lines. */
+    uint64_t lines = (uint64_t)count * (route->marks ? route->max_size / 2 / USUAL_LINE + 1 : 1);
     if (count)
-        stepper_turn(stepper, route->direction, count);
+        stepper_turn(stepper, route->direction, lines);
     Status status = walk_party(stepper, &party);
     free(party.waiting);
     /* Only a forged body can lead a walk round in a circle. */
