@@ -47,11 +47,14 @@ ALWAYS_INLINE uint32_t line_walks_step(LineWalks *walks, uint8_t *text, uint32_t
         line_walks_step_carefully(walks, lane, step);
         return walk->row;
     }
-    uint32_t line = walk->line + step.ends_line;
-    uint32_t row = step.row ^ ((step.row ^ line) & -step.ends_line);
+    uint32_t row = step.row;
+    if (UNLIKELY(step.ends_line)) {
+        row = ++walk->line;
+        walk->offset = offset + step.size;
+    } else {
+        walk->offset = offset + stride;
+    }
     walk->row = row;
-    walk->line = line;
-    walk->offset = offset + step.size;
     /* The walks write in more places at once than the processor follows by itself. */
     __builtin_prefetch(text + offset + 64, 1);
     memcpy(text + offset, &bytes, stride); /* the next step overwrites any that are too many */

@@ -100,9 +100,20 @@ static void restore_range(const void *task, size_t first, size_t stop)
     }
 }
 
+static void attach_bytes(const void *task, size_t first, size_t stop)
+{
+    const Level *level = task;
+    const uint8_t *text = level->bytes;
+    uint32_t *positions = (uint32_t *)reduced_text(level);
+    for (size_t i = first; i < stop; i++)
+        positions[i] |= (uint32_t)text[positions[i] - 1] << POSITION_BITS;
+}
+
 static void restore_lms_positions(const Level *level)
 {
     sais_list_lms(level, reduced_text(level));
+    if (carries_bytes(level))
+        crew_share(attach_bytes, level, (size_t)level->lms_count, LEAST_SHARED);
     crew_share(restore_range, level, (size_t)level->lms_count, LEAST_SHARED);
 }
 

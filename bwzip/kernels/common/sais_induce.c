@@ -25,19 +25,42 @@ static void find_byte_buckets(const Level *level, int32_t starts[257])
         starts[c + 1] = starts[c] + counts[0][c] + counts[1][c] + counts[2][c] + counts[3][c];
 }
 
-static void place_byte_lms(const Level *level, bool sorted, int32_t tails[256])
+/* Moves the sorted LMS positions to the ends of their buckets, and none moves down. */
+static void place_sorted_lms(const Level *level, int32_t tails[256])
+{
+    const uint8_t *text = level->bytes;
+    uint32_t *suffixes = (uint32_t *)level->suffixes;
+    const uint32_t mask = carries_bytes(level) ? (1u << POSITION_BITS) - 1 : UINT32_MAX;
+    for (int32_t stop = level->lms_count, first; stop > 0; stop = first) {
+        uint8_t byte = text[suffixes[stop - 1] & mask];
+        first = 0;
+        for (int32_t count = stop + 1; count > 1; count -= count / 2)
+            first += text[suffixes[first + count / 2 - 1] & mask] < byte ? count / 2 : 0;
+        size_t count = (size_t)(stop - first);
+        tails[byte] -= stop - first;
+        uint32_t *restrict placed = memmove(suffixes + tails[byte], suffixes + first, count * sizeof *placed);
+        uint8_t *restrict before = level->before + tails[byte];
+        if (carries_bytes(level)) {
+            for (size_t i = 0; i < count; i++) {
+                before[i] = (uint8_t)(placed[i] >> POSITION_BITS);
+                placed[i] &= mask;
+            }
+        } else {
+            for (size_t i = 0; i < count; i++) {
+                if (i + AHEAD < count)
+                    __builtin_prefetch(&text[placed[i + AHEAD] - 1]);
+                before[i] = text[placed[i] - 1];
+            }
+        }
+    }
+}
+
+static void place_unsorted_lms(const Level *level, int32_t tails[256])
 {
     const uint8_t *text = level->bytes;
     int32_t *suffixes = level->suffixes;
     uint8_t *before = level->before;
-    for (int32_t i = sorted ? level->lms_count - 1 : -1; i >= 0; i--) {
-        if (i >= AHEAD)
-            __builtin_prefetch(&text[suffixes[i - AHEAD]]);
-        int32_t position = suffixes[i], row = --tails[text[position]];
-        suffixes[row] = position;
-        before[row] = text[position - 1];
-    }
-    for (int32_t word = 0; !sorted && word * 64 < level->length; word++) {
+    for (int32_t word = 0; word * 64 < level->length; word++) {
         for (uint64_t bits = level->is_lms[word]; bits; bits &= bits - 1) {
             int32_t position = word * 64 + __builtin_ctzll(bits), row = --tails[text[position]];
             suffixes[row] = position;
@@ -139,10 +162,9 @@ static int induce_bytes(const Level *level, bool sorted)
     find_byte_buckets(level, starts);
     memcpy(heads, starts, sizeof heads);
     memcpy(tails, starts + 1, sizeof tails);
-    place_byte_lms(level, sorted, tails);
+    (sorted ? place_sorted_lms : place_unsorted_lms)(level, tails);
 
-    /* The second scan overwrites the marks' rows. Saving them is cheaper than a test in its loop.
-     */
+    /* The second scan overwrites the marks' rows. A copy is cheaper than a test in its loop. */
     bool by_marks = sorted && level->has_marks;
     uint8_t *before_marks = by_marks ? malloc((size_t)starts[1]) : NULL;
     if (by_marks) {

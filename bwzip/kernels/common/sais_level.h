@@ -40,6 +40,15 @@ static inline int32_t *reduced_text(const Level *level)
     return level->suffixes + level->length - level->lms_count;
 }
 
+/* Where positions leave room, a sorted LMS position carries the byte before it in its top bits.
+ * That byte is read in text order, which saves a pass of cache misses. */
+#define POSITION_BITS 24
+
+static inline bool carries_bytes(const Level *level)
+{
+    return level->bytes && level->length <= 1 << POSITION_BITS;
+}
+
 /* sais_lms.c */
 int sais_mark_lms(Level *level);
 void sais_list_lms(const Level *level, int32_t *positions);

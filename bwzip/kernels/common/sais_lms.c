@@ -65,20 +65,37 @@ int sais_mark_lms(Level *level)
     return 0;
 }
 
+typedef int32_t FourPositions __attribute__((vector_size(16), aligned(4), may_alias));
+
+/* The set bits of each byte. LMS positions never adjoin, so there are at most four. */
+static FourPositions set_bits[256];
+
+__attribute__((constructor)) static void fill_set_bits(void)
+{
+    for (int byte = 0; byte < 256; byte++) {
+        for (int bit = 0, count = 0; bit < 8 && count < 4; bit++) {
+            if (byte >> bit & 1)
+                set_bits[byte][count++] = bit;
+        }
+    }
+}
+
 ALWAYS_INLINE void list_lms_inline(const Level *level, int32_t *positions)
 {
     const int32_t *end = positions + level->lms_count;
-    for (int32_t word = 0; positions < end; word++) {
-        uint64_t bits = level->is_lms[word];
-        /* Writing a fixed number, of which some are overwritten, saves a mispredicted exit. */
-        if (end - positions >= 24) {
-            int count = __builtin_popcountll(bits);
-#pragma GCC unroll 24
-            for (int i = 0; i < 24; i++, bits &= bits - 1)
-                positions[i] = word * 64 + __builtin_ctzll(bits | 1ull << 63);
-            positions += count < 24 ? count : 24;
+    const uint64_t *is_lms = level->is_lms;
+    int32_t word = 0;
+    /* Writing a fixed number, of which some are overwritten, saves a mispredicted exit. */
+    for (FourPositions first = {0}; end - positions >= 32; word++) {
+        uint64_t bits = is_lms[word];
+#pragma GCC unroll 8
+        for (int byte = 0; byte < 8; byte++, bits >>= 8, first += 8) {
+            *(FourPositions *)positions = first + set_bits[bits & 255];
+            positions += __builtin_popcountll(bits & 255);
         }
-        for (; bits; bits &= bits - 1)
+    }
+    for (; positions < end; word++) {
+        for (uint64_t bits = is_lms[word]; bits; bits &= bits - 1)
             *positions++ = word * 64 + __builtin_ctzll(bits);
     }
 }
