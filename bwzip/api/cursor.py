@@ -12,13 +12,12 @@ from typing import IO, TYPE_CHECKING
 from bwzip.api.guard import Guard
 from bwzip.api.incremental import warn_if_gap
 from bwzip.container import frames
-from bwzip.container.blocks import BlockCoder
-from bwzip.container.layout import Entry, Layout, read_layout
+from bwzip.container.layout import Layout, read_layout
 from bwzip.container.reader import FrameReader
 from bwzip.errors import BWZError, is_harmless
 from bwzip.files.local import FileObjectSource, arrival_test
-from bwzip.machine import choose_threads
-from bwzip.threads import ordered_map
+from bwzip.text.reading import checked_reading
+from bwzip.text.stored import StoredText
 
 if TYPE_CHECKING:
     from _typeshed import WriteableBuffer
@@ -26,18 +25,20 @@ if TYPE_CHECKING:
 # A block's facts and text, and the offset of that text in the file's.
 _Portions = Generator[tuple[frames.Facts, bytes, int], None, None]
 
+# Threads read ahead only for a caller who has gone on past this many blocks.
+_BLOCKS_ALONE = 2
+
 
 class TextCursor(io.RawIOBase):
     """Reads `file` from where it stands now. It is never closed here."""
 
     def __init__(self, file: IO[bytes], threads: int | None) -> None:
         self._file = file
-        self._threads = threads
         can_seek = getattr(file, "seekable", None)
         self._origin = file.tell() if can_seek and can_seek() else None
         self._map: tuple[FileObjectSource, Layout] | None = None
         self._map_end = 0
-        self._coder = BlockCoder(choose_threads(threads, 1))
+        self._reading = checked_reading(threads)
         self._guard = Guard()
         self._position = 0
         # The block in hand with its offset, and those that follow, which a seek elsewhere drops.
@@ -92,7 +93,7 @@ class TextCursor(io.RawIOBase):
     def close(self) -> None:
         self._drop_portions()
         self._held = (0, memoryview(b""))
-        self._coder = BlockCoder()
+        self._reading.coder.release()
         super().close()
 
     def _ahead(self) -> memoryview:
@@ -108,8 +109,10 @@ class TextCursor(io.RawIOBase):
 
     def _take_block(self) -> bool:
         if self._portions is None:
-            layout = self._layout()
-            self._portions = _portions_from(self._position, *layout, self._coder, self._threads)
+            source, layout = self._layout()
+            self._portions = _portions_from(
+                self._position, StoredText(source, self._reading, layout)
+            )
         try:
             facts, text, offset = next(self._portions)
         except StopIteration:
@@ -140,28 +143,25 @@ class TextCursor(io.RawIOBase):
 def _portions_in_order(file: IO[bytes], threads: int | None) -> _Portions:
     offset = 0
     with closing(
-        FrameReader(file, has_arrived=arrival_test(file)).texts(threads, alone=2)
+        FrameReader(file, has_arrived=arrival_test(file)).texts(threads, alone=_BLOCKS_ALONE)
     ) as texts:
         for facts, text in texts:
             yield facts, text, offset
             offset += len(text)
 
 
-def _portions_from(
-    offset: int, source: FileObjectSource, layout: Layout, coder: BlockCoder, threads: int | None
-) -> _Portions:
-    def decode(entry: Entry) -> tuple[frames.Facts, bytes, int]:
-        return entry.facts, coder.decode(entry.read(source)), entry.text_offset
-
-    if offset < layout.text_size:
-        first = layout.block_at(offset)
-        # Threads read ahead only for a caller who has gone on into a third block.
-        yield from map(decode, layout.blocks[first : first + 2])
-        block_size = max(header.block_size for header in layout.headers)
-        rest = (layout.blocks[number] for number in range(first + 2, len(layout.blocks)))
-        yield from ordered_map(decode, rest, choose_threads(threads, block_size))
-    if layout.damage:
-        raise layout.damage
+def _portions_from(offset: int, text: StoredText) -> _Portions:
+    numbers = text.blocks_of(offset, text.size)
+    try:
+        for number in numbers:
+            if number == numbers.start + _BLOCKS_ALONE:
+                text.expect(range(number, numbers.stop))
+            block = text.hold(number)
+            yield block.facts, block.decode(), block.entry.text_offset
+    finally:
+        text.release()
+    if text.layout.damage:
+        raise text.layout.damage
 
 
 def _raise_damage(layout: Layout) -> None:

@@ -243,7 +243,7 @@ class MemberSearch:
         """Whether the search, which has been through this range, can have seen all of it."""
         if not self._has_met_damage:
             return True
-        for number in self._tar.blocks_of(start, stop):
+        for number in self._stored.blocks_of(start, stop):
             if number not in self._is_sound:
                 try:
                     self._stored.layout.blocks[number].read(self._stored.source).check_body()

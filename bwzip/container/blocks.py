@@ -114,6 +114,10 @@ class BlockCoder:
         self._idle.append(workspace)
         return answer
 
+    def release(self) -> None:
+        """Free the memory that no block is using."""
+        self._idle.clear()
+
     def _borrow(self) -> codec.Workspace:
         try:
             return self._idle.pop()

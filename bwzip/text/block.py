@@ -32,6 +32,7 @@ class TextBlock:
     """
 
     __slots__ = (
+        "_damage",
         "_index",
         "_source",
         "_steps_left",
@@ -59,6 +60,7 @@ class TextBlock:
         self._source = source
         self._index: codec.BlockIndex | None = None
         self._text: bytes | None = None
+        self._damage: BWZError | None = None
         self._steps_left: int | None = None
 
     @property
@@ -116,12 +118,23 @@ class TextBlock:
         return self.reading.coder.walk(method, _PATIENCE * left, *arguments)
 
     def decode(self) -> bytes:
-        if self._text is None:
+        self.try_decoding()
+        if self._damage:
+            raise type(self._damage)(*self._damage.args)
+        assert self._text is not None
+        return self._text
+
+    def try_decoding(self) -> TextBlock:
+        """Keep the text, or else the damage: many reads may fall into one damaged block."""
+        if self._text is None and not self._damage:
             check_memory(self.facts.text_size, self.reading.memory)
             self._drop_index()
-            self._text = self.reading.coder.decode(self.entry.read(self._source))
-            self.reading.bytes_read += self.facts.body_size
-        return self._text
+            try:
+                self._text = self.reading.coder.decode(self.entry.read(self._source))
+                self.reading.bytes_read += self.facts.body_size
+            except BWZError as error:
+                self._damage = error
+        return self
 
     def decode_once(self) -> bytes:
         try:
@@ -157,7 +170,7 @@ class TextBlock:
     def release(self) -> None:
         """Forget what was read, and add it to the totals."""
         self.reading.decoded += self._text is not None
-        self._text = self._steps_left = None
+        self._text = self._damage = self._steps_left = None
         self._drop_index()
 
     def explain(self, error: BWZError) -> BWZError:

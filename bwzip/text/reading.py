@@ -66,3 +66,23 @@ class Reading:
     def add(self, totals: Totals) -> None:
         sums = map(sum, zip(self.totals, totals, strict=True))
         self.skipped, self.walked, self.decoded, self.bytes_read = sums
+
+
+class _NoIndex:
+    strategy = "scan"
+
+    def may_use_index(self, facts: Facts) -> bool:
+        return False
+
+    def worth_asking(self, facts: Facts, needles: int) -> bool:
+        return False
+
+    def affordable_steps(self, facts: Facts, shape: dict[str, int]) -> int:
+        return 0
+
+
+def checked_reading(threads: int | None, memory: int | None = None) -> Reading:
+    """A reading that always decodes, so that all of its text has passed the block's checksum."""
+    reading = Reading(_NoIndex(), threads, memory)
+    reading.coder = BlockCoder(choose_threads(threads, 1))
+    return reading

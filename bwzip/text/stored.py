@@ -6,12 +6,13 @@ from bwzip.container import frames
 from bwzip.container.layout import Entry, read_layout
 from bwzip.errors import BWZError
 from bwzip.files.local import BufferSource
+from bwzip.machine import check_memory
 from bwzip.text.block import TextBlock
 from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterator
+    from collections.abc import Generator, Iterable, Iterator
 
     from bwzip.container.layout import Layout
     from bwzip.container.reader import FrameReader
@@ -23,7 +24,7 @@ class StoredText:
     """Random access to the text. One thread uses it at a time.
 
     Of a file whose `damage` is set, this is the text before the damage. `name` is a path or URL
-    by which the reading's workers can open it too.
+    by which the reading's workers can open it too. It `keeps` the last few blocks that were held.
     """
 
     def __init__(
@@ -32,6 +33,7 @@ class StoredText:
         reading: Reading,
         layout: Layout | None = None,
         name: str | None = None,
+        keeps: int = 1,
     ) -> None:
         self.source = source
         self.name = name
@@ -43,7 +45,10 @@ class StoredText:
         self.damage = layout.loss
         reading.bytes_read += _index_size(layout)
         self._threads = 0
-        self._held: TextBlock | None = None
+        self._keeps = keeps
+        self._held: dict[int, TextBlock] = {}
+        self._expected: list[int] = []  # the last first
+        self._ahead: Generator[TextBlock, None, None] | None = None
 
     @property
     def threads(self) -> int:
@@ -54,6 +59,30 @@ class StoredText:
 
     def blocks(self, first: int = 0, stop: int | None = None) -> Iterator[TextBlock]:
         return map(self._block, range(len(self.layout.blocks))[first:stop])
+
+    def blocks_of(self, start: int, stop: int) -> range:
+        if start >= stop:
+            return range(0)
+        return range(self.layout.block_at(start), self.layout.block_at(stop - 1) + 1)
+
+    def hold(self, number: int) -> TextBlock:
+        """A block that keeps what it has read, since the next read is likely to be near."""
+        if number not in self._held:
+            self._keep_at_most(self._keeps - 1)
+            self._held[number] = self._take_expected(number) or self._block(number)
+        return self._held[number]
+
+    def expect(self, numbers: Iterable[int]) -> None:
+        """Decode these blocks ahead, on threads. That pays if they are held in rising order."""
+        ahead, self._ahead = self._ahead, None
+        if ahead:
+            ahead.close()
+        self._expected = sorted(set(numbers) - self._held.keys(), reverse=True)
+        if self._expected:
+            sizes = (self.layout.blocks[number].facts.text_size for number in self._expected)
+            check_memory(max(sizes), self.reading.memory)
+            blocks = map(self._block, self._expected[::-1])
+            self._ahead = ordered_map(TextBlock.try_decoding, blocks, self.threads)
 
     def extract(self, start: int, stop: int) -> bytes:
         return b"".join(self.portions(start, stop))
@@ -77,16 +106,15 @@ class StoredText:
                 block.release()
                 return portion
 
-            # The next read is likely to be near, so a block that is read in part is held.
             holds_first = first == last or start > self.layout.blocks[first].text_offset
             holds_last = first < last and end < self.size
             if holds_first:
-                yield read(self._hold(first))
+                yield read(self.hold(first))
             whole = (first + holds_first, last + 1 - holds_last)
             if whole[0] < whole[1]:
                 yield from ordered_map(read_once, self.blocks(*whole), self.threads)
             if holds_last:
-                yield read(self._hold(last))
+                yield read(self.hold(last))
         if self.damage and (stop is None or stop > max(start, self.size)):
             raise self.damage
 
@@ -107,15 +135,16 @@ class StoredText:
         from bisect import bisect_left
 
         number = bisect_left(self.layout.blocks, line, key=lambda entry: entry.first_line) - 1
-        block = self._hold(number)
+        block = self.hold(number)
         try:
             return block.entry.text_offset + block.line_start(line - block.entry.first_line)
         except BWZError as error:
             raise block.explain(error) from None
 
     def release(self) -> None:
-        if self._held is not None:
-            self._held.release()
+        """Stop the threads and free the blocks. The text can still be read."""
+        self.expect(())
+        self._keep_at_most(0)
 
     def _block(self, number: int) -> TextBlock:
         entries = self.layout.blocks
@@ -123,11 +152,17 @@ class StoredText:
         is_last = number == len(entries) - 1
         return TextBlock(entries[number], self.source, self.reading, mid_line, is_last)
 
-    def _hold(self, number: int) -> TextBlock:
-        if self._held is None or self._held.entry is not self.layout.blocks[number]:
-            self.release()
-            self._held = self._block(number)
-        return self._held
+    def _keep_at_most(self, count: int) -> None:
+        while len(self._held) > count:
+            self._held.pop(next(iter(self._held))).release()
+
+    def _take_expected(self, number: int) -> TextBlock | None:
+        while self._ahead and self._expected and self._expected[-1] <= number:
+            self._expected.pop()
+            # An interrupt may have ended the decoding, or put it out of step with the list.
+            if (block := next(self._ahead, None)) and block.entry is self.layout.blocks[number]:
+                return block
+        return None
 
 
 def piped_blocks(reader: FrameReader, reading: Reading) -> Iterator[TextBlock]:
