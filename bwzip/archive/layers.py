@@ -39,7 +39,7 @@ class Layers:
         Damage that lies in no text, as in a tar's header, is raised.
         """
         kind = formats.identify(stream.peek(formats.HEAD_SIZE), own_name)
-        is_tar = kind == formats.PLAIN and formats.is_tar(stream.peek(entries.RECORD))
+        is_tar = kind == formats.PLAIN and formats.is_tar(stream.peek(entries.RECORD), own_name)
         inner = replace(self, depth=self.depth + 1)
         if kind == formats.PLAIN and not is_tar:
             yield name, stream.portions()

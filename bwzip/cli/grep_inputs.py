@@ -65,9 +65,8 @@ class InputSearch:
         head = stream.peek(1) and stream.at_hand()
         if 0 in head or not file.is_live:  # A live log's first line must not wait for more.
             head = stream.peek(formats.TAR_HEAD_SIZE)
-        if formats.identify(head[: formats.HEAD_SIZE], own_name) != formats.PLAIN or formats.is_tar(
-            head
-        ):
+        kind = formats.identify(head[: formats.HEAD_SIZE], own_name)
+        if kind != formats.PLAIN or formats.is_tar(head, own_name):
             from bwzip.archive.search import search_layers
 
             search_layers(

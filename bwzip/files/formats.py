@@ -96,10 +96,15 @@ def resembles(data: bytes, magic: bytes) -> bool:
     return wrong <= min(len(data), len(magic)) // 3
 
 
-def is_tar(head: bytes) -> bool:
-    """Whether the first `TAR_HEAD_SIZE` bytes are a tar header: its checksum is right."""
+def is_tar(head: bytes, name: str = "") -> bool:
+    """Whether the first `TAR_HEAD_SIZE` bytes are a tar header: its checksum is right.
+
+    Of a shorter file only the `name` can tell, unless it starts with a line of text.
+    """
+    if len(head) < TAR_HEAD_SIZE:
+        return name.endswith(".tar") and b"\n" not in head.partition(b"\0")[0]
     digits = head[148:156].strip(b"\0 ")
-    if len(head) < TAR_HEAD_SIZE or not digits or digits.strip(b"01234567"):
+    if not digits or digits.strip(b"01234567"):
         return False
     return int(digits, 8) == sum(head[:148]) + 8 * ord(" ") + sum(head[156:TAR_HEAD_SIZE])
 

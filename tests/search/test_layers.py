@@ -66,18 +66,16 @@ def test_the_same_lines_in_each(cli, made):
 def test_a_cut_file_is_never_without_a_match(cli, made, way):
     name = way.split(":")[0]
     data = (made / name).read_bytes()
-    # A tar has no magic to tell it by before its first header is whole.
-    least = 512 if name == "a.tar" else 0
-    cuts = [
-        least,
-        least + 3,
-        len(data) - 1,
-        *random.Random(0).sample(range(least + 20, len(data)), 17),
-    ]
+    cuts = [0, 3, 300, len(data) - 1, *random.Random(0).sample(range(20, len(data)), 16)]
     for size in cuts:
         Path(name).write_bytes(data[:size])
         for flags in [], ["--members"]:
             assert cli("grep", *flags, "absent", name).status == 2, (size, flags)
+
+
+def test_a_short_text_is_no_cut_tar(cli):
+    Path("notes.tar").write_bytes(b"a line\n")
+    assert cli("grep", "--members", "line", "notes.tar") == (0, b"a line\n", "")
 
 
 def test_without_members_a_container_is_one_text(cli, made):
