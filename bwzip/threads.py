@@ -315,6 +315,24 @@ class _Workers:
             alive.acquire(timeout=max(deadline - time.monotonic(), 0))
 
 
+class Turns:
+    """Lets threads use something one at a time, as in `with turns.lock():`.
+
+    A fork leaves the other threads behind, so in its child this raises if one was in its turn.
+    """
+
+    def __init__(self) -> None:
+        self._locks = {forks(): _thread.allocate_lock()}
+
+    def lock(self) -> _thread.LockType:
+        now = forks()
+        if now not in self._locks:
+            if any(lock.locked() for then, lock in self._locks.copy().items() if then != now):
+                raise OSError("another thread was using the file when the process forked")
+            self._locks.setdefault(now, _thread.allocate_lock())
+        return self._locks[now]
+
+
 def after_fork(reset: Callable[[], object]) -> None:
     os.register_at_fork(after_in_child=reset)
 

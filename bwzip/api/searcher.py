@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import _thread
 import os
 import warnings
 from operator import index
@@ -18,6 +17,7 @@ from bwzip.search.occurrences import Occurrences
 from bwzip.search.planner import AUTO, Planner
 from bwzip.text.reading import Reading
 from bwzip.text.stored import StoredText
+from bwzip.threads import Turns
 
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
@@ -63,7 +63,7 @@ class Searcher:
         except BaseException:
             source.close()
             raise
-        self._turn = _thread.allocate_lock()
+        self._turns = Turns()
         if self._text.layout.damage and not self._text.damage:
             warnings.warn(f"{self._text.layout.damage} are ignored", RuntimeWarning, stacklevel=2)
 
@@ -107,7 +107,7 @@ class Searcher:
         start, stop = index(start), None if stop is None else index(stop)
         if start < 0 or (stop is not None and stop < 0):
             raise ValueError("offsets must not be negative")
-        with self._turn:
+        with self._turns.lock():
             return b"".join(self._open().portions(start, stop))
 
     def grep(
@@ -213,7 +213,7 @@ class Searcher:
         return asked.top(self._haystack(asked), limit)
 
     def _haystack(self, asked: Asked) -> StoredHaystack:
-        with self._turn:
+        with self._turns.lock():
             text = self._open()
             own = StoredText(text.source, text.reading, text.layout)
         haystack = StoredHaystack(own, asked.decoding)

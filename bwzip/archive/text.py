@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import _thread
-
 from bwzip.container import frames
 from bwzip.container.blocks import BlockCoder, gap_block
 from bwzip.errors import BWZError, MemoryLimitError, TruncatedError
 from bwzip.text.reading import checked_reading
 from bwzip.text.stored import StoredText
+from bwzip.threads import Turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -37,12 +36,12 @@ class TarText:
         self._text = StoredText(
             source, checked_reading(threads, memory), layout, keeps=_KEPT_BLOCKS
         )
-        self._turn = _thread.allocate_lock()
+        self._turns = Turns()
 
     def expect(self, ranges: Iterable[tuple[int, int]]) -> None:
         """Say which ranges will be read next. They pay off if read in ascending order."""
         numbers = {number for span in ranges for number in self._text.blocks_of(*span)}
-        with self._turn:
+        with self._turns.lock():
             self._text.expect(numbers)
 
     def chunks(self, start: int, stop: int, filler: bool = False) -> Iterator[memoryview]:
@@ -63,7 +62,7 @@ class TarText:
 
     def release(self) -> None:
         """Stop the threads and free the memory. The text can still be read."""
-        with self._turn:
+        with self._turns.lock():
             self._text.release()
             self._text.reading.coder.release()
 
@@ -72,7 +71,7 @@ class TarText:
         try:
             if facts.kind == frames.GAP:
                 raise BWZError("lost before the archive was recovered")
-            with self._turn:
+            with self._turns.lock():
                 return self._text.hold(number).decode()
         except BWZError as error:
             if not filler or isinstance(error, MemoryLimitError):

@@ -7,6 +7,8 @@ from __future__ import annotations
 
 from struct import Struct
 
+from bwzip.kernels import logs
+
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -33,9 +35,7 @@ class TimeNote:
 
 
 def take_note(text: Bytes, newlines: int, text_crc: int) -> bytes:
-    from bwzip.kernels import _logs
-
-    extremes, last, *counts = _logs.survey(memoryview(text))
+    extremes, last, *counts = logs.survey(memoryview(text))
     bounds = (bound for pair in extremes for bound in pair or _NONE)
     return _NOTE.pack(len(text), newlines, text_crc, *counts, *bounds, *last)
 

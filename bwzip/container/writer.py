@@ -6,6 +6,7 @@ from bwzip.container import frames
 from bwzip.container.blocks import LEAST_FOR_THREADS, Block, BlockCoder, skippable_block
 from bwzip.container.cuts import Cutter
 from bwzip.container.settings import Settings
+from bwzip.container.time_notes import pack_notes
 from bwzip.machine import check_memory, choose_threads
 from bwzip.threads import MoreWork, OrderedPool
 
@@ -35,11 +36,8 @@ class FrameWriter:
             self._time_notes.append(block.time_note)
 
     def finish(self) -> None:
-        if self._time_notes:
-            from bwzip.container.time_notes import pack_notes
-
-            if body := pack_notes(self._time_notes):
-                self.add(skippable_block(frames.TIMES, body))
+        if self._time_notes and (body := pack_notes(self._time_notes)):
+            self.add(skippable_block(frames.TIMES, body))
         self._write(self._opening() + self._directory + self.totals.end().pack())
 
     def _opening(self) -> bytes:

@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-import _thread
 import io
 import os
 import stat
 
 from bwzip.container.source import ByteSource, read_fully
+from bwzip.threads import Turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -67,12 +67,12 @@ class FileObjectSource(ByteSource):
     def __init__(self, file: Seekable, start: int = 0) -> None:
         self._file = file
         self._start = start
-        self._turn = _thread.allocate_lock()
+        self._turns = Turns()
         file.seek(0, os.SEEK_END)
         self.size = max(file.tell() - start, 0)
 
     def read(self, offset: int, size: int) -> bytes:
-        with self._turn:
+        with self._turns.lock():
             self._file.seek(self._start + offset)
             return read_fully(self._file, size)
 

@@ -1,12 +1,12 @@
 """The block codec: the C kernels where they were built, otherwise the reference.
 
-`codec` is one of two modules with the same contents, which `_codec.pyi` describes. So is `lines`,
-with `_lines.pyi`.
+`codec` is one of two modules with the same contents, which `_codec.pyi` describes. So are `lines`
+and `logs`, with `_lines.pyi` and `_logs.pyi`.
 """
 
 import os
 
-__all__ = ["NATIVE", "codec", "lines"]
+__all__ = ["NATIVE", "codec", "lines", "logs"]
 
 NATIVE = os.environ.get("BWZIP_KERNELS") != "reference"
 
@@ -14,11 +14,13 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bwzip.kernels import _codec as codec
     from bwzip.kernels import _lines as lines
+    from bwzip.kernels import _logs as logs
 else:
     if NATIVE:
         try:
             from bwzip.kernels import _codec as codec
             from bwzip.kernels import _lines as lines
+            from bwzip.kernels import _logs as logs
         except ImportError as error:
             import warnings
 
@@ -33,4 +35,5 @@ else:
             NATIVE = False
     if not NATIVE:
         from bwzip.kernels import plain_lines as lines
+        from bwzip.kernels import plain_logs as logs
         from bwzip.reference import codec

@@ -37,6 +37,12 @@ Answer = TypeVar("Answer")
 
 # A block takes several times the memory that it does in C, and threads gain little under the GIL.
 _ONE_BLOCK_AT_A_TIME = threading.Lock()
+# The thread that holds it would not live on in the child of a fork, so a fork waits for it.
+os.register_at_fork(
+    before=_ONE_BLOCK_AT_A_TIME.acquire,
+    after_in_parent=_ONE_BLOCK_AT_A_TIME.release,
+    after_in_child=_ONE_BLOCK_AT_A_TIME.release,
+)
 
 
 class Workspace:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import TypeVar
 
+    from bwzip.container.blocks import Block
     from bwzip.container.layout import Entry
     from bwzip.container.source import ByteSource
     from bwzip.kernels import codec
@@ -33,6 +34,7 @@ class TextBlock:
 
     __slots__ = (
         "_damage",
+        "_fetched",
         "_index",
         "_source",
         "_steps_left",
@@ -59,6 +61,7 @@ class TextBlock:
         self.is_last = is_last
         self._source = source
         self._index: codec.BlockIndex | None = None
+        self._fetched: Block | None = None
         self._text: bytes | None = None
         self._damage: BWZError | None = None
         self._steps_left: int | None = None
@@ -124,13 +127,22 @@ class TextBlock:
         assert self._text is not None
         return self._text
 
+    def fetch(self) -> TextBlock:
+        """Read the body now, so that another thread can decode it without the source."""
+        try:
+            self._fetched = self.entry.read(self._source)
+        except BWZError as error:
+            self._damage = error
+        return self
+
     def try_decoding(self) -> TextBlock:
         """Keep the text, or else the damage: many reads may fall into one damaged block."""
         if self._text is None and not self._damage:
             check_memory(self.facts.text_size, self.reading.memory)
             self._drop_index()
+            block, self._fetched = self._fetched, None
             try:
-                self._text = self.reading.coder.decode(self.entry.read(self._source))
+                self._text = self.reading.coder.decode(block or self.entry.read(self._source))
                 self.reading.bytes_read += self.facts.body_size
             except BWZError as error:
                 self._damage = error

@@ -82,6 +82,9 @@ class StoredText:
             sizes = (self.layout.blocks[number].facts.text_size for number in self._expected)
             check_memory(max(sizes), self.reading.memory)
             blocks = map(self._block, self._expected[::-1])
+            if not self.breadth:
+                # A worker within a file object's `read` would leave it locked after a fork.
+                blocks = map(TextBlock.fetch, blocks)
             self._ahead = ordered_map(TextBlock.try_decoding, blocks, self.threads)
 
     def extract(self, start: int, stop: int) -> bytes:

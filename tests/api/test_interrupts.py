@@ -14,6 +14,7 @@ from itertools import count
 import pytest
 
 import bwzip
+from bwzip.files.local import FileObjectSource
 from tests.cli.support import log_text
 
 TRIALS = int(os.environ.get("BWZIP_INTERRUPTS", "100"))
@@ -84,6 +85,9 @@ def test_open_files_work_after_a_fork():
         reader = bwzip.open(io.BytesIO(packed), threads=2)
         writer = bwzip.open(output := io.BytesIO(), "wb", block_size=4000, threads=2)
         with reader, writer:
+            if seed % 2:  # From now on it reads by the directory.
+                reader.seek(0, os.SEEK_END)
+                reader.seek(0)
             writer.write(reader.read(cut))
             if not (child := os.fork()):
                 try:
@@ -95,6 +99,49 @@ def test_open_files_work_after_a_fork():
                 finally:
                     os._exit(2)
             assert os.waitpid(child, 0)[1] == 0, seed
+
+
+@pytest.mark.filterwarnings("ignore:.*fork.*:DeprecationWarning")
+def test_a_source_that_another_thread_was_reading_raises_after_a_fork():
+    is_reading, may_go_on = threading.Event(), threading.Event()
+
+    class Slow(io.BytesIO):
+        def read(self, size=-1):
+            if not is_reading.is_set():
+                is_reading.set()
+                may_go_on.wait(60)
+            return super().read(size)
+
+    source = FileObjectSource(Slow(TEXT))
+    _thread.start_new_thread(source.read, (50, 9))
+    assert is_reading.wait(60)
+    if not (child := os.fork()):
+        try:
+            signal.signal(signal.SIGALRM, signal.SIG_DFL)
+            signal.alarm(60)
+            source.read(0, 9)
+        except OSError as error:
+            os._exit("forked" not in str(error))
+        finally:
+            os._exit(2)
+    status = os.waitpid(child, 0)[1]
+    may_go_on.set()
+    assert status == 0
+    assert source.read(0, 9) == TEXT[:9]
+
+
+def test_only_the_callers_thread_reads_the_file():
+    readers = set()
+
+    class Watched(io.BytesIO):
+        def read(self, size=-1):
+            readers.add(threading.get_ident())
+            return super().read(size)
+
+    with bwzip.open(Watched(bwzip.compress(TEXT, block_size=400)), threads=2) as file:
+        file.seek(500)
+        assert file.read() == TEXT[500:]
+    assert readers == {threading.get_ident()}
 
 
 def test_idle_files_hold_no_threads():

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 from collections import OrderedDict
 from functools import partial
 from typing import cast
@@ -13,6 +12,7 @@ from bwzip.files.remote.failures import Failure, Transient, explained, retried
 from bwzip.files.remote.index import RemoteIndex
 from bwzip.files.remote.stores import StoredFile
 from bwzip.kernels import codec
+from bwzip.threads import Turns
 
 # Small reads take whole pages. The first one then serves the format's magic and the header, and the
 # last the end marker and most directories.
@@ -100,10 +100,10 @@ class _Cache:
     def __init__(self) -> None:
         self._ranges: OrderedDict[tuple[int, int], bytes] = OrderedDict()
         self._size = 0
-        self._turn = threading.Lock()
+        self._turns = Turns()
 
     def get(self, start: int, stop: int) -> bytes | None:
-        with self._turn:
+        with self._turns.lock():
             data = self._ranges.get((start, stop))
             if data is not None:
                 self._ranges.move_to_end((start, stop))
@@ -111,7 +111,7 @@ class _Cache:
 
     def put(self, start: int, data: bytes) -> None:
         bounds = (start, start + len(data))
-        with self._turn:
+        with self._turns.lock():
             self._size += len(data) - len(self._ranges.pop(bounds, b""))
             self._ranges[bounds] = data
             while self._size > _CACHE_SIZE and len(self._ranges) > 1:

@@ -1,10 +1,10 @@
 """One file in an fsspec file system, fetched by ranges, and watched for change."""
 
 import errno
-import threading
 from typing import Any
 
 from bwzip.files.remote.failures import Failure, changed
+from bwzip.threads import Turns
 
 # The requests that may be in flight for one file. A file of 1 GiB has about this many blocks, and
 # aiohttp allows 100 connections.
@@ -39,7 +39,7 @@ class AnyFile(StoredFile):
     def __init__(self, fs: Any, path: str) -> None:
         self._fs = fs
         self._path = path
-        self._turn = threading.Lock()
+        self._turns = Turns()
         details = self._look()
         self.version = version_of(details)
         self.size = details["size"]
@@ -49,7 +49,7 @@ class AnyFile(StoredFile):
     def fetch(self, start: int, stop: int) -> bytes:
         if self._file is None:
             return bytes(self._fs.cat_file(self._path, start=start, end=stop))
-        with self._turn:
+        with self._turns.lock():
             self._file.seek(start)
             return bytes(self._file.read(stop - start))
 
@@ -62,7 +62,7 @@ class AnyFile(StoredFile):
             self._file.close()
 
     def _look(self) -> Any:
-        with self._turn:
+        with self._turns.lock():
             self._fs.invalidate_cache(self._path)
             return self._fs.info(self._path)
 

@@ -6,11 +6,12 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import TYPE_CHECKING
 
+from bwzip.kernels import logs as log_kernel
 from bwzip.search.haystacks import Haystack, StoredHaystack, find_lines
 from bwzip.search.lines import LineSearch
 from bwzip.search.logs import last
 from bwzip.search.logs.records import whole_records
-from bwzip.search.logs.timeline import INSIDE, MIXED, Timeline, log_kernel
+from bwzip.search.logs.timeline import INSIDE, MIXED, Timeline
 from bwzip.search.logs.times import Moment, TimeRange, parse_format
 from bwzip.search.needs import Needs
 from bwzip.search.pattern.query import Query

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator
 
-from bwzip.search.logs.timeline import log_kernel
+from bwzip.kernels import logs as log_kernel
 from bwzip.text import spans
 from bwzip.text.chunks import Chunk, part_of
 

@@ -7,17 +7,9 @@ from itertools import groupby
 
 from bwzip.container.frames import TIMES
 from bwzip.container.time_notes import TimeNote, find_notes
-from bwzip.kernels import NATIVE
+from bwzip.kernels import logs as log_kernel
 from bwzip.text import spans
 from bwzip.text.stored import StoredText
-
-TYPE_CHECKING = False
-if TYPE_CHECKING or NATIVE:
-    from bwzip.kernels import _logs as log_kernel
-else:
-    from bwzip.kernels import plain_logs as log_kernel
-
-__all__ = ["INSIDE", "MIXED", "OUTSIDE", "NoTimesError", "Timeline", "log_kernel"]
 
 OUTSIDE, INSIDE, MIXED = range(3)
 
