@@ -5,12 +5,13 @@ from __future__ import annotations
 import os
 import stat
 import sys
+from contextlib import suppress
 
 from bwzip.cli import messages, outputs
 from bwzip.cli.batch import STDIN, Batch, Input, open_input
 from bwzip.cli.options import Arguments
 from bwzip.errors import BWZError, Forgiving
-from bwzip.files import replace, sources
+from bwzip.files import formats, replace, sources
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -52,7 +53,7 @@ class Transfer:
                 raise messages.UsageError("-c and -o cannot be used together")
             self._output = outputs.STDOUT
         self.totals = [0, 0, 0]  # files, and their bytes before and after
-        self._written: set[tuple[int, int]] = set()
+        self._protected: set[tuple[int, int]] = set()
         self._unsynced: set[str] = set()
         self._waiting: list[tuple[str, os.stat_result]] = []
         prints = any(map(self.prints, arguments.operands or [STDIN]))
@@ -71,6 +72,12 @@ class Transfer:
         """Whether this input's output goes to standard output."""
         return self._output == outputs.STDOUT or (self._output is None and name == STDIN)
 
+    def protect(self, name: str) -> None:
+        """Keep even -f from replacing this file with another input's output."""
+        with suppress(OSError):
+            status = os.stat(name)
+            self._protected.add((status.st_dev, status.st_ino))
+
     def _transfer(self, name: str) -> None:
         target = outputs.STDOUT if self.prints(name) else self._output
         removes = self._remove and name != STDIN and not sources.is_url(name)
@@ -85,11 +92,15 @@ class Transfer:
         with open_input(name) as source:
             if target is None:
                 target = self.output_name(_local_name(name))
+            if (removes or in_place) and formats.suffix_of(name, ("bwz",)):
+                replace.refuse_live(source.file.fileno())
             fault = None
             if not in_place and not self.prints(name) and self.is_done(source, target):
                 self._unsynced.add(os.path.dirname(target) or os.curdir)
             else:
                 fault = self._write(source, target, in_place)
+        if not self.prints(name):
+            self.protect(target)
         if source.stat and os.path.isfile(target):
             sizes = (1, source.stat.st_size, os.path.getsize(target))
             self.totals = [total + size for total, size in zip(self.totals, sizes, strict=True)]
@@ -110,30 +121,29 @@ class Transfer:
                 self.code(source, output)
                 replace.check_unchanged(target, source.stat)
             return None
-        self._refuse_own_work(target)
+        self._refuse_protected(target)
         is_small = source.stat is not None and source.stat.st_size < _SMALL_FILE
         may_wait = is_small and len(self.batch.names) >= _MANY_FILES and sys.platform == "linux"
-        with outputs.open_output(
-            target,
-            source,
-            force=self.force,
-            chosen=prints or self._output is not None,
-            compressed=self.writes_compressed,
-            unsynced=self._unsynced if may_wait else None,
-        ) as output:
-            with Forgiving() as outcome:
-                self.code(source, output)
-            written = os.fstat(output.fileno())
-        if not prints:
-            self._written.add((written.st_dev, written.st_ino))
+        with (
+            outputs.open_output(
+                target,
+                source,
+                force=self.force,
+                chosen=prints or self._output is not None,
+                compressed=self.writes_compressed,
+                unsynced=self._unsynced if may_wait else None,
+            ) as output,
+            Forgiving() as outcome,
+        ):
+            self.code(source, output)
         return outcome.fault
 
-    def _refuse_own_work(self, target: str) -> None:
+    def _refuse_protected(self, target: str) -> None:
         """Two inputs may have one output name, and the first may be gone by now."""
-        if self.force and self._written and os.path.lexists(target):
+        if self.force and self._protected and os.path.lexists(target):
             status = os.lstat(target)
-            if (status.st_dev, status.st_ino) in self._written:
-                raise OSError(0, "was written from another input in this run", target)
+            if (status.st_dev, status.st_ino) in self._protected:
+                raise OSError(0, "holds the text of another input in this run", target)
 
     def _remove_waiting(self) -> None:
         """Small outputs are synced many at a time, and only then are their inputs removed."""

@@ -115,6 +115,25 @@ def remove_input(path: str | os.PathLike[str], before: os.stat_result) -> None:
     os.unlink(path)
 
 
+def mark_as_live(descriptor: int) -> None:
+    """Until this process ends, `refuse_live` knows that it may still add to the file."""
+    import fcntl
+
+    with contextlib.suppress(OSError):  # It is no file, or one that takes no locks.
+        fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+
+
+def refuse_live(descriptor: int) -> None:
+    """What a writer adds to a file that has been replaced or removed is lost."""
+    import fcntl
+
+    try:
+        fcntl.lockf(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EAGAIN, errno.EACCES):
+            raise InputChangedError("is still being written, so it is kept") from None
+
+
 def refuse_same_file(name: str, output: os.stat_result, source: os.stat_result | None) -> None:
     if source and stat.S_ISREG(source.st_mode) and os.path.samestat(source, output):
         raise OSError(errno.EINVAL, "the output is the same file as the input", name)

@@ -13,6 +13,8 @@ import tarfile
 import time
 from pathlib import Path
 
+import pytest
+
 import bwzip
 from bwzip.container.layout import read_layout
 from bwzip.files.local import BufferSource
@@ -59,6 +61,22 @@ def test_two_inputs_with_one_output_name(cli):
         assert bwzip.decompress(Path("a.bwz").read_bytes()) == b"monday\n"
 
 
+@pytest.mark.parametrize("names", [("a.bwz", "a.gz"), ("a.gz", "a.bwz")])
+def test_force_does_not_replace_another_input(cli, names):
+    Path("a.bwz").write_bytes(bwzip.compress(b"monday\n"))
+    Path("a.gz").write_bytes(gzip.compress(b"friday\n"))
+    assert cli("convert", "-f", "--rm", *names).status == 1
+    assert (cli("cat", "a.bwz").out, cli("cat", "a.gz").out) == (b"monday\n", b"friday\n")
+
+
+def test_force_does_not_replace_an_output_that_counted_as_done(cli):
+    Path("a.bwz").write_bytes(bwzip.compress(b"monday\n"))
+    Path("a.gz").write_bytes(gzip.compress(b"monday\n"))
+    Path("a.xz").write_bytes(lzma.compress(b"friday\n"))
+    assert cli("convert", "--all", "-f", "--rm", "a.gz", "a.xz").status == 1
+    assert (cli("cat", "a.bwz").out, cli("cat", "a.xz").out) == (b"monday\n", b"friday\n")
+
+
 def test_only_all_takes_the_newer_formats(cli):
     Path("a.lzma").write_bytes(lzma.compress(TEXT, lzma.FORMAT_ALONE))
     assert (cli("convert", "-r", ".").status, list(folder())) == (0, ["a.lzma"])
@@ -100,7 +118,11 @@ def test_a_live_writer_can_be_searched_and_killed(cli):
             deadline = time.monotonic() + 60
             while cli("grep", "-c", "line", "a.bwz")[:2] != (0, b"%d\n" % count):
                 assert time.monotonic() < deadline
+        for words in ["convert"], ["decompress", "--rm"]:
+            result = cli(*words, "a.bwz")
+            assert result.status == 1 and "still being written" in result.err
         writer.kill()
+    assert cli("convert", "a.bwz").status == 0
     assert cli("cat", "a.bwz") == (0, b"line\nhalf line\n", "")
 
 

@@ -123,7 +123,9 @@ class Compress(Transfer):
             return
         if self._interval:
             from bwzip.cli.live import pack_live
+            from bwzip.files.replace import mark_as_live
 
+            mark_as_live(output.fileno())
             new_stream = partial(StreamWriter, output.write, self._settings, *limits)
             pack_live(source.file, new_stream, self._interval)  # type: ignore[arg-type]
             return

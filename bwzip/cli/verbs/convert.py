@@ -78,6 +78,10 @@ class Convert(Transfer):
             arguments.flag(o.key) for o in common.CODING
         )
         super().__init__(arguments)
+        if arguments.get("output") is None:
+            for name in self.batch.names:
+                if formats.suffix_of(name, ("bwz",)):
+                    self.protect(name)
 
     def wants(self, name: str) -> bool:
         if not formats.suffix_of(name, _FORMATS if self._takes_all else _FORMATS_WITHOUT_ALL):
