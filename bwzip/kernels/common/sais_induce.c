@@ -38,7 +38,8 @@ static void place_sorted_lms(const Level *level, int32_t tails[256])
             first += text[suffixes[first + count / 2 - 1] & mask] < byte ? count / 2 : 0;
         size_t count = (size_t)(stop - first);
         tails[byte] -= stop - first;
-        uint32_t *restrict placed = memmove(suffixes + tails[byte], suffixes + first, count * sizeof *placed);
+        uint32_t *restrict placed =
+            memmove(suffixes + tails[byte], suffixes + first, count * sizeof *placed);
         uint8_t *restrict before = level->before + tails[byte];
         if (carries_bytes(level)) {
             for (size_t i = 0; i < count; i++) {
