@@ -8,18 +8,22 @@ from setuptools.command.build_ext import build_ext
 
 KERNELS = Path("bwzip/kernels")
 LIMITED_API = "0x030B0000"
+# Folders that are part of other extensions, and none themselves.
+LIBRARIES = {"common", "sort", "x86", "arm"}
+SORT_FOLDERS = {"codec": ["sort"], "index": ["sort/sais"]}
 
 
 def files(pattern: str, *folders: str) -> list[str]:
-    return sorted(path.as_posix() for name in folders for path in (KERNELS / name).glob(pattern))
+    return sorted(path.as_posix() for name in folders for path in (KERNELS / name).rglob(pattern))
 
 
 def extension(folder: str) -> Extension:
+    parts = [folder, "common", *SORT_FOLDERS.get(folder, [])]
     return Extension(
         f"bwzip.kernels._{folder}",
-        sources=files("*.c", folder, "common"),
-        depends=files("*.h", folder, "common", "x86", "arm"),
-        include_dirs=[(KERNELS / "common").as_posix()],
+        sources=files("*.c", *parts),
+        depends=files("*.h", *parts, "x86", "arm"),
+        include_dirs=[KERNELS.as_posix(), (KERNELS / "common").as_posix()],
         define_macros=[("Py_LIMITED_API", LIMITED_API)],
         extra_compile_args=["-std=gnu11", "-O3", "-Wall", "-Wextra", "-fvisibility=hidden"],
         extra_link_args=["-pthread"],
@@ -41,7 +45,7 @@ class BuildBesideSources(build_ext):
             copy(built, beside)
 
 
-folders = sorted({path.parent.name for path in KERNELS.glob("*/*.c")} - {"common"})
+folders = sorted({path.relative_to(KERNELS).parts[0] for path in KERNELS.rglob("*.c")} - LIBRARIES)
 setup(
     cmdclass={"build_ext": BuildBesideSources},
     ext_modules=[extension(folder) for folder in folders],

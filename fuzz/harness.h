@@ -6,9 +6,9 @@
 #include <stdlib.h>
 
 #include "crc32c.h"
-#include "decode.h"
-#include "extract.h"
-#include "gather.h"
+#include "codec/decode/decode.h"
+#include "codec/search/extract.h"
+#include "codec/search/gather.h"
 
 #define REQUIRE(condition)                                                                         \
     do {                                                                                           \

@@ -2,9 +2,9 @@
  *
  * Input: whether to index, the runs in a bucket, the sample interval (a byte each), then the text.
  */
-#include "encode.h"
+#include "codec/encode/encode.h"
 #include "harness.h"
-#include "survey.h"
+#include "codec/base/survey.h"
 
 static uint8_t *join_parts(const Workspace *workspace, uint32_t *size)
 {

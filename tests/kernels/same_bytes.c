@@ -3,8 +3,8 @@
 #include <stdio.h>
 
 #include "crc32c.h"
-#include "decode.h"
-#include "encode.h"
+#include "codec/decode/decode.h"
+#include "codec/encode/encode.h"
 
 #define MOST_TEXT (4 << 20)
 

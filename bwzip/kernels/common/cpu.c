@@ -3,9 +3,9 @@
 #include <stdlib.h>
 
 #if defined(VECTORS_X86)
-#include "../x86/cpu.h"
+#include "x86/cpu.h"
 #elif defined(VECTORS_ARM)
-#include "../arm/cpu.h"
+#include "arm/cpu.h"
 #else
 static bool detect_vectors(void)
 {

@@ -41,9 +41,9 @@ static uint32_t divide_portable(uint32_t state, const uint8_t *data, size_t size
 }
 
 #if defined(VECTORS_X86)
-#include "../x86/crc32c.h"
+#include "x86/crc32c.h"
 #elif defined(VECTORS_ARM)
-#include "../arm/crc32c.h"
+#include "arm/crc32c.h"
 #endif
 
 uint32_t crc32c(uint32_t crc, const void *data, size_t size)

@@ -1,6 +1,6 @@
 /* The suffix array, the transform and its inverse for Python. */
 #include "bind.h"
-#include "sais.h"
+#include "sort/sais/sais.h"
 #include "transform.h"
 
 BINDING(suffix_array)

@@ -5,7 +5,7 @@
 #include "bits.h"
 #include "dynamic_samples.h"
 #include "dynamic_wavelet.h"
-#include "sais.h"
+#include "sort/sais/sais.h"
 
 /* The wavelet tree's shape is reviewed once the rows added since the last review come to this share
  * of all rows, and to this many. That spreads the cost of a new shape thinly over them. */

@@ -2,7 +2,7 @@
 #include "transform.h"
 
 #include "bits.h"
-#include "sais.h"
+#include "sort/sais/sais.h"
 #include "shape.h"
 
 /* A single end symbol need not be written: the sorter puts a suffix before those that extend it. */

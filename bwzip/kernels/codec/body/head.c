@@ -1,0 +1,167 @@
+/* Writes and reads a Head. After a successful read every offset in it lies within the body, and
+ * every position within the column. */
+#include "head.h"
+
+#include <stdlib.h>
+
+#include "samples.h"
+#include "codec/strong/strong_reader.h"
+#include "codec/strong/strong_writer.h"
+
+#define WIDTH_BITS 5
+
+static void list_alphabet(Head *head)
+{
+    uint32_t size = 0;
+    for (uint32_t byte = 0; byte < 256; byte++) {
+        if (!head->totals[byte])
+            continue;
+        uint32_t at = size++;
+        for (; at > 0 && head->totals[head->alphabet[at - 1]] < head->totals[byte]; at--)
+            head->alphabet[at] = head->alphabet[at - 1];
+        head->alphabet[at] = (uint8_t)byte;
+    }
+    head->alphabet_size = size;
+}
+
+void head_derive(Head *head)
+{
+    head->bucket_count = divide_up(head->run_count, head->bucket_runs);
+    head->superbucket_count = divide_up(head->bucket_count, head->superbucket_buckets);
+    head->newlines = head->totals[symbol_of(head->order, '\n')];
+    uint32_t sampled = head->order == TEXT_ORDER ? head->column_size : head->newlines;
+    head->sample_count = (sampled - 1) / head->sample_interval;
+    head->first_row[0] = head->order == TEXT_ORDER;
+    for (uint32_t byte = 0; byte < 256; byte++) {
+        head->first_row[byte + 1] = head->first_row[byte] + head->totals[byte];
+        head->count_orders[byte] =
+            (uint8_t)bit_length(head->totals[byte] / head->bucket_count / 16);
+    }
+    list_alphabet(head);
+    head->state_order = smaller(bit_length(head->alphabet_size / 8), 4);
+}
+
+/* A bit for each sixteen bytes, then one for each byte of the sixteens that are used. */
+static void write_totals(const Head *head, BitWriter *writer)
+{
+    uint32_t order = bit_length(head->column_size) / 2;
+    for (const uint32_t *totals = head->totals; totals < head->totals + 256; totals += 16) {
+        uint32_t used = 0;
+        for (int i = 0; i < 16; i++)
+            used |= totals[i];
+        put_bits(writer, used != 0, 1);
+        for (int i = 0; used && i < 16; i++) {
+            put_bits(writer, totals[i] != 0, 1);
+            if (totals[i])
+                put_number(writer, totals[i] - 1, order);
+        }
+    }
+}
+
+static Status read_totals(Head *head, BitReader *reader)
+{
+    uint32_t order = bit_length(head->column_size) / 2;
+    uint64_t sum = 0;
+    for (uint32_t *totals = head->totals; totals < head->totals + 256; totals += 16) {
+        bool used = get_bits(reader, 1);
+        for (int i = 0; i < 16; i++) {
+            bool occurs = used && get_bits(reader, 1);
+            sum += totals[i] = occurs ? get_number(reader, order, 1, head->column_size) : 0;
+        }
+    }
+    return sum == head->column_size ? OK : MALFORMED;
+}
+
+/* The directory is three columns, one for each field of SuperbucketStart. */
+static uint32_t *column_cell(const Head *head, uint32_t superbucket, int column)
+{
+    SuperbucketStart *start = &head->starts[superbucket];
+    return column == 0   ? &start->position
+           : column == 1 ? &start->snapshot_offset
+                         : &start->bucket_offset;
+}
+
+static void write_column(const Head *head, int column, BitWriter *writer)
+{
+    uint32_t widest = 0;
+    for (uint32_t i = 0; i < head->superbucket_count; i++)
+        widest |= *column_cell(head, i + 1, column) - *column_cell(head, i, column);
+    put_bits(writer, bit_length(widest), WIDTH_BITS);
+    for (uint32_t i = 0; i < head->superbucket_count; i++)
+        put_bits(writer, *column_cell(head, i + 1, column) - *column_cell(head, i, column),
+                 bit_length(widest));
+}
+
+static uint32_t read_column(const Head *head, int column, uint32_t limit, BitReader *reader)
+{
+    uint32_t width = get_bits(reader, WIDTH_BITS), sum = *column_cell(head, 0, column) = 0;
+    for (uint32_t i = 1; i <= head->superbucket_count; i++)
+        *column_cell(head, i, column) = sum +=
+            within(reader, get_bits(reader, width), 1, limit - sum);
+    return sum;
+}
+
+void head_write(const Head *head, uint32_t text_crc, BitWriter *writer)
+{
+    uint32_t width = bit_length(head->column_size);
+    put_bits(writer, 0, 24); /* the size, once it is known */
+    if (head->order == TEXT_ORDER)
+        put_bits(writer, head->primary_row, width);
+    else
+        put_bits(writer, head->column_size - head->text_size, 1);
+    put_bits(writer, head->run_count, width);
+    put_bits(writer, head->bucket_runs, width);
+    put_bits(writer, head->superbucket_buckets - 1, 6);
+    put_bits(writer, head->sample_interval, width);
+    put_bits(writer, head->sample_bits, WIDTH_BITS);
+    write_totals(head, writer);
+    if (head->is_strong)
+        scores_write(&head->scores, writer);
+    else
+        model_write(&head->model, writer);
+    for (int column = 0; column < 3; column++)
+        write_column(head, column, writer);
+    size_t size = writer->size + (writer->pending_bits != 0) + CHECKSUM_SIZE;
+    for (int i = 0; i < 3 && !writer->failed; i++)
+        writer->bytes[i] = (uint8_t)(size >> 8 * i);
+    writer_end_piece(writer, 0, piece_seed(text_crc, HEAD_PIECE, 0));
+}
+
+static Status read_directory(Head *head, uint32_t body_size, BitReader *reader)
+{
+    head->starts = malloc((head->superbucket_count + 1) * sizeof *head->starts);
+    if (!head->starts)
+        return NO_MEMORY;
+    uint32_t positions = read_column(head, 0, head->column_size, reader);
+    head->samples_at = head->snapshots_at + read_column(head, 1, body_size, reader);
+    head->buckets_at = head->samples_at + samples_size(head);
+    uint64_t end = (uint64_t)head->buckets_at + read_column(head, 2, body_size, reader);
+    return positions == head->column_size && end == body_size ? reader_finish(reader) : MALFORMED;
+}
+
+Status head_read(Head *head, BodySource *source)
+{
+    BitReader reader;
+    TRY(read_head_piece(source, &head->snapshots_at, &reader));
+    head->order = order_of(source->coder);
+    head->is_strong = source->coder >= TEXT_STRONG;
+    head->text_size = source->text_size;
+    head->column_size = head->text_size + (head->order == LINE_ORDER ? get_bits(&reader, 1) : 0);
+    uint32_t size = head->column_size, width = bit_length(size);
+    head->primary_row = head->order == TEXT_ORDER
+                            ? within(&reader, get_bits(&reader, width), 1, size)
+                            : NO_PRIMARY_ROW;
+    head->run_count = within(&reader, get_bits(&reader, width), 1, size);
+    head->bucket_runs = within(&reader, get_bits(&reader, width), 1, head->run_count);
+    head->superbucket_buckets = get_bits(&reader, 6) + 1;
+    head->sample_interval = within(&reader, get_bits(&reader, width), 1, size);
+    head->sample_bits = get_bits(&reader, WIDTH_BITS);
+    TRY(read_totals(head, &reader));
+    if (head->order == LINE_ORDER && !head->totals[LF_SYMBOL])
+        return MALFORMED;
+    TRY(head->is_strong ? scores_read(&head->scores, &reader) : model_read(&head->model, &reader));
+    head_derive(head);
+    if (head->superbucket_count > MAX_SUPERBUCKETS || head->sample_count > MAX_SAMPLES)
+        return MALFORMED;
+    return read_directory(head, source->body_size, &reader);
+}

@@ -1,0 +1,69 @@
+/* The head of a body: all that is needed before any other piece can be found or decoded. */
+#ifndef BWZIP_HEAD_H
+#define BWZIP_HEAD_H
+
+#include "codec/strong/forecast.h"
+#include "codec/huffman/model.h"
+#include "codec/base/order.h"
+#include "codec/base/pieces.h"
+
+/* Where a superbucket starts: in the column, among the snapshots, and among the buckets. */
+typedef struct {
+    uint32_t position, snapshot_offset, bucket_offset;
+} SuperbucketStart;
+
+#define NO_PRIMARY_ROW UINT32_MAX
+
+/* In text order the rows are 0 to column_size, and row 0 is the empty suffix. The column leaves out
+ * the primary row, the whole text, which has no byte before it: later rows lie one position lower.
+ *
+ * In line order a row is its position, and row i is the start of line i. The column is one longer
+ * than the text if the last line had to be given its LF. */
+typedef struct {
+    Order order;
+    bool is_strong; /* then it has `scores`, and else a `model` */
+    uint32_t text_size, column_size, primary_row;
+    uint32_t run_count, bucket_runs, superbucket_buckets;
+    uint32_t sample_interval, sample_bits;
+    uint32_t totals[256];
+    union {
+        Model model;
+        Scores scores;
+    };
+    SuperbucketStart *starts; /* one more than there are superbuckets */
+
+    /* head_derive sets these. */
+    uint32_t bucket_count, superbucket_count, sample_count;
+    uint32_t newlines;       /* in the column */
+    uint32_t first_row[257]; /* the last is the number of rows */
+    uint32_t alphabet_size, state_order;
+    uint8_t alphabet[256];     /* the bytes that occur, commonest first */
+    uint8_t count_orders[256]; /* by byte */
+
+    /* head_read sets these: where the parts of the body start. */
+    uint32_t snapshots_at, samples_at, buckets_at;
+} Head;
+
+static inline uint32_t row_position(const Head *head, uint32_t row)
+{
+    return row - (row > head->primary_row);
+}
+
+static inline uint32_t buckets_in(const Head *head, uint32_t superbucket)
+{
+    uint32_t before = superbucket * head->superbucket_buckets;
+    return smaller(head->superbucket_buckets, head->bucket_count - before);
+}
+
+static inline uint32_t runs_in(const Head *head, uint32_t bucket)
+{
+    return smaller(head->bucket_runs, head->run_count - bucket * head->bucket_runs);
+}
+
+void head_derive(Head *head);
+void head_write(const Head *head, uint32_t text_crc, BitWriter *writer);
+
+/* The caller frees head->starts, which must be NULL at first, whatever the status. */
+Status head_read(Head *head, BodySource *source);
+
+#endif

@@ -1,0 +1,237 @@
+/* The inverse BWT of repetitive text. LF adds the same amount to every row of a run, so a table
+ * with an entry for each run, and a bit vector that finds the run, fit in the cache where a table
+ * with an entry for each row would not.
+ *
+ * LF applied twice is again such a map, over at most twice as many spans of rows and in practice
+ * far fewer. Squaring the map costs a step for each span, and saves one for every other byte.
+ */
+#include "inverse.h"
+#include "codec/base/span_starts.h"
+
+typedef struct {
+    uint32_t shift;
+    uint32_t bytes; /* as they stand in the text, the earliest lowest */
+} Span;
+
+/* Every row has a span, the primary row and the trap too, so no step needs a check. */
+typedef struct {
+    uint32_t count;
+    uint32_t *starts; /* only if the map will be squared */
+    Span *spans;
+} Map;
+
+typedef struct {
+    const Head *head;
+    uint8_t *text;
+    uint32_t stride;
+    SpanStarts *cells, *spare_cells;
+    Map map, spare;
+} RunTable;
+
+static size_t cell_count(const Head *head)
+{
+    return span_starts_count(trap_row(head));
+}
+
+/* Besides the runs: the primary row, which may split one, the trap and an end mark. Rounding
+ * keeps what follows aligned. */
+static size_t max_spans(const Head *head, uint32_t stride)
+{
+    return ((size_t)head->run_count + 5) / 2 * 2 * stride;
+}
+
+/* The two maps take turns, and the last turn needs no starts. */
+static size_t map_size(const Head *head, uint32_t stride, bool last)
+{
+    return last ? max_spans(head, stride) * sizeof(Span)
+                : max_spans(head, stride / 2) * (sizeof(Span) + sizeof(uint32_t));
+}
+
+static size_t memory_size(const Head *head, uint32_t stride)
+{
+    return sizeof(RunTable) + map_size(head, stride, true) + map_size(head, stride, false) +
+           2 * cell_count(head) * sizeof(SpanStarts);
+}
+
+static Map empty_map(const RunTable *table, void *memory, uint32_t stride)
+{
+    Span *spans = memory;
+    return (Map){
+        0, stride < table->stride ? (uint32_t *)(spans + max_spans(table->head, stride)) : NULL,
+        spans};
+}
+
+static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text)
+{
+    RunTable *table = memory;
+    uint8_t *last = (uint8_t *)(table + 1), *other = last + map_size(head, stride, true);
+    *table = (RunTable){.head = head, .text = text, .stride = stride};
+    table->cells =
+        memset(other + map_size(head, stride, false), 0, cell_count(head) * sizeof(SpanStarts));
+    table->spare_cells = table->cells + cell_count(head);
+    table->map = empty_map(table, stride == 2 ? other : last, 1);
+    table->spare.spans = (Span *)(stride == 2 ? last : other);
+}
+
+ALWAYS_INLINE void add_span(Map *map, SpanStarts *cells, uint32_t row, uint32_t shift,
+                            uint32_t bytes)
+{
+    mark_span_start(cells, row);
+    if (map->starts)
+        map->starts[map->count] = row;
+    map->spans[map->count++] = (Span){shift, bytes};
+}
+
+static void add_runs(void *memory, const RunList *runs, uint32_t next_row[256])
+{
+    RunTable *table = memory;
+    Map map = table->map;
+    const uint32_t primary = table->head->primary_row;
+    const Order order = table->head->order;
+    for (uint32_t i = 0, count = runs->count; i < count; i++) {
+        uint32_t start = runs->starts[i], stop = runs->starts[i + 1], byte = runs->bytes[i];
+        uint32_t row = start + (start >= primary), shift = next_row[byte] - row;
+        next_row[byte] += stop - start;
+        add_span(&map, table->cells, row, shift, byte_of(order, (uint8_t)byte));
+        if (UNLIKELY(start < primary && primary <= stop)) {
+            add_span(&map, table->cells, primary, trap_row(table->head) - primary, 0);
+            if (primary < stop)
+                add_span(&map, table->cells, primary + 1, shift - 1, byte);
+        }
+    }
+    table->map = map;
+}
+
+/* The top bit of the first byte that is an LF, and maybe of later ones; 0 if there is none. */
+ALWAYS_INLINE uint32_t find_lf(uint32_t bytes)
+{
+    uint32_t zero_if_lf = bytes ^ 0x01010101u * '\n';
+    return (zero_if_lf - 0x01010101u) & ~zero_if_lf & 0x80808080u;
+}
+
+/* Each span lands on some rows, and is split where other spans start among those. In line order a
+ * span that has reached an LF stays as it is.
+ * Invariant: `to` takes two steps of `from` for every row before `row`, and `next` is the span
+ * of `from` on which `row` lands. */
+ALWAYS_INLINE void square(RunTable *table, uint32_t stride, Order order)
+{
+    const Map from = table->map;
+    const SpanStarts *cells = table->cells;
+    Map to = empty_map(table, table->spare.spans, 2 * stride);
+    SpanStarts *new_cells =
+        memset(table->spare_cells, 0, cell_count(table->head) * sizeof(SpanStarts));
+    from.starts[from.count] = trap_row(table->head) + 1;
+    for (uint32_t i = 0; i < from.count; i++) {
+        Span first = from.spans[i];
+        if (order == LINE_ORDER && find_lf(first.bytes)) {
+            add_span(&to, new_cells, from.starts[i], first.shift, first.bytes);
+            continue;
+        }
+        uint32_t row = from.starts[i], stop = from.starts[i + 1],
+                 next = span_at(cells, row + first.shift);
+        do {
+            Span second = from.spans[next++];
+            add_span(&to, new_cells, row, first.shift + second.shift,
+                     order == TEXT_ORDER ? first.bytes << 8 * stride | second.bytes
+                                         : second.bytes << 8 * stride | first.bytes);
+            row = from.starts[next] - first.shift;
+        } while (row < stop);
+    }
+    table->spare_cells = table->cells;
+    table->cells = new_cells;
+    table->spare = from;
+    table->map = to;
+}
+
+ALWAYS_INLINE uint32_t finish_inline(void *memory)
+{
+    RunTable *table = memory;
+    const Order order = table->head->order;
+    uint32_t row = 0, size = order == TEXT_ORDER ? table->head->text_size : 0;
+    add_span(&table->map, table->cells, trap_row(table->head), 0, 0);
+    count_span_starts(table->cells, cell_count(table->head));
+    for (uint32_t offset = size; offset % table->stride; offset--) {
+        Span span = table->map.spans[span_at(table->cells, row)];
+        table->text[offset - 1] = (uint8_t)span.bytes;
+        row += span.shift;
+    }
+    for (uint32_t stride = 1; stride < table->stride; stride *= 2) {
+        if (order == TEXT_ORDER)
+            square(table, stride, TEXT_ORDER);
+        else
+            square(table, stride, LINE_ORDER);
+        count_span_starts(table->cells, cell_count(table->head));
+    }
+    return row;
+}
+
+DISPATCHED(uint32_t, finish, (void *memory), (memory))
+
+/* Each step is two passes over the walks, and each pass prefetches for the other.
+ * Invariant: walk i has written the `back - stride` bytes before ends[i], and rows[i] is the row
+ * of the suffix that starts at the first of them. */
+ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t distance,
+                              uint32_t stride)
+{
+    const SpanStarts *cells = table->cells;
+    const Span *spans = table->map.spans, *found[MAX_WALKS];
+    const size_t count = walks->count;
+    for (ptrdiff_t back = stride; back <= distance; back += stride) {
+        for (size_t i = 0; i < count; i++)
+            __builtin_prefetch(found[i] = &spans[span_at(cells, walks->rows[i])]);
+        for (size_t i = 0; i < count; i++) {
+            uint32_t row = walks->rows[i] += found[i]->shift, bytes = TO_LE32(found[i]->bytes);
+            prefetch_span_at(cells, row);
+            memcpy(walks->ends[i] - back, &bytes, stride);
+        }
+    }
+}
+
+ALWAYS_INLINE void walk_inline(const RunTable *table, Walks *walks, uint32_t distance)
+{
+    if (table->stride == 4)
+        take_steps(table, walks, distance, 4);
+    else if (table->stride == 2)
+        take_steps(table, walks, distance, 2);
+    else
+        take_steps(table, walks, distance, 1);
+}
+
+DISPATCHED(void, walk, (const void *table, Walks *walks, uint32_t distance),
+           (table, walks, distance))
+
+/* Invariant: each of the first `count` walks has written its line up to some byte, and its row is
+ * that of the line's start up to that byte. */
+ALWAYS_INLINE void take_line_steps(const RunTable *table, LineWalks *walks, uint32_t stride)
+{
+    const SpanStarts *cells = table->cells;
+    const Span *spans = table->map.spans, *found[MAX_WALKS];
+    uint8_t *text = walks->text;
+    for (uint32_t count; (count = walks->count);) {
+        for (uint32_t lane = 0; lane < count; lane++)
+            __builtin_prefetch(found[lane] = &spans[span_at(cells, walks->walks[lane].row)]);
+        /* Downwards, so that a walk which changes its lane has had its step. */
+        for (uint32_t lane = count; lane-- > 0;) {
+            Span span = *found[lane];
+            uint32_t lf = find_lf(span.bytes);
+            uint32_t size = (uint32_t)__builtin_ctz(lf | 1u << (8 * stride - 1)) / 8 + 1;
+            LineStep step = {walks->walks[lane].row + span.shift, span.bytes, size, lf != 0};
+            uint32_t row = line_walks_step(walks, text, lane, step, stride);
+            prefetch_span_at(cells, row);
+        }
+    }
+}
+
+ALWAYS_INLINE void walk_lines_inline(const RunTable *table, LineWalks *walks)
+{
+    if (table->stride == 4)
+        take_line_steps(table, walks, 4);
+    else if (table->stride == 2)
+        take_line_steps(table, walks, 2);
+    else
+        take_line_steps(table, walks, 1);
+}
+
+DISPATCHED(void, walk_lines, (const void *table, LineWalks *walks), (table, walks))
+
+const Inverse inverse_by_runs = {memory_size, begin, add_runs, finish, walk, walk_lines};
