@@ -8,11 +8,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, Self
 
 from bwzip.api.asking import Asked, raise_damage
-from bwzip.archive import entries, update
-from bwzip.archive.entries import Entry
-from bwzip.archive.extract import extract
-from bwzip.archive.gather import Root
-from bwzip.archive.memberfile import MemberFile
+from bwzip.archive.catalogue import entries
+from bwzip.archive.catalogue.entries import Entry
+from bwzip.archive.edit import update
+from bwzip.archive.edit.gather import Root
+from bwzip.archive.extract.memberfile import MemberFile
+from bwzip.archive.extract.restore import extract
 from bwzip.archive.observer import MissingMemberError, Observer, refusal
 from bwzip.archive.opened import OpenArchive, holder_of, open_archive
 from bwzip.archive.search import MemberSearch

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 
-from bwzip.archive import entries
+from bwzip.archive.catalogue import entries
 from bwzip.archive.members import tar_members, watched_tar, zip_members
 from bwzip.container import frames
 from bwzip.errors import BWZError, UnreadableError

@@ -6,8 +6,9 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING
 
-from bwzip.archive import entries, sparse
-from bwzip.archive.headers import read_header_and_map
+from bwzip.archive.catalogue import entries
+from bwzip.archive.tar import sparse
+from bwzip.archive.tar.headers import read_header_and_map
 from bwzip.container.source import read_fully
 from bwzip.errors import BWZError, TruncatedError, UnreadableError
 from bwzip.files import formats

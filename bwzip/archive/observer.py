@@ -4,7 +4,7 @@ import errno
 import os
 from typing import TypeVar
 
-from bwzip.archive.entries import Entry
+from bwzip.archive.catalogue.entries import Entry
 
 Error = TypeVar("Error", bound=OSError)
 

@@ -4,10 +4,10 @@ import os
 from collections.abc import Iterator, Mapping
 from typing import Any, Self
 
-from bwzip.archive.catalogue import Catalogue
-from bwzip.archive.entries import SPARSE_FILE, Entry
+from bwzip.archive.catalogue.entries import SPARSE_FILE, Entry
+from bwzip.archive.catalogue.lookup import Catalogue
 from bwzip.archive.observer import Observer, blamed, refusal
-from bwzip.archive.sparse import Span
+from bwzip.archive.tar.sparse import Span
 from bwzip.archive.text import TarText
 from bwzip.container.layout import read_layout
 from bwzip.container.source import ByteSource, SourceReader
@@ -87,7 +87,7 @@ def spans_of(text: TarText, holder: Entry) -> Iterator[Span]:
     if holder.kind != SPARSE_FILE:
         yield Span(0, holder.data_start, holder.data_start + holder.size)
         return
-    from bwzip.archive.headers import sparse_spans
+    from bwzip.archive.tar.headers import sparse_spans
 
     try:
         yield from sparse_spans(text, holder)

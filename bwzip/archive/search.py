@@ -9,8 +9,8 @@ from __future__ import annotations
 import os
 from bisect import bisect_left
 
-from bwzip.archive import entries
-from bwzip.archive.catalogue import Catalogue
+from bwzip.archive.catalogue import entries
+from bwzip.archive.catalogue.lookup import Catalogue
 from bwzip.archive.text import TarText
 from bwzip.container import frames
 from bwzip.errors import BWZError
@@ -26,9 +26,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Generator, Iterator
 
-    from bwzip.archive.entries import Entry
+    from bwzip.archive.catalogue.entries import Entry
+    from bwzip.archive.catalogue.pages import Page
     from bwzip.archive.layers import Layers
-    from bwzip.archive.pages import Page
     from bwzip.search.needs import Needs
     from bwzip.search.pattern.query import Query
     from bwzip.search.print.report import Reporter
@@ -229,7 +229,7 @@ class MemberSearch:
         return _Checked(haystack, lambda: is_whole and self._is_intact(start, stop))
 
     def _sparse_portions(self, entry: Entry) -> Iterator[bytes]:
-        from bwzip.archive.memberfile import MemberFile
+        from bwzip.archive.extract.memberfile import MemberFile
 
         with MemberFile(self._tar, entry, os.fsdecode(entry.name)) as file:
             while portion := file.read(_PORTION_SIZE):

@@ -4,8 +4,8 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
-from bwzip.archive.catalogue import Catalogue
-from bwzip.archive.entries import DIRECTORY, Entry, key_of, parents_of
+from bwzip.archive.catalogue.entries import DIRECTORY, Entry, key_of, parents_of
+from bwzip.archive.catalogue.lookup import Catalogue
 from bwzip.archive.observer import MissingMemberError, Observer
 from bwzip.files.globs import compile_glob
 

@@ -16,7 +16,8 @@ from contextlib import ExitStack, suppress
 from tempfile import TemporaryFile
 
 from bwzip.archive.layers import Layers
-from bwzip.cli import messages, searching
+from bwzip.cli import messages
+from bwzip.cli.search import searching
 from bwzip.files import formats, sources
 from bwzip.files.local import write_all
 from bwzip.files.stream import Stream

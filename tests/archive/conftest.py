@@ -2,7 +2,7 @@ import os
 
 import pytest
 
-from bwzip.archive import pages
+from bwzip.archive.catalogue import pages
 from bwzip.cli.main import run
 from bwzip.container.blocks import BlockCoder
 

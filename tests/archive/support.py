@@ -13,9 +13,9 @@ from pathlib import Path
 import pytest
 
 import bwzip
-from bwzip.archive.entries import Entry
+from bwzip.archive.catalogue.entries import Entry
 from bwzip.archive.opened import open_archive
-from bwzip.archive.scan import scan
+from bwzip.archive.tar.scan import scan
 from bwzip.container.layout import read_layout
 from bwzip.files.local import BufferSource
 

@@ -6,9 +6,9 @@ from pathlib import Path
 import pytest
 
 import bwzip
-from bwzip.archive import pages, tables
-from bwzip.archive.entries import FILE, Entry, key_of
-from bwzip.archive.survey import Survey
+from bwzip.archive.catalogue import pages, tables
+from bwzip.archive.catalogue.entries import FILE, Entry, key_of
+from bwzip.archive.catalogue.survey import Survey
 from bwzip.container import frames
 from bwzip.container.blocks import skippable_block
 from bwzip.container.writer import FrameWriter

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import bwzip
-from bwzip.archive import pages
+from bwzip.archive.catalogue import pages
 from tests.archive import support
 from tests.archive.support import needs_gnu_grep, needs_gnu_tar, prose, write_files
 

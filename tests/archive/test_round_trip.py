@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import bwzip
-from bwzip.archive import append
+from bwzip.archive.edit import append
 from tests.archive import support
 from tests.archive.support import describe, needs_gnu_tar, prose, write_files
 

@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 
 import bwzip
-from bwzip.archive import append
+from bwzip.archive.edit import append
 from bwzip.container import frames
 from bwzip.files import replace
 from tests.archive import support

@@ -7,7 +7,7 @@ import os
 import stat
 import sys
 
-from bwzip.archive.listing import Lister
+from bwzip.archive.extract.listing import Lister
 from bwzip.archive.observer import Observer, blamed
 from bwzip.archive.opened import OpenArchive, open_archive
 from bwzip.archive.selection import Globs, Selection
@@ -21,8 +21,8 @@ from bwzip.kernels import codec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from bwzip.archive.entries import Entry
-    from bwzip.archive.update import Coding
+    from bwzip.archive.catalogue.entries import Entry
+    from bwzip.archive.edit.update import Coding
 
 COMMAND = Command(
     "archive",
@@ -165,8 +165,8 @@ class _Reporter(Observer):
 
 
 def _add(name: str, arguments: Arguments, reporter: _Reporter) -> None:
-    from bwzip.archive import update
-    from bwzip.archive.gather import Root
+    from bwzip.archive.edit import update
+    from bwzip.archive.edit.gather import Root
     from bwzip.files.replace import remove_input
 
     paths = [os.fsencode(path) for path in arguments.operands[2:]]
@@ -206,7 +206,7 @@ def _read_list(name: str, end: bytes) -> list[bytes]:
 
 
 def _remove(name: str, arguments: Arguments, reporter: _Reporter) -> None:
-    from bwzip.archive import update
+    from bwzip.archive.edit import update
 
     update.remove(name, _selection(arguments), _coding(arguments), reporter)
 
@@ -221,7 +221,7 @@ def _list(name: str, arguments: Arguments, reporter: _Reporter) -> None:
 
 
 def _extract(name: str, arguments: Arguments, reporter: _Reporter) -> None:
-    from bwzip.archive.extract import concatenate, extract
+    from bwzip.archive.extract.restore import concatenate, extract
 
     selection = _selection(arguments)
     with _open(name, arguments) as opened:
@@ -264,7 +264,7 @@ def _selection(arguments: Arguments) -> Selection:
 
 
 def _coding(arguments: Arguments) -> Coding:
-    from bwzip.archive.update import Coding
+    from bwzip.archive.edit.update import Coding
 
     is_chosen = arguments.flag("level") or arguments.flag("block-size")
     block_size = common.settings(arguments).block_size if is_chosen else None

@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import sys
 
-from bwzip.cli import common, messages, outputs
+from bwzip.cli import common, messages
 from bwzip.cli.batch import Input, open_input
 from bwzip.cli.messages import UsageError
 from bwzip.cli.options import Arguments, Command, Option
+from bwzip.cli.pack import outputs
 from bwzip.files.sources import shown_name
 
 COMMAND = Command(

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 
-from bwzip.cli import common, log_options, messages, searching
+from bwzip.cli import common, messages
 from bwzip.cli.options import Arguments, Command, Option, parse_size
+from bwzip.cli.search import log_options, searching
 from bwzip.search.pattern.rules import Rules
 from bwzip.text import ranges
 from bwzip.text.opening import Input

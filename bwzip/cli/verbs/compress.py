@@ -9,7 +9,7 @@ from bwzip.cli import common
 from bwzip.cli.batch import Input
 from bwzip.cli.messages import UsageError, quote
 from bwzip.cli.options import Arguments, Command, Option
-from bwzip.cli.transfer import Transfer
+from bwzip.cli.pack.transfer import Transfer
 from bwzip.container.writer import StreamWriter
 from bwzip.files.formats import suffix_of
 from bwzip.files.sources import is_url
@@ -97,7 +97,7 @@ class Compress(Transfer):
         if not self._verify:
             self._pack(source, source.file, output)
             return
-        from bwzip.cli.verify import Digest, DigestingReader, verified
+        from bwzip.cli.pack.verify import Digest, DigestingReader, verified
 
         digest = Digest()
         with verified(output, digest, self.batch) as file:
@@ -122,7 +122,7 @@ class Compress(Transfer):
             write_bz2(file, output.write, self._level or DEFAULT_LEVEL, *limits, self._advance)
             return
         if self._interval:
-            from bwzip.cli.live import pack_live
+            from bwzip.cli.pack.live import pack_live
             from bwzip.files.replace import mark_as_live
 
             mark_as_live(output.fileno())

@@ -9,8 +9,8 @@ from tempfile import TemporaryFile
 from bwzip.cli import common, messages
 from bwzip.cli.batch import Input, open_input
 from bwzip.cli.options import Arguments, Command, Option
-from bwzip.cli.transfer import Transfer
-from bwzip.cli.verify import Digest, verified
+from bwzip.cli.pack.transfer import Transfer
+from bwzip.cli.pack.verify import Digest, verified
 from bwzip.container import frames
 from bwzip.container.layout import read_layout
 from bwzip.container.recode import recode
@@ -132,7 +132,7 @@ class Convert(Transfer):
         """The catalogue is made from the coded tar. Any other text is converted as it is."""
         from shutil import copyfileobj
 
-        from bwzip.archive.adopt import write_as_archive
+        from bwzip.archive.edit.adopt import write_as_archive
         from bwzip.archive.opened import OpenArchive
 
         with TemporaryFile() as coded:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from bwzip.cli import messages, occurrences, searching
+from bwzip.cli import messages
 from bwzip.cli.options import Arguments, Command
+from bwzip.cli.search import occurrences, searching
 
 COMMAND = Command(
     "count",

@@ -5,7 +5,7 @@ from __future__ import annotations
 from bwzip.cli import common
 from bwzip.cli.batch import Input
 from bwzip.cli.options import Arguments, Command
-from bwzip.cli.transfer import UNKNOWN_SUFFIX, Transfer
+from bwzip.cli.pack.transfer import UNKNOWN_SUFFIX, Transfer
 from bwzip.files.formats import NATIVE, PLAIN, restored_name, suffix_of
 
 TYPE_CHECKING = False

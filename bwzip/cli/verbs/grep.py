@@ -5,10 +5,11 @@ from __future__ import annotations
 import os
 import stat
 
-from bwzip.cli import messages, searching
-from bwzip.cli.grep_files import FolderLoopError, NameFilter, Walker
-from bwzip.cli.grep_inputs import InputSearch
-from bwzip.cli.grep_options import COMMAND, make_reporter, split_operands
+from bwzip.cli import messages
+from bwzip.cli.search import searching
+from bwzip.cli.search.grep_files import FolderLoopError, NameFilter, Walker
+from bwzip.cli.search.grep_inputs import InputSearch
+from bwzip.cli.search.grep_options import COMMAND, make_reporter, split_operands
 from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
 from bwzip.errors import TableTooLargeError
 from bwzip.files import formats, sources
@@ -25,9 +26,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
-    from bwzip.cli.grep_files import Target
     from bwzip.cli.options import Arguments
     from bwzip.cli.progress import Progress
+    from bwzip.cli.search.grep_files import Target
     from bwzip.text.reading import Totals
 
     Outcome = tuple[report.Outcome, Totals]
@@ -145,7 +146,7 @@ class _Job:
         """
         from itertools import chain, islice
 
-        from bwzip.cli import processes
+        from bwzip.cli.search import processes
 
         while processes.may_fork():
             crowd = list(islice(targets, _LARGEST_CROWD))

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import sys
 
-from bwzip.cli import messages, occurrences
+from bwzip.cli import messages
 from bwzip.cli.options import Arguments, Command
+from bwzip.cli.search import occurrences
 
 COMMAND = Command(
     "locate",

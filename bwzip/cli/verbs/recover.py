@@ -7,9 +7,10 @@ import tempfile
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
-from bwzip.cli import common, messages, outputs
+from bwzip.cli import common, messages
 from bwzip.cli.batch import Input, open_input
 from bwzip.cli.options import Arguments, Command
+from bwzip.cli.pack import outputs
 from bwzip.cli.progress import Progress
 from bwzip.container.recovery import Report, recover
 from bwzip.container.source import ByteSource

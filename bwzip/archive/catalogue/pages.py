@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from bwzip.archive import tables
-from bwzip.archive.entries import LOST, NANOSECONDS, Entry
+from bwzip.archive.catalogue import tables
+from bwzip.archive.catalogue.entries import LOST, NANOSECONDS, Entry
 from bwzip.container import frames
 from bwzip.container.blocks import Block, skippable_block
 

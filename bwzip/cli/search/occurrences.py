@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import os
 
-from bwzip.cli import common, messages, searching
+from bwzip.cli import common, messages
 from bwzip.cli.options import Option
+from bwzip.cli.search import searching
 from bwzip.files.stream import Stream
 from bwzip.search.occurrences import Occurrences
 from bwzip.text.encodings import Decoding

@@ -6,9 +6,10 @@ import codecs
 import os
 import sys
 
-from bwzip.cli import log_options, messages, searching
+from bwzip.cli import messages
 from bwzip.cli.messages import UsageError
 from bwzip.cli.options import NUMBER, Command, Option
+from bwzip.cli.search import log_options, searching
 from bwzip.container.source import read_fully
 from bwzip.files.local import open_local
 from bwzip.search.pattern import query

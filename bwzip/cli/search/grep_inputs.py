@@ -11,8 +11,8 @@ from bwzip.text.start import BINARY_WINDOW
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bwzip.archive.layers import Layers
-    from bwzip.cli.grep_files import NameFilter, Target
     from bwzip.cli.options import Arguments
+    from bwzip.cli.search.grep_files import NameFilter, Target
     from bwzip.search.print.report import Reporter
     from bwzip.text.opening import Input
     from bwzip.text.reading import Reading

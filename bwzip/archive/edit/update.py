@@ -8,16 +8,16 @@ import stat
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from bwzip.archive import entries
-from bwzip.archive.append import Appender, UnreadableError
-from bwzip.archive.edit import inherited_keys, plan_edit
-from bwzip.archive.entries import Entry, parents_of
-from bwzip.archive.gather import Found, Root, gather
+from bwzip.archive.catalogue import entries
+from bwzip.archive.catalogue.entries import Entry, parents_of
+from bwzip.archive.catalogue.pages import PageWriter, catalogue_blocks
+from bwzip.archive.edit.append import Appender, UnreadableError
+from bwzip.archive.edit.gather import Found, Root, gather
+from bwzip.archive.edit.plan import inherited_keys, plan_edit
+from bwzip.archive.edit.splice import splice
 from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.opened import OpenArchive
-from bwzip.archive.pages import PageWriter, catalogue_blocks
 from bwzip.archive.selection import Globs, Selection, displaced
-from bwzip.archive.splice import splice
 from bwzip.container import frames
 from bwzip.container.settings import Settings
 from bwzip.container.writer import StreamWriter

@@ -8,12 +8,12 @@ import pwd
 import stat
 from collections.abc import Callable, Generator
 
-from bwzip.archive import entries
-from bwzip.archive.entries import Entry
-from bwzip.archive.gather import Found
-from bwzip.archive.headers import pack_header
+from bwzip.archive.catalogue import entries
+from bwzip.archive.catalogue.entries import Entry
+from bwzip.archive.catalogue.survey import Survey
+from bwzip.archive.edit.gather import Found
 from bwzip.archive.observer import blamed
-from bwzip.archive.survey import Survey
+from bwzip.archive.tar.headers import pack_header
 
 # A file up to this size is read whole before any of it is written, so its failure leaves no trace.
 _PORTION_SIZE = 4 << 20

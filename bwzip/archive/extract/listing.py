@@ -4,8 +4,8 @@ import stat
 import time
 from collections.abc import Callable
 
-from bwzip.archive import entries
-from bwzip.archive.entries import Entry
+from bwzip.archive.catalogue import entries
+from bwzip.archive.catalogue.entries import Entry
 
 _LETTERS = "-hlcbdp-"  # by kind
 _ARROWS = {entries.SYMLINK: "->", entries.HARD_LINK: "link to"}

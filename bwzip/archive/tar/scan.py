@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from bwzip.archive.entries import LOST, RECORD, TRAILER_SIZE, ZEROS, Entry, padded
-from bwzip.archive.fields import MAGIC_OFFSET, check_record
-from bwzip.archive.headers import BadHeaderError, read_header
-from bwzip.archive.survey import Survey
+from bwzip.archive.catalogue.entries import LOST, RECORD, TRAILER_SIZE, ZEROS, Entry, padded
+from bwzip.archive.catalogue.survey import Survey
+from bwzip.archive.tar.fields import MAGIC_OFFSET, check_record
+from bwzip.archive.tar.headers import BadHeaderError, read_header
 from bwzip.archive.text import TarText
 from bwzip.errors import BWZError
 

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
+from bwzip.archive.catalogue.pages import PageWriter, catalogue_blocks
 from bwzip.archive.opened import OpenArchive
-from bwzip.archive.pages import PageWriter, catalogue_blocks
 from bwzip.container import frames
 from bwzip.container.writer import FrameWriter
 

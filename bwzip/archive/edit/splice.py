@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from bwzip.archive.edit import Segment
+from bwzip.archive.edit.plan import Segment
 from bwzip.archive.text import TarText
 from bwzip.container import layout
 from bwzip.container.blocks import Block, BlockCoder

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import NamedTuple
 
-from bwzip.archive.entries import key_of, parents_of
+from bwzip.archive.catalogue.entries import key_of, parents_of
 from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.selection import Globs
 

@@ -6,8 +6,8 @@ A map lists the position and size of each stored part. Anything malformed raises
 from collections.abc import Callable
 from typing import NamedTuple
 
-from bwzip.archive import fields
-from bwzip.archive.entries import RECORD, padded
+from bwzip.archive.catalogue.entries import RECORD, padded
+from bwzip.archive.tar import fields
 
 _NUMBER_SIZE = 12
 _PAIRS_IN_HEADER, _HEADER_GOES_ON, _REAL_SIZE = slice(386, 482), 482, slice(483, 495)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import stat
 
-from bwzip.cli.grep_options import read_lines
+from bwzip.cli.search.grep_options import read_lines
 from bwzip.files import formats, sources
 
 TYPE_CHECKING = False

@@ -9,9 +9,9 @@ from __future__ import annotations
 import os
 from bisect import bisect_left, bisect_right
 
-from bwzip.archive import pages, tables
-from bwzip.archive.entries import HARD_LINK, LOST, Entry, key_of
-from bwzip.archive.pages import BOUND_SIZE, Page
+from bwzip.archive.catalogue import pages, tables
+from bwzip.archive.catalogue.entries import HARD_LINK, LOST, Entry, key_of
+from bwzip.archive.catalogue.pages import BOUND_SIZE, Page
 from bwzip.container import frames
 from bwzip.container.blocks import Block
 from bwzip.errors import BWZError
@@ -49,7 +49,7 @@ class Catalogue:
             return pages.parse_page(page, page.body or self._read_body(number))
         except BWZError as error:
             self._note(error)
-        from bwzip.archive.scan import scan
+        from bwzip.archive.tar.scan import scan
 
         page.body = None
         return list(scan(self._text, page.offset, page.offset + page.extent, page.first_line))
@@ -150,7 +150,7 @@ class Catalogue:
         return summary if whole else None
 
     def _scan_all(self) -> list[Page]:
-        from bwzip.archive.scan import scan
+        from bwzip.archive.tar.scan import scan
 
         writer = pages.PageWriter()
         for entry in scan(self._text, 0, self._text.size, 0):

@@ -4,8 +4,9 @@ import tarfile
 from collections.abc import Collection, Iterable
 from typing import Any, Protocol
 
-from bwzip.archive import entries, fields, sparse
-from bwzip.archive.entries import NANOSECONDS, RECORD, Entry, padded
+from bwzip.archive.catalogue import entries
+from bwzip.archive.catalogue.entries import NANOSECONDS, RECORD, Entry, padded
+from bwzip.archive.tar import fields, sparse
 from bwzip.errors import BWZError
 
 # With these, any bytes in a name come back unchanged, whatever the locale.

@@ -3,12 +3,12 @@
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from bwzip.archive import entries
-from bwzip.archive.catalogue import Catalogue
-from bwzip.archive.entries import Entry
-from bwzip.archive.headers import foreign_records, global_keys, pack_header
+from bwzip.archive.catalogue import entries
+from bwzip.archive.catalogue.entries import Entry
+from bwzip.archive.catalogue.lookup import Catalogue
+from bwzip.archive.catalogue.pages import PageWriter
 from bwzip.archive.observer import refusal
-from bwzip.archive.pages import PageWriter
+from bwzip.archive.tar.headers import foreign_records, global_keys, pack_header
 from bwzip.archive.text import TarText
 
 # A range of the old tar, or new bytes.

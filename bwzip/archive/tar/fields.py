@@ -7,7 +7,7 @@ it takes an incremental tar's times for a folder, for one. Anything malformed ra
 import re
 from collections.abc import Sequence
 
-from bwzip.archive.entries import NANOSECONDS, RECORD
+from bwzip.archive.catalogue.entries import NANOSECONDS, RECORD
 
 NAME, MODE, UID, GID = slice(0, 100), slice(100, 108), slice(108, 116), slice(116, 124)
 SIZE, MTIME, CHECKSUM, TYPE = slice(124, 136), slice(136, 148), slice(148, 156), slice(156, 157)

@@ -2,7 +2,7 @@
 
 import codecs
 
-from bwzip.archive.entries import UNMARKED_UTF16, UTF32BE_BOM, Entry
+from bwzip.archive.catalogue.entries import UNMARKED_UTF16, UTF32BE_BOM, Entry
 from bwzip.container import frames
 from bwzip.kernels import codec
 from bwzip.text import encodings

@@ -9,10 +9,10 @@ import pwd
 import stat
 from collections.abc import Callable, Iterable, Iterator
 
-from bwzip.archive import entries
-from bwzip.archive.destination import Destination
-from bwzip.archive.entries import Entry
-from bwzip.archive.memberfile import MemberFile
+from bwzip.archive.catalogue import entries
+from bwzip.archive.catalogue.entries import Entry
+from bwzip.archive.extract.destination import Destination
+from bwzip.archive.extract.memberfile import MemberFile
 from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.opened import OpenArchive, holder_of, spans_of
 from bwzip.archive.selection import Selection

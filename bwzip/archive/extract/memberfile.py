@@ -5,7 +5,7 @@ import operator
 from bisect import bisect_right
 from typing import TYPE_CHECKING
 
-from bwzip.archive.entries import Entry
+from bwzip.archive.catalogue.entries import Entry
 from bwzip.archive.opened import spans_of
 from bwzip.archive.text import TarText
 

@@ -7,9 +7,10 @@ import stat
 import sys
 from contextlib import suppress
 
-from bwzip.cli import messages, outputs
+from bwzip.cli import messages
 from bwzip.cli.batch import STDIN, Batch, Input, open_input
 from bwzip.cli.options import Arguments
+from bwzip.cli.pack import outputs
 from bwzip.errors import BWZError, Forgiving
 from bwzip.files import formats, replace, sources
 

@@ -1,0 +1,1 @@
+"""The catalogue, which says where each member of an archive lies."""

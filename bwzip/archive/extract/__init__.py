@@ -1,0 +1,1 @@
+"""Turning members back into files, bytes and listings."""

@@ -1,0 +1,1 @@
+"""The tar format, read as GNU tar reads it."""

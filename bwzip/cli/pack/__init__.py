@@ -1,0 +1,1 @@
+"""What the verbs that write files share: outputs, verification and live pipes."""

@@ -1,0 +1,1 @@
+"""What grep, count, locate and cat share: their options, inputs and output."""
