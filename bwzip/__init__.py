@@ -61,9 +61,10 @@ else:
         return sorted({*globals(), *__all__})
 
 
-# Pickles name the module of a class or function, and these are where 1.0 kept its public ones.
+# Pickles name the module of a class or function, and these are where releases kept public ones.
 _MOVED = {
     "bwzip.archive.archive": "bwzip.api.archive",
+    "bwzip.archive.update": "bwzip.archive.edit.update",
     "bwzip.cluster.text": "bwzip.cluster.bag",
     "bwzip.container.fileobj": "bwzip.api.fileobj",
     "bwzip.container.incremental": "bwzip.api.incremental",
