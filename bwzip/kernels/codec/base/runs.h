@@ -21,6 +21,14 @@ typedef struct {
     uint32_t long_zeros[MAX_TEXT_SIZE / LONG_RUN];
 } Runs;
 
+/* The decoder's view of some adjoining runs. Run i repeats bytes[i], from position starts[i] of the
+ * column up to starts[i + 1]. */
+typedef struct {
+    uint32_t count;
+    uint32_t *starts; /* count + 1 of them */
+    uint8_t *bytes;
+} RunList;
+
 static inline uint32_t token_zeros(const Runs *runs, Token token)
 {
     return token.zeros < LONG_RUN ? token.zeros : runs->long_zeros[token.zeros - LONG_RUN];

@@ -4,41 +4,16 @@
 
 #include "codec/base/mtf.h"
 #include "snapshots.h"
-#include "codec/strong/strong_reader.h"
-
-/* Each table's look-up is built on first use, and `built` starts at 0. */
-typedef struct {
-    uint32_t built;
-    StrongReader *strong_readers; /* one for each lane, or NULL; the owner frees them */
-    uint16_t tokens[MAX_TABLES][1 << MAX_CODE_BITS];
-    uint16_t selectors[MAX_TABLES][1 << MAX_SELECTOR_BITS];
-} Lookups;
-
-/* Decodes a bucket a part at a time. It is valid until its source reads another piece. */
-typedef struct {
-    const Model *model;
-    Lookups *lookups;
-    StrongReader *strong; /* NULL for Huffman */
-    BitReader reader;
-    MtfList list;
-    uint32_t table, runs_left, position, end;
-} BucketReader;
-
-/* Run i is bytes[i], from position starts[i] of the BWT up to starts[i + 1]. */
-typedef struct {
-    uint32_t count;
-    uint32_t *starts;
-    uint8_t *bytes;
-} RunList;
 
 typedef struct {
     const Snapshot *snapshot;
     uint32_t member;
 } BucketName;
 
-/* Opens up to MAX_LANES buckets. */
+/* Opens up to MAX_LANES buckets, and so closes those that were opened before. `*reading` is the
+ * coder's reading memory for this block. It starts as NULL, and the caller frees it at the end. */
 Status buckets_open(BucketReader *buckets, const BucketName *names, uint32_t count,
-                    const Head *head, Lookups *lookups, BodySource *source);
+                    const Head *head, void **reading, BodySource *source);
 
 /* Empties the list for the bucket's next runs. */
 static inline void restart_runs(RunList *runs, const BucketReader *bucket)

@@ -4,9 +4,8 @@
 
 #include <stdlib.h>
 
+#include "coders.h"
 #include "samples.h"
-#include "codec/strong/strong_reader.h"
-#include "codec/strong/strong_writer.h"
 
 #define WIDTH_BITS 5
 
@@ -22,6 +21,22 @@ static void list_alphabet(Head *head)
         head->alphabet[at] = (uint8_t)byte;
     }
     head->alphabet_size = size;
+}
+
+Status head_start(Head *head, Coder coder, uint32_t text_size)
+{
+    head->order = order_of(coder);
+    head->coder = entropy_coder_of(coder);
+    head->text_size = text_size;
+    head->starts = NULL;
+    head->model = calloc(1, head->coder->model_size);
+    return head->model ? OK : NO_MEMORY;
+}
+
+void head_free(Head *head)
+{
+    free(head->starts);
+    free(head->model);
 }
 
 void head_derive(Head *head)
@@ -115,10 +130,7 @@ void head_write(const Head *head, uint32_t text_crc, BitWriter *writer)
     put_bits(writer, head->sample_interval, width);
     put_bits(writer, head->sample_bits, WIDTH_BITS);
     write_totals(head, writer);
-    if (head->is_strong)
-        scores_write(&head->scores, writer);
-    else
-        model_write(&head->model, writer);
+    head->coder->write_model(head->model, writer);
     for (int column = 0; column < 3; column++)
         write_column(head, column, writer);
     size_t size = writer->size + (writer->pending_bits != 0) + CHECKSUM_SIZE;
@@ -142,10 +154,8 @@ static Status read_directory(Head *head, uint32_t body_size, BitReader *reader)
 Status head_read(Head *head, BodySource *source)
 {
     BitReader reader;
+    TRY(head_start(head, source->coder, source->text_size));
     TRY(read_head_piece(source, &head->snapshots_at, &reader));
-    head->order = order_of(source->coder);
-    head->is_strong = source->coder >= TEXT_STRONG;
-    head->text_size = source->text_size;
     head->column_size = head->text_size + (head->order == LINE_ORDER ? get_bits(&reader, 1) : 0);
     uint32_t size = head->column_size, width = bit_length(size);
     head->primary_row = head->order == TEXT_ORDER
@@ -159,7 +169,7 @@ Status head_read(Head *head, BodySource *source)
     TRY(read_totals(head, &reader));
     if (head->order == LINE_ORDER && !head->totals[LF_SYMBOL])
         return MALFORMED;
-    TRY(head->is_strong ? scores_read(&head->scores, &reader) : model_read(&head->model, &reader));
+    TRY(head->coder->read_model(head->model, &reader));
     head_derive(head);
     if (head->superbucket_count > MAX_SUPERBUCKETS || head->sample_count > MAX_SAMPLES)
         return MALFORMED;

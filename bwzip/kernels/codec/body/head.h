@@ -2,8 +2,7 @@
 #ifndef BWZIP_HEAD_H
 #define BWZIP_HEAD_H
 
-#include "codec/strong/forecast.h"
-#include "codec/huffman/model.h"
+#include "codec/base/entropy_coder.h"
 #include "codec/base/order.h"
 #include "codec/base/pieces.h"
 
@@ -21,15 +20,12 @@ typedef struct {
  * than the text if the last line had to be given its LF. */
 typedef struct {
     Order order;
-    bool is_strong; /* then it has `scores`, and else a `model` */
+    const EntropyCoder *coder;
+    void *model; /* the coder's, of its `model_size` */
     uint32_t text_size, column_size, primary_row;
     uint32_t run_count, bucket_runs, superbucket_buckets;
     uint32_t sample_interval, sample_bits;
     uint32_t totals[256];
-    union {
-        Model model;
-        Scores scores;
-    };
     SuperbucketStart *starts; /* one more than there are superbuckets */
 
     /* head_derive sets these. */
@@ -60,10 +56,17 @@ static inline uint32_t runs_in(const Head *head, uint32_t bucket)
     return smaller(head->bucket_runs, head->run_count - bucket * head->bucket_runs);
 }
 
+/* Sets the order and the entropy coder, and allocates a zeroed model. head_free() must follow,
+ * whatever the status. */
+Status head_start(Head *head, Coder coder, uint32_t text_size);
+
 void head_derive(Head *head);
 void head_write(const Head *head, uint32_t text_crc, BitWriter *writer);
 
-/* The caller frees head->starts, which must be NULL at first, whatever the status. */
+/* Fills a head, which need not be initialised. head_free() must follow, whatever the status. */
 Status head_read(Head *head, BodySource *source);
+
+/* Frees what the head points to. */
+void head_free(Head *head);
 
 #endif

@@ -19,8 +19,8 @@ void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_cr
         for (uint32_t entry = start->entry; entry < next->entry; entry++)
             put_number(writer, places[snapshot->bytes[entry]], head->state_order);
         bool is_last = bucket + 1 == snapshot->bucket_count;
-        for (uint32_t entry = start->entry; entry < next->entry && (head->is_strong || !is_last);
-             entry++)
+        for (uint32_t entry = start->entry;
+             entry < next->entry && (head->coder->needs_all_counts || !is_last); entry++)
             put_number(writer, snapshot->counts[entry] - 1,
                        head->count_orders[snapshot->bytes[entry]]);
         if (!is_last)
@@ -80,7 +80,7 @@ ALWAYS_INLINE Status parse_inline(const Head *head, Snapshot *snapshot, BitReade
         read_extent(head, snapshot, start, end, &reader);
     }
     read_state(head, snapshot, last, &reader);
-    if (head->is_strong)
+    if (head->coder->needs_all_counts)
         within(&reader, read_counts(head, snapshot, last, &reader), end->position, end->position);
     else
         memset(snapshot->counts + last->entry, 0, (last[1].entry - last->entry) * sizeof(uint32_t));

@@ -28,8 +28,8 @@ typedef struct {
     uint32_t stride, batch_walks;
     void *table;
     Sample *samples;
+    void *reading; /* the coder's reading memory; see buckets_open() */
     Head head;
-    Lookups lookups;
     SnapshotRoom room;
     uint32_t next_row[256];
     uint32_t starts[MAX_LANES][CHUNK_RUNS + 1];
@@ -97,7 +97,7 @@ static Status decode_together(Decoder *decoder, const Snapshot *snapshot, uint32
         runs[i] = (RunList){0, decoder->starts[i], decoder->bytes[i]};
         lists[i] = &runs[i];
     }
-    TRY(buckets_open(buckets, names, count, &decoder->head, &decoder->lookups, decoder->source));
+    TRY(buckets_open(buckets, names, count, &decoder->head, &decoder->reading, decoder->source));
     TRY(buckets_read_together(buckets, lists, count, CHUNK_RUNS));
     for (uint32_t i = 0; i < count; i++)
         TRY(finish_bucket(decoder, &buckets[i], names[i], &runs[i]));
@@ -249,9 +249,6 @@ Status decode_block(BodySource *source, Workspace *workspace, bool audit, int th
         return NO_MEMORY;
     /* Clearing the large members too would be most of a small block's time. */
     memset(decoder, 0, offsetof(Decoder, head));
-    decoder->head.starts = NULL;
-    decoder->lookups.built = 0;
-    decoder->lookups.strong_readers = NULL;
     decoder->source = source;
     decoder->audit = audit;
     decoder->text = text;
@@ -259,8 +256,8 @@ Status decode_block(BodySource *source, Workspace *workspace, bool audit, int th
     Status status = decode(decoder, workspace);
     crew_clock_out();
     free(decoder->samples);
-    free(decoder->lookups.strong_readers);
-    free(decoder->head.starts);
+    free(decoder->reading);
+    head_free(&decoder->head);
     free(decoder);
     return status;
 }

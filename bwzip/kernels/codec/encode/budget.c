@@ -31,7 +31,6 @@ static const struct Share {
               {33, 48, 18}, {49, 38, 14}, {UINT32_MAX, 24, 10}};
 
 #define LONG_LINE_SNAPSHOTS 28
-#define STRONG_SNAPSHOTS 24
 
 static const struct Share *share_for(uint32_t text_size)
 {
@@ -49,7 +48,7 @@ static uint32_t snapshot_share(const Head *head)
     uint32_t share = share_for(head->text_size)->snapshots;
     if (newlines && head->text_size / newlines > LONG_LINE)
         share = smaller(share, LONG_LINE_SNAPSHOTS);
-    return head->is_strong ? smaller(share, STRONG_SNAPSHOTS) : share;
+    return smaller(share, head->coder->most_snapshot_share);
 }
 
 /* Close to what the tables will achieve, from tokens spread over the block. */
@@ -100,7 +99,7 @@ uint32_t choose_sample_interval(const Head *head, size_t coded_size, bool indexe
     /* Line order needs samples only for byte offsets, so it gets half as many. */
     uint32_t affordable =
         (uint32_t)(coded_size * share_for(size)->samples / 1000 / BYTES_PER_SAMPLE);
-    affordable /= head->is_strong ? 2 : 1;
+    affordable /= head->coder->sample_divisor;
     if (indexed)
         stretches = larger(stretches, head->order == LINE_ORDER ? affordable / 2 : affordable);
     if (head->order == LINE_ORDER)

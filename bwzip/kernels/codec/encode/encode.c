@@ -1,7 +1,7 @@
 /* Text to body. The passes, in running order:
  *   1. Sort the rows, in text order or in line order, which gives the column.
  *   2. Find the runs and their MTF ranks.
- *   3. Choose the bucket size, and the Huffman tables or the strong coder's scores.
+ *   3. Choose the bucket size, and fit the entropy coder.
  *   4. Write the buckets and their snapshots.
  *   5. Choose and write the samples.
  *   6. Write the head.
@@ -10,10 +10,10 @@
 
 #include "budget.h"
 #include "crew.h"
-#include "codec/huffman/huffman_buckets.h"
+#include "codec/base/mtf.h"
 #include "noise.h"
 #include "codec/body/samples.h"
-#include "codec/strong/strong_writer.h"
+#include "codec/body/snapshots.h"
 #include "codec/base/survey.h"
 #include "transform.h"
 
@@ -27,10 +27,9 @@ typedef struct {
     BitWriter *parts;
     Head head;
     Runs runs;
-    Codebook codebook;
+    void *plan; /* the entropy coder's */
     SnapshotRoom room;
     uint32_t grain, *grain_rows; /* the row of every grain-th suffix */
-    uint8_t *selectors;
     uint32_t *bucket_sizes;
     BitWriter *helped; /* the buckets of each superbucket that a helper has written */
 } Encoder;
@@ -98,18 +97,14 @@ static void describe_bucket(const Runs *runs, uint32_t first, uint32_t count, Sn
 static void write_superbucket(const Encoder *encoder, uint32_t number, BitWriter *writer)
 {
     const Head *head = &encoder->head;
-    const Runs *runs = &encoder->runs;
     for (uint32_t member = 0; member < buckets_in(head, number); member++) {
         uint32_t bucket = number * head->superbucket_buckets + member;
-        uint32_t first = bucket * head->bucket_runs, count = runs_in(head, bucket);
-        const uint8_t *selectors =
-            encoder->selectors + bucket * divide_up(head->bucket_runs, GROUP_TOKENS);
+        BucketRuns runs = {.runs = &encoder->runs,
+                           .number = bucket,
+                           .first = bucket * head->bucket_runs,
+                           .count = runs_in(head, bucket)};
         size_t start = writer->size;
-        if (head->is_strong)
-            strong_bucket_write(&head->scores, runs, first, count, writer);
-        else
-            bucket_write(&head->model, &encoder->codebook, runs, runs->tokens + first, count,
-                         selectors, writer);
+        head->coder->write_bucket(head->model, encoder->plan, runs, writer);
         writer_end_piece(writer, start, piece_seed(encoder->text_crc, BUCKET_PIECE, bucket));
         encoder->bucket_sizes[bucket] = (uint32_t)(writer->size - start);
     }
@@ -163,31 +158,15 @@ static void write_superbuckets(Encoder *encoder)
     }
 }
 
-static Status fit_coder(Encoder *encoder)
-{
-    Head *head = &encoder->head;
-    if (head->is_strong) {
-        rank_forwards(&encoder->runs, head->bucket_runs);
-        return train_scores(&head->scores, &encoder->runs, head->bucket_runs);
-    }
-    mtf_restart_in_buckets(&encoder->runs, head->bucket_runs);
-    TRY(choose_classes(&head->model, &encoder->runs));
-    TRY(choose_tables(&head->model, &encoder->runs, head->bucket_runs, encoder->selectors));
-    codebook_fill(&encoder->codebook, &head->model);
-    return OK;
-}
-
 static Status write_buckets(Encoder *encoder)
 {
     Head *head = &encoder->head;
-    encoder->selectors =
-        malloc((size_t)head->bucket_count * divide_up(head->bucket_runs, GROUP_TOKENS));
     head->starts = calloc(head->superbucket_count + 1, sizeof *head->starts);
     encoder->bucket_sizes = malloc(head->bucket_count * sizeof *encoder->bucket_sizes);
     encoder->helped = calloc(head->superbucket_count, sizeof *encoder->helped);
-    if (!encoder->selectors || !head->starts || !encoder->bucket_sizes || !encoder->helped)
+    if (!head->starts || !encoder->bucket_sizes || !encoder->helped)
         return NO_MEMORY;
-    TRY(fit_coder(encoder));
+    TRY(head->coder->fit(head->model, &encoder->runs, head->bucket_runs, &encoder->plan));
     write_superbuckets(encoder);
     return OK;
 }
@@ -274,16 +253,15 @@ Status encode_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Encod
     encoder->text = text;
     encoder->text_crc = text_crc;
     encoder->options = options;
-    encoder->head.order = order_of(options.coder);
-    encoder->head.is_strong = options.coder >= TEXT_STRONG;
-    encoder->head.text_size = size;
     encoder->parts = workspace->parts;
     workspace_drop_body(workspace);
-    Status status = encode(encoder, workspace);
-    free(encoder->selectors);
+    Status status = head_start(&encoder->head, options.coder, size);
+    if (status == OK)
+        status = encode(encoder, workspace);
+    free(encoder->plan);
     free(encoder->bucket_sizes);
     free(encoder->helped);
-    free(encoder->head.starts);
+    head_free(&encoder->head);
     free(encoder);
     return status;
 }

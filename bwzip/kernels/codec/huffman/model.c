@@ -2,6 +2,7 @@
 #include "model.h"
 
 #include "huffman.h"
+#include "huffman_coder.h"
 
 /* "No code" is stored as the longest length plus one, since rare classes come and go. */
 #define NO_CODE (MAX_CODE_BITS + 1)
@@ -44,8 +45,9 @@ static int32_t expected_length(const Model *model, uint32_t table, uint32_t clas
     return class_ ? (int32_t)stored_length(model->code_lengths[0][class_ - 1]) : 1;
 }
 
-void model_write(const Model *model, BitWriter *writer)
+void huffman_write_model(const void *memory, BitWriter *writer)
 {
+    const Model *model = memory;
     put_bits(writer, model->band_count - 1, 8);
     for (const RankBand *band = model->bands; band < model->bands + model->band_count; band++) {
         put_number(writer, band->rank_bits, 0);
@@ -83,8 +85,9 @@ static Status read_table(Model *model, BitReader *reader, uint32_t table)
     return huffman_is_complete(lengths, model->table_count, MAX_SELECTOR_BITS) ? OK : MALFORMED;
 }
 
-Status model_read(Model *model, BitReader *reader)
+Status huffman_read_model(void *memory, BitReader *reader)
 {
+    Model *model = memory;
     model->band_count = get_bits(reader, 8) + 1;
     for (RankBand *band = model->bands; band < model->bands + model->band_count; band++) {
         band->rank_bits = (uint8_t)get_number(reader, 0, 0, MAX_RANK_BITS);

@@ -42,8 +42,6 @@ typedef struct {
 
 /* model.c */
 bool model_list_classes(Model *model); /* from the bands; false if they pass a limit */
-void model_write(const Model *model, BitWriter *writer);
-Status model_read(Model *model, BitReader *reader);
 
 /* classes.c. Sets the bands and classes, and the class of each token. */
 Status choose_classes(Model *model, Runs *runs);

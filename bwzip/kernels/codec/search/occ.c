@@ -22,12 +22,10 @@ Status index_open(BodySource *source, Index **result)
     if (!index)
         return NO_MEMORY;
     index->source = source;
-    index->head.starts = NULL;
     index->superbuckets = NULL;
     index->samples = NULL;
     index->recent = (RunList){0, NULL, NULL};
-    index->lookups.built = 0;
-    index->lookups.strong_readers = NULL;
+    index->reading = NULL;
     Status status = head_read(&index->head, source);
     if (status == OK &&
         !(index->superbuckets = calloc(index->head.superbucket_count, sizeof(Superbucket *))))
@@ -52,8 +50,8 @@ void index_close(Index *index)
     free(index->superbuckets);
     free(index->samples);
     free(index->recent.starts);
-    free(index->head.starts);
-    free(index->lookups.strong_readers);
+    free(index->reading);
+    head_free(&index->head);
     free(index);
 }
 
@@ -105,7 +103,7 @@ static Status decode_up_to(Index *index, const Snapshot *snapshot, uint32_t memb
 {
     BucketReader bucket;
     Status status = buckets_open(&bucket, &(BucketName){snapshot, member}, 1, &index->head,
-                                 &index->lookups, index->source);
+                                 &index->reading, index->source);
     if (status == OK) {
         restart_runs(runs, &bucket);
         status = bucket_read(&bucket, position, UINT32_MAX, runs);

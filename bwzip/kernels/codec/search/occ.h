@@ -17,7 +17,7 @@ typedef struct {
     Superbucket **superbuckets;
     Sample *samples; /* NULL until index_load_samples */
     RunList recent;  /* the start of the bucket decoded last */
-    Lookups lookups;
+    void *reading;   /* the coder's reading memory; see buckets_open() */
     SnapshotRoom room;
 } Index;
 

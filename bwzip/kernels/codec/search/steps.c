@@ -70,7 +70,7 @@ static Status decode_together(Stepper *stepper, const Job *jobs, uint32_t count)
         lists[i] = &bucket->runs;
     }
     Index *index = stepper->index;
-    TRY(buckets_open(readers, names, count, stepper->head, &index->lookups, index->source));
+    TRY(buckets_open(readers, names, count, stepper->head, &index->reading, index->source));
     TRY(buckets_read_together(readers, lists, count, jobs[count / 2].runs));
     for (uint32_t i = 0; i < count; i++) {
         if (jobs[i].runs == UINT32_MAX)

@@ -15,6 +15,13 @@
 
 #define SCORE_SHIFT 3 /* a row's scores have this many more bits than their sum */
 
+/* The head stores a score in steps of STORED_UNIT, as an Exp-Golomb number of STORED_ORDER. */
+#define STORED_UNIT 1024
+#define STORED_ORDER 1
+
+/* A run in the class OPEN_LENGTH is longer than 2 to this power. */
+#define OPEN_LENGTH_BITS 10
+
 typedef uint16_t Row __attribute__((vector_size(2 * CLASSES), aligned(8)));
 typedef int16_t SignedRow __attribute__((vector_size(2 * CLASSES), aligned(8)));
 

@@ -1,13 +1,40 @@
-#include "strong_reader.h"
+/* Reads buckets of the strong coder. For each run it takes the symbol at the front of a queue,
+ * decodes the run's length, and then how far back in the queue the symbol goes. */
+#include <stdlib.h>
 
 #include "codec/base/mtf.h"
+#include "forecast.h"
+#include "range_coder.h"
+#include "strong_coder.h"
 
 #define MAX_LENGTH_BITS 28
 
 typedef uint8_t Front __attribute__((vector_size(32), aligned(1), may_alias));
 
-Status scores_read(Scores *scores, BitReader *reader)
+/* The state of one open bucket. */
+typedef struct {
+    Forecast forecast;
+    RangeDecoder coder;
+    /* The symbols that have positions left, in the order of their next runs. The spare bytes let
+     * send_back() load a whole Front without a check. */
+    uint8_t queue[256 + 2 * sizeof(Front)];
+} StrongReader;
+
+typedef struct {
+    const Scores *scores;
+    StrongReader lanes[MAX_LANES];
+} Reading;
+
+/* A bucket, and where its next runs are to be stored. */
+typedef struct {
+    StrongReader *reader;
+    uint8_t *symbols;
+    uint32_t *starts; /* starts[0] is already set */
+} StrongLane;
+
+Status strong_read_model(void *model, BitReader *reader)
 {
+    Scores *scores = model;
     memset(scores, 0, sizeof *scores);
     bool any = get_bits(reader, 1);
     for (SignedRow *row = scores->rows; any && row < scores->rows + ROW_COUNT; row++) {
@@ -20,18 +47,28 @@ Status scores_read(Scores *scores, BitReader *reader)
     return reader->failed ? MALFORMED : OK;
 }
 
-Status strong_start(StrongReader *reader, const Scores *scores, const uint8_t *state,
-                    const uint32_t *counts, uint32_t size, const BitReader *piece)
+void *strong_new_reading(const void *model)
 {
+    Reading *reading = malloc(sizeof *reading);
+    if (reading)
+        reading->scores = model;
+    return reading;
+}
+
+Status strong_start_bucket(void *memory, uint32_t lane, BucketState state, BucketReader *bucket)
+{
+    Reading *reading = memory;
+    StrongReader *reader = bucket->lane = &reading->lanes[lane];
     bool is_listed[256] = {false};
-    for (uint32_t i = 0; i < size; i++) {
-        if (is_listed[state[i]])
+    for (uint32_t i = 0; i < state.size; i++) {
+        if (is_listed[state.symbols[i]])
             return MALFORMED;
-        is_listed[state[i]] = true;
+        is_listed[state.symbols[i]] = true;
     }
-    forecast_start(&reader->forecast, scores, state, counts, size);
+    forecast_start(&reader->forecast, reading->scores, state.symbols, state.counts, state.size);
     memset(reader->queue, 0, sizeof reader->queue);
-    memcpy(reader->queue, state, size);
+    memcpy(reader->queue, state.symbols, state.size);
+    const BitReader *piece = &bucket->reader;
     range_start(&reader->coder, piece->bytes + piece->position / 8, piece->bytes + piece->end / 8);
     return OK;
 }
@@ -132,7 +169,33 @@ ALWAYS_INLINE Status read_runs_inline(const StrongLane *lanes, uint32_t lane_cou
 TWINNED(Status, read_runs, (const StrongLane *lanes, uint32_t lane_count, uint32_t count), lanes,
         lane_count, count)
 
-Status strong_read(const StrongLane *lanes, uint32_t lane_count, uint32_t count)
+/* Appends `count` runs to each list. */
+static Status append_runs(BucketReader *buckets, RunList *const *lists, uint32_t lane_count,
+                          uint32_t count)
 {
-    return read_runs(lanes, lane_count, count);
+    StrongLane lanes[MAX_LANES] = {{0}};
+    for (uint32_t i = 0; i < lane_count; i++)
+        lanes[i] = (StrongLane){.reader = buckets[i].lane,
+                                .symbols = lists[i]->bytes + lists[i]->count,
+                                .starts = lists[i]->starts + lists[i]->count};
+    TRY(read_runs(lanes, lane_count, count));
+    for (uint32_t i = 0; i < lane_count; i++) {
+        lists[i]->count += count;
+        buckets[i].position = lists[i]->starts[lists[i]->count];
+        buckets[i].runs_left -= count;
+    }
+    return OK;
+}
+
+Status strong_read(BucketReader *bucket, uint32_t position, uint32_t capacity, RunList *runs)
+{
+    while (bucket->runs_left && runs->count < capacity && bucket->position <= position)
+        TRY(append_runs(bucket, &runs, 1, smaller(GROUP_TOKENS, bucket->runs_left)));
+    return OK;
+}
+
+Status strong_read_together(BucketReader *buckets, RunList *const *lists, uint32_t lanes,
+                            uint32_t groups)
+{
+    return append_runs(buckets, lists, lanes, groups * GROUP_TOKENS);
 }

@@ -1,9 +1,9 @@
-#include "strong_writer.h"
-
+/* Writes buckets with the strong coder, and trains the scores that each of them starts from. */
 #include <stdlib.h>
 
+#include "forecast.h"
 #include "range_coder.h"
-#include "strong_reader.h"
+#include "strong_coder.h"
 
 #define MAX_RUN_BYTES 16
 #define MAX_RUN_SHARES 24
@@ -15,7 +15,9 @@
 /* A row that is used less, in the whole block, does not repay being stored. */
 #define LEAST_ROW_USES 1000
 
-void rank_forwards(Runs *runs, uint32_t bucket_runs)
+/* Puts in each token's class the move-to-front rank of the next run of its symbol in its bucket,
+ * or 0 if there is none. That is the number of other symbols that come before it does again. */
+static void rank_forwards(Runs *runs, uint32_t bucket_runs)
 {
     for (uint32_t first = 0; first < runs->count; first += bucket_runs) {
         uint8_t coming[256] = {0};
@@ -122,9 +124,11 @@ ALWAYS_INLINE Share *put_runs_inline(Writing *self, const Runs *runs, uint32_t f
 TWINNED(Share *, put_runs, (Writing * self, const Runs *runs, uint32_t first, uint32_t stop), self,
         runs, first, stop)
 
-void strong_bucket_write(const Scores *scores, const Runs *runs, uint32_t first, uint32_t count,
-                         BitWriter *writer)
+void strong_write_bucket(const void *scores, const void *plan, BucketRuns bucket, BitWriter *writer)
 {
+    (void)plan;
+    const Runs *runs = bucket.runs;
+    uint32_t first = bucket.first, count = bucket.count;
     Writing self;
     RangeEncoder coder = {.range = UINT64_MAX};
     self.uses = NULL;
@@ -167,7 +171,7 @@ static int16_t as_stored(int32_t score)
     return (int16_t)((score < 0 ? -STORED_UNIT : STORED_UNIT) * (int32_t)steps);
 }
 
-Status train_scores(Scores *scores, const Runs *runs, uint32_t bucket_runs)
+static Status train_scores(Scores *scores, const Runs *runs, uint32_t bucket_runs)
 {
     uint32_t buckets = divide_up(runs->count, bucket_runs), trained = 0;
     uint32_t stretch = smaller(bucket_runs, MOST_TRAINING_STRETCH);
@@ -200,8 +204,16 @@ Status train_scores(Scores *scores, const Runs *runs, uint32_t bucket_runs)
     return OK;
 }
 
-void scores_write(const Scores *scores, BitWriter *writer)
+Status strong_fit(void *scores, Runs *runs, uint32_t bucket_runs, void **plan)
 {
+    *plan = NULL; /* The tokens hold all that writing needs. */
+    rank_forwards(runs, bucket_runs);
+    return train_scores(scores, runs, bucket_runs);
+}
+
+void strong_write_model(const void *model, BitWriter *writer)
+{
+    const Scores *scores = model;
     static const Scores none;
     bool any = memcmp(scores, &none, sizeof none) != 0;
     put_bits(writer, any, 1);

@@ -1,58 +1,39 @@
-#include "huffman_buckets.h"
+/* Reads Huffman-coded buckets. There are two passes over each stretch of a bucket:
+ *   1. Decode the tokens, a group at a time, into ranks and the ends of runs.
+ *   2. Undo move-to-front, which turns the ranks into symbols.
+ * Each step of either waits for the one before it, so up to MAX_LANES buckets go side by side.
+ */
+#include <stdlib.h>
 
+#include "codec/base/mtf.h"
 #include "huffman.h"
+#include "huffman_coder.h"
+#include "model.h"
 
-#define MAX_TOKEN_BYTES 7 /* with its share of a selector */
+/* The look-up tables that huffman_lookup() describes, for each Huffman table of the block. A search
+ * may need few of them, so each is built when a group first selects it. */
+typedef struct {
+    const Model *model;
+    uint32_t built; /* bit t is set once table t has its look-ups */
+    uint16_t tokens[MAX_TABLES][1 << MAX_CODE_BITS];
+    uint16_t selectors[MAX_TABLES][1 << MAX_SELECTOR_BITS]; /* by the table of the group before */
+} Lookups;
 
-void codebook_fill(Codebook *codebook, const Model *model)
+/* The state of one open bucket. */
+typedef struct {
+    MtfList list;
+    Lookups *lookups;
+    uint32_t table; /* of the group that was read last, or 0 before the first */
+} Lane;
+
+typedef struct {
+    Lane lanes[MAX_LANES];
+    Lookups lookups;
+} Reading;
+
+static void build_lookups(Lookups *lookups, uint32_t table)
 {
-    for (uint32_t table = 0; table < model->table_count; table++) {
-        huffman_codes(model->code_lengths[table], model->class_count, codebook->codes[table]);
-        huffman_codes(model->selector_lengths[table], model->table_count,
-                      codebook->selector_codes[table]);
-    }
-}
-
-ALWAYS_INLINE void write_group_inline(const Model *model, const uint16_t *codes,
-                                      const uint8_t *lengths, const Runs *runs, const Token *tokens,
-                                      uint32_t count, BitWriter *shared)
-{
-    BitWriter writer = *shared; /* a copy can live in registers */
-    for (uint32_t i = 0; i < count; i++) {
-        Token token = tokens[i];
-        const TokenClass *class_ = &model->classes[token.class_];
-        uint64_t extra = (uint64_t)(token_zeros(runs, token) - class_->zeros_base)
-                             << class_->rank_bits |
-                         (uint32_t)(token.rank - class_->rank_base);
-        uint32_t length = lengths[token.class_];
-        put_bits_unchecked(&writer, extra << length | codes[token.class_],
-                           length + class_->extra_bits);
-    }
-    *shared = writer;
-}
-
-DISPATCHED(void, write_group,
-           (const Model *model, const uint16_t *codes, const uint8_t *lengths, const Runs *runs,
-            const Token *tokens, uint32_t count, BitWriter *writer),
-           (model, codes, lengths, runs, tokens, count, writer))
-
-void bucket_write(const Model *model, const Codebook *codebook, const Runs *runs,
-                  const Token *tokens, uint32_t count, const uint8_t *selectors, BitWriter *writer)
-{
-    for (uint32_t first = 0, previous = 0; first < count; first += GROUP_TOKENS) {
-        uint32_t table = *selectors++, size = smaller(GROUP_TOKENS, count - first);
-        const uint16_t *codes = codebook->codes[table];
-        if (!writer_reserve(writer, GROUP_TOKENS * MAX_TOKEN_BYTES))
-            return;
-        put_bits_unchecked(writer, codebook->selector_codes[previous][table],
-                           model->selector_lengths[previous][table]);
-        write_group(model, codes, model->code_lengths[table], runs, tokens + first, size, writer);
-        previous = table;
-    }
-}
-
-static void build_lookups(Lookups *lookups, const Model *model, uint32_t table)
-{
+    const Model *model = lookups->model;
     uint8_t extra_bits[MAX_TOKEN_CLASSES];
     for (uint32_t class_ = 0; class_ < model->class_count; class_++)
         extra_bits[class_] = model->classes[class_].extra_bits;
@@ -61,16 +42,16 @@ static void build_lookups(Lookups *lookups, const Model *model, uint32_t table)
     if (model->table_count > 1)
         huffman_lookup(model->selector_lengths[table], NULL, model->table_count, MAX_SELECTOR_BITS,
                        lookups->selectors[table]);
-    else
+    else /* With one table a selector takes no bits, and selects table 0. */
         memset(lookups->selectors[table], 0, sizeof lookups->selectors[table]);
     lookups->built |= 1u << table;
 }
 
-ALWAYS_INLINE void use_table(BucketReader *bucket, uint32_t table)
+ALWAYS_INLINE void use_table(Lookups *lookups, Lane *lane, uint32_t table)
 {
-    if (UNLIKELY(!(bucket->lookups->built >> table & 1)))
-        build_lookups(bucket->lookups, bucket->model, table);
-    bucket->table = table;
+    if (UNLIKELY(!(lookups->built >> table & 1)))
+        build_lookups(lookups, table);
+    lane->table = table;
 }
 
 /* Adds `count` runs to each list, with ranks in place of their bytes. A token takes at most 46 of a
@@ -79,7 +60,8 @@ ALWAYS_INLINE Status read_group(BucketReader *buckets, RunList *const *lists, ui
                                 uint32_t count)
 {
     const uint8_t *bytes = buckets->reader.bytes;
-    const TokenClass *classes = buckets->model->classes;
+    Lookups *all_lookups = ((Lane *)buckets->lane)->lookups;
+    const TokenClass *classes = all_lookups->model->classes;
     const uint16_t *lookups[MAX_LANES];
     uint64_t at[MAX_LANES], coming[MAX_LANES], positions[MAX_LANES];
     uint32_t ends[MAX_LANES][GROUP_TOKENS];
@@ -87,11 +69,12 @@ ALWAYS_INLINE Status read_group(BucketReader *buckets, RunList *const *lists, ui
 #pragma GCC unroll 4
     for (uint32_t lane = 0; lane < lanes; lane++) {
         BucketReader *bucket = &buckets[lane];
+        Lane *state = bucket->lane;
         uint64_t window = peek_bits(bytes, bucket->reader.position);
         uint32_t entry =
-            bucket->lookups->selectors[bucket->table][window & ((1 << MAX_SELECTOR_BITS) - 1)];
-        use_table(bucket, entry >> 8);
-        lookups[lane] = bucket->lookups->tokens[entry >> 8];
+            all_lookups->selectors[state->table][window & ((1 << MAX_SELECTOR_BITS) - 1)];
+        use_table(all_lookups, state, entry >> 8);
+        lookups[lane] = all_lookups->tokens[entry >> 8];
         coming[lane] = window >> (entry & 63);
         at[lane] = bucket->reader.position + (entry & 63);
         positions[lane] = bucket->position;
@@ -154,29 +137,45 @@ DISPATCHED(Status, read_together,
            (BucketReader * buckets, RunList *const *lists, uint32_t lanes, uint32_t groups),
            (buckets, lists, lanes, groups))
 
-void huffman_bucket_start(BucketReader *bucket)
+void *huffman_new_reading(const void *model)
 {
-    use_table(bucket, 0);
+    Reading *reading = aligned_alloc(_Alignof(Reading), sizeof *reading);
+    if (reading) {
+        reading->lookups.model = model;
+        reading->lookups.built = 0;
+    }
+    return reading;
 }
 
-Status huffman_bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity,
-                           RunList *runs)
+Status huffman_start_bucket(void *memory, uint32_t lane_number, BucketState state,
+                            BucketReader *bucket)
 {
-    uint32_t first = runs->count;
-    TRY(read_alone(bucket, position, capacity, runs));
-    mtf_restore(&(MtfList *){&bucket->list}, &(uint8_t *){runs->bytes + first}, 1,
-                runs->count - first);
+    Reading *reading = memory;
+    Lane *lane = bucket->lane = &reading->lanes[lane_number];
+    lane->lookups = &reading->lookups;
+    mtf_start(&lane->list, state.symbols, state.size);
+    use_table(lane->lookups, lane, 0);
     return OK;
 }
 
-Status huffman_buckets_read(BucketReader *buckets, RunList *const *lists, uint32_t lanes,
-                            uint32_t groups)
+Status huffman_read(BucketReader *bucket, uint32_t position, uint32_t capacity, RunList *runs)
+{
+    uint32_t first = runs->count;
+    TRY(read_alone(bucket, position, capacity, runs));
+    MtfList *list = &((Lane *)bucket->lane)->list;
+    uint8_t *ranks = runs->bytes + first;
+    mtf_restore(&list, &ranks, 1, runs->count - first);
+    return bucket->runs_left ? OK : reader_finish(&bucket->reader);
+}
+
+Status huffman_read_together(BucketReader *buckets, RunList *const *lists, uint32_t lanes,
+                             uint32_t groups)
 {
     TRY(read_together(buckets, lists, lanes, groups));
     MtfList *states[MAX_LANES] = {0};
     uint8_t *ranks[MAX_LANES] = {0};
     for (uint32_t lane = 0; lane < lanes; lane++) {
-        states[lane] = &buckets[lane].list;
+        states[lane] = &((Lane *)buckets[lane].lane)->list;
         ranks[lane] = lists[lane]->bytes;
     }
     mtf_restore(states, ranks, lanes, groups * GROUP_TOKENS);
