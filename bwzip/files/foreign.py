@@ -8,8 +8,22 @@ from __future__ import annotations
 
 import sys
 
-from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError, TruncatedError
-from bwzip.files.formats import HEAD_SIZE, LZ4_LEGACY, MAGICS, resembles, starts_skippable_frame
+from bwzip.errors import (
+    BWZError,
+    MemoryLimitError,
+    TrailingDataError,
+    TruncatedError,
+    UnreadableError,
+)
+from bwzip.files.formats import (
+    HEAD_SIZE,
+    LZ4_LEGACY,
+    LZMA_PROPERTIES_STOP,
+    MAGICS,
+    identify,
+    resembles,
+    starts_skippable_frame,
+)
 from bwzip.machine import choose_threads
 
 TYPE_CHECKING = False
@@ -27,7 +41,10 @@ if TYPE_CHECKING:
 
 _READ_SIZE = 1 << 16
 _PORTION_SIZE = 1 << 20
+_MAGIC_SIZE = 4
 _XZ_ALIGNMENT = 4
+# These two formats share their skippable frames, and either may depend on a dictionary.
+_FRAMED = ("zst", "lz4")
 _LZ4_LEGACY_BLOCK = 8 << 20
 
 # The largest window or dictionary that is taken without a lower limit: that of `zstd --long=31`.
@@ -51,16 +68,59 @@ def decode(
     data = _at_least(HEAD_SIZE + 1, read, head)
     if kind == "bz2":
         yield from _decode_bz2(read, data, threads, memory)
-        return
+    else:
+        yield from decode_streams(read, kind, data, memory)
+
+
+def decode_streams(
+    read: Callable[[int], bytes], kind: str, data: bytes, memory: int | None
+) -> Iterator[bytes]:
+    """The same on one thread, and without ever holding a whole block of a .bz2."""
     while True:
-        if kind == "lz4" and data.startswith(LZ4_LEGACY):
+        data = _at_least(_MAGIC_SIZE, read, data)
+        if kind in _FRAMED and starts_skippable_frame(data):
+            data = _at_least(_MAGIC_SIZE, read, _skip_frame(read, kind, data))
+            # Both formats have these frames, so only what follows tells which one the file is in.
+            kind = next((other for other in _FRAMED if data.startswith(MAGICS[other])), kind)
+        elif kind == "lz4" and data.startswith(LZ4_LEGACY):
             data = yield from _decode_legacy_lz4(read, data[len(LZ4_LEGACY) :])
         else:
-            data = yield from _decode_stream(read, kind, data, memory)
+            data = yield from decode_stream(read, kind, data, memory)
         if not (data := _at_least(HEAD_SIZE, read, _skip_padding(read, kind, data))):
             return
         if not _could_be_stream(kind, data):
             raise TrailingDataError(f"other data follows the last .{kind} stream")
+
+
+def decode_stream(
+    read: Callable[[int], bytes], kind: str, data: bytes, memory: int | None
+) -> Generator[bytes, None, bytes]:
+    """Yield one stream's text, and return what was read beyond its end.
+
+    The kind may also be "deflate", which is a .gz without its header and trailer.
+    """
+    limit = MAX_WINDOW + _DECODER_MEMORY if memory is None else min(memory, 1 << 62)
+    data = _check_header(read, kind, data, limit)
+    decompressor, failure = _start(kind, limit)
+    has_text = False
+    while True:
+        try:
+            portion = decompressor.decompress(data, _PORTION_SIZE)
+        except failure as error:
+            if "limit" in str(error) or "too much memory" in str(error):
+                raise _over_limit(kind) from None
+            # A frame need not say that it was packed with a dictionary. It then fails at once.
+            doubt = ", or needs a dictionary" if kind in _FRAMED and not has_text else ""
+            raise BWZError(f"the .{kind} data is damaged{doubt}") from None
+        if portion:
+            has_text = True
+            yield portion
+        if decompressor.eof:
+            return decompressor.unused_data or b""
+        # zlib hands back the input that it did not get to; the others keep it.
+        data = getattr(decompressor, "unconsumed_tail", b"")
+        if not (portion or data or (data := read(_READ_SIZE))):
+            raise _cut_short(kind)
 
 
 def _at_least(size: int, read: Callable[[int], bytes], data: bytes) -> bytes:
@@ -89,7 +149,6 @@ def _decode_legacy_lz4(read: Callable[[int], bytes], data: bytes) -> Generator[b
     """Blocks that follow their sizes. A size that is too large is the magic of what comes next."""
     import lz4.block
 
-    size = 0
     while len(data := _at_least(4, read, data)) >= 4:
         if (size := int.from_bytes(data[:4], "little")) > 2 * _LZ4_LEGACY_BLOCK:
             return data
@@ -101,35 +160,61 @@ def _decode_legacy_lz4(read: Callable[[int], bytes], data: bytes) -> Generator[b
             raise BWZError("the .lz4 data is damaged") from None
         yield from _in_portions(text)
         data = data[4 + size :]
-    if data or not size:
-        raise TruncatedError("the .lz4 data is cut short")
+    if data:
+        raise _cut_short("lz4")
     return b""
 
 
-def _decode_stream(
-    read: Callable[[int], bytes], kind: str, data: bytes, memory: int | None
-) -> Generator[bytes, None, bytes]:
-    """Yield one stream's text, and return what was read beyond its end."""
-    decompressor, failure = _start(kind, memory)
-    while True:
-        try:
-            portion = decompressor.decompress(data, _PORTION_SIZE)
-        except failure as error:
-            if "limit" in str(error) or "too much memory" in str(error):
-                raise _over_limit(kind) from None
-            raise BWZError(f"the .{kind} data is damaged") from None
-        if portion:
-            yield portion
-        if decompressor.eof:
-            return decompressor.unused_data or b""
-        # zlib hands back the input that it did not get to; the others keep it.
-        data = getattr(decompressor, "unconsumed_tail", b"")
-        if not (portion or data or (data := read(_READ_SIZE))):
-            raise TruncatedError(f"the .{kind} data is cut short")
+def _skip_frame(read: Callable[[int], bytes], kind: str, data: bytes) -> bytes:
+    """Pass over a magic, a size, and so many bytes. Return what was read beyond them."""
+    data = _at_least(8, read, data)
+    left = 8 + int.from_bytes(data[4:8], "little")
+    while len(data) < left:
+        left -= len(data)
+        if not (data := read(_READ_SIZE)):
+            raise _cut_short(kind)
+    return data[left:]
+
+
+def _check_header(read: Callable[[int], bytes], kind: str, data: bytes, limit: int) -> bytes:
+    """Refuse a sound stream that its library would call damaged. Return all that has been read."""
+    if kind == "zst":
+        data = _at_least(_MAGIC_SIZE + 1, read, data)
+        if data.startswith(MAGICS[kind]) and len(data) > _MAGIC_SIZE:
+            fields = _zstd_field_sizes(data[_MAGIC_SIZE])
+            if len(data := _at_least(size := _MAGIC_SIZE + 1 + sum(fields), read, data)) >= size:
+                _check_zstd_header(data[_MAGIC_SIZE + 1 : size], fields, limit)
+    elif kind == "lzma" and data and (properties := data[0]) < LZMA_PROPERTIES_STOP:
+        # The byte is lc + 9 lp + 45 pb. 7-Zip can write any, but liblzma takes only some.
+        if properties % 9 + properties // 9 % 5 > 4:
+            raise UnreadableError("is packed by LZMA with lc + lp over 4, which bwzip cannot read")
+    return data
+
+
+def _zstd_field_sizes(descriptor: int) -> tuple[int, int, int]:
+    """How many bytes the header has for its window, dictionary and size (RFC 8878, 3.1.1.1)."""
+    is_one_segment = descriptor >> 5 & 1
+    dictionary, content = (0, 1, 2, 4)[descriptor & 3], (is_one_segment, 2, 4, 8)[descriptor >> 6]
+    return 1 - is_one_segment, dictionary, content
+
+
+def _check_zstd_header(fields: bytes, sizes: tuple[int, int, int], limit: int) -> None:
+    """The library's own limit is a power of two, which would refuse some windows that fit."""
+    window_size, dictionary_size, content_size = sizes
+    content_at = window_size + dictionary_size
+    if dictionary := int.from_bytes(fields[window_size:content_at], "little"):
+        raise BWZError(f"the .zst data needs dictionary {dictionary}, and bwzip takes none")
+    # The decoder holds a window, or all of the content if that is smaller.
+    needs = [int.from_bytes(fields[content_at:], "little")] if content_size else []
+    if window_size:
+        exponent, eighths = divmod(fields[0], 8)
+        needs.append((8 + eighths) << (7 + exponent))
+    if min(needs) > min(limit, MAX_WINDOW):
+        raise _over_limit("zst")
 
 
 def _bz2_memory(header: bytes) -> int:
-    """The decoder takes four bytes for each of a block's, whose size is a digit of the header."""
+    """The header's digit is the block size in 100 kB, and decoding takes four times that."""
     level = header[3:4]
     return 4 * 100_000 * int(level) if level.isdigit() else 0
 
@@ -138,13 +223,21 @@ def _over_limit(kind: str) -> MemoryLimitError:
     return MemoryLimitError(f"the .{kind} data needs more memory than the limit")
 
 
-def _start(kind: str, memory: int | None) -> tuple[_Decompressor, type[Exception]]:
+def _cut_short(kind: str) -> TruncatedError:
+    return TruncatedError(f"the .{kind} data is cut short")
+
+
+def _start(kind: str, limit: int) -> tuple[_Decompressor, type[Exception]]:
     """A decompressor for one stream, and the exception by which it reports damage."""
-    limit = MAX_WINDOW + _DECODER_MEMORY if memory is None else min(memory, 1 << 62)
-    if kind == "gz":
+    if kind in ("gz", "deflate"):
         import zlib
 
-        return zlib.decompressobj(wbits=16 + zlib.MAX_WBITS), zlib.error
+        wbits = 16 + zlib.MAX_WBITS if kind == "gz" else -zlib.MAX_WBITS
+        return zlib.decompressobj(wbits), zlib.error
+    if kind == "bz2":
+        import bz2
+
+        return bz2.BZ2Decompressor(), OSError
     if kind == "lz4":
         from lz4.frame import LZ4FrameDecompressor
 
@@ -155,8 +248,9 @@ def _start(kind: str, memory: int | None) -> tuple[_Decompressor, type[Exception
         else:
             from backports import zstd
 
-        window_bits = max(min(limit, MAX_WINDOW).bit_length() - 1, 10)
-        options: dict[int, int] = {zstd.DecompressionParameter.window_log_max: window_bits}
+        # The header has been checked against the limit already.
+        window_bits = zstd.DecompressionParameter.window_log_max
+        options: dict[int, int] = {window_bits: window_bits.bounds()[1]}
         return zstd.ZstdDecompressor(options=options), zstd.ZstdError
     import lzma
 
@@ -182,6 +276,8 @@ def _skip_padding(read: Callable[[int], bytes], kind: str, data: bytes) -> bytes
 
 def _could_be_stream(kind: str, data: bytes) -> bool:
     """Whether ``data`` begins a stream, or what a cut or some damage has left of one."""
-    if kind in ("zst", "lz4") and starts_skippable_frame(data):
+    if kind in _FRAMED and starts_skippable_frame(data):
+        return True
+    if kind == "lzma" and identify(data[:HEAD_SIZE]) == kind:
         return True
     return any(resembles(data, magic) for magic in MAGICS[kind])

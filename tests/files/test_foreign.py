@@ -1,13 +1,27 @@
 import bz2
 import gzip
 import io
+import itertools
 import lzma
 import random
+import sys
 
+import lz4.frame
 import pytest
 
-from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError, TruncatedError
+from bwzip.errors import (
+    BWZError,
+    MemoryLimitError,
+    TrailingDataError,
+    TruncatedError,
+    UnreadableError,
+)
 from bwzip.files import bz2blocks, foreign, formats
+
+if sys.version_info >= (3, 14):
+    from compression import zstd
+else:
+    from backports import zstd
 
 PACKERS = {"bz2": bz2.compress, "gz": gzip.compress, "xz": lzma.compress}
 each_kind = pytest.mark.parametrize("kind", PACKERS)
@@ -109,3 +123,71 @@ def test_damaged_bz2_gives_one_result_on_any_threads():
                 and len(prefix) > len(text) * at / len(blob) - 110_000
             )
             assert bz2_outcome(damaged, 3) == (prefix, error)
+
+
+def test_lzma_is_told_by_its_content_whatever_its_properties():
+    for lc, pb, size in itertools.product(range(5), range(5), (4096, 6144, 1 << 16)):
+        for lp in range(5 - lc):
+            options = {"id": lzma.FILTER_LZMA1, "lc": lc, "lp": lp, "pb": pb, "dict_size": size}
+            blob = lzma.compress(b"text", lzma.FORMAT_ALONE, filters=[options])
+            assert b"".join(decode(blob * 2)) == b"texttext"
+    with pytest.raises(UnreadableError, match="over 4"):
+        list(decode(b"\x08" + blob[1:]))
+
+
+@pytest.mark.parametrize(
+    ("head", "kind"),
+    [
+        *(
+            (b"\x1f\x9d" + bytes([flag | width]), "Z")
+            for flag in (0, 128)
+            for width in range(9, 17)
+        ),
+        (b"\x1f\x9d\x91", "plain"),
+        (b"LZIP\0\x0c", "lz"),
+        (b"LZIP\1\x0c", "lz"),
+        (b"LZIP is a format", "plain"),
+        (b"BZ3v1\0\0\0\1", "bz3"),
+        (b"BZ3v1 is a magic", "plain"),
+        (b"PK00PK\3\4", "zip"),
+        (bytes(14), "plain"),
+    ],
+)
+def test_other_heads(head, kind):
+    assert formats.identify(head) == kind
+
+
+@pytest.mark.parametrize("pack", [zstd.compress, lz4.frame.compress])
+@pytest.mark.parametrize("step", [1, 1 << 20])
+def test_skippable_frames_may_come_first(pack, step):
+    skipped = b"\x5a\x2a\x4d\x18\x09\0\0\0" + b"some note"
+    assert b"".join(decode(skipped * 2 + pack(b"a") + skipped + pack(b"b"), step)) == b"ab"
+    for cut in range(1, len(skipped)):
+        with pytest.raises(TruncatedError):
+            list(decode(pack(b"a") + skipped[:cut], step))
+
+
+def test_an_empty_legacy_lz4():
+    assert list(decode(formats.LZ4_LEGACY)) == []
+    assert b"".join(decode(formats.LZ4_LEGACY + lz4.frame.compress(b"a"))) == b"a"
+
+
+def test_a_dictionary_is_named():
+    samples = [b"request %d served in %d ms\n" % (n, n * 7) * 5 for n in range(300)]
+    trained = zstd.train_dict(samples, 2000)
+    with pytest.raises(BWZError, match=f"needs dictionary {trained.dict_id}"):
+        list(decode(zstd.compress(samples[5], zstd_dict=trained), step=1))
+    unmarked = {zstd.CompressionParameter.dict_id_flag: 0}
+    with pytest.raises(BWZError, match="or needs a dictionary"):
+        list(decode(zstd.compress(samples[5], options=unmarked, zstd_dict=trained)))
+
+
+def test_a_zstd_window_may_just_fit():
+    size, options = 1_500_000, {zstd.CompressionParameter.window_log: 21}
+    whole = zstd.compress(bytes(size), options=options)
+    packer = zstd.ZstdCompressor(options=options)
+    piped = packer.compress(bytes(size)) + packer.flush()
+    for blob, window in (whole, size), (piped, 1 << 21):
+        assert sum(map(len, decode(blob, memory=window))) == size
+        with pytest.raises(MemoryLimitError):
+            list(decode(blob, memory=window - 1))

@@ -8,6 +8,7 @@ import re
 from collections.abc import Sequence
 
 from bwzip.archive.catalogue.entries import NANOSECONDS, RECORD
+from bwzip.files.formats import is_tar_checksum
 
 NAME, MODE, UID, GID = slice(0, 100), slice(100, 108), slice(108, 116), slice(116, 124)
 SIZE, MTIME, CHECKSUM, TYPE = slice(124, 136), slice(136, 148), slice(148, 156), slice(156, 157)
@@ -24,19 +25,15 @@ _OCTAL = re.compile(rb"\0?\s*([0-7]*)(?:[\0\s]|\Z)")
 _BINARY_MARKS = (0x80, 0xFF)
 _PAX_RECORD_START = re.compile(rb"[ \t]*(\d{1,20})[ \t]+([^=\0]*)=")
 _PAX_TIME = re.compile(rb"(-?\d{1,19})(?:\.(\d*))?")
-_LOW_BYTES = bytes(range(128))
 
 # In order, as a key may repeat.
 PaxRecords = Sequence[tuple[bytes, bytes]]
 
 
 def check_record(record: bytes) -> None:
-    """Old tars summed signed bytes, so either sum will do."""
     if len(record) != RECORD:
         raise ValueError("short record")
-    summed = record[: CHECKSUM.start] + b" " * 8 + record[CHECKSUM.stop :]
-    stored, unsigned = number(record[CHECKSUM]), sum(summed)
-    if stored != unsigned and stored != unsigned - 256 * len(summed.translate(None, _LOW_BYTES)):
+    if not is_tar_checksum(number(record[CHECKSUM]), record):
         raise ValueError("wrong checksum")
 
 
