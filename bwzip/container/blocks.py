@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.container.frames import Facts
+from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
 from bwzip.errors import BWZError
 from bwzip.kernels import NATIVE, codec
 
@@ -126,9 +127,11 @@ class BlockCoder:
 
 
 def _choose_coder(text: Bytes, settings: Settings) -> int:
-    by_lines = (
-        codec.suits_line_order(text) if settings.order == "auto" else settings.order == "lines"
-    )
+    by_lines = settings.order == "lines"
+    if settings.order == "auto":
+        # Whoever asks for -e or for larger blocks than the default cares most about size.
+        for_size = settings.extreme or settings.block_size > BLOCK_SIZES[DEFAULT_LEVEL]
+        by_lines = codec.suits_line_order(text, not for_size)
     if settings.extreme:
         return frames.LINE_STRONG if by_lines else frames.TEXT_STRONG
     return frames.LINE_HUFFMAN if by_lines else frames.TEXT_HUFFMAN

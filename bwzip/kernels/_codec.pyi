@@ -23,8 +23,11 @@ def crc32c(data: _Bytes, crc: int = 0, /) -> int:
 def survey(text: _Bytes, /) -> tuple[int, int, int, int]:
     """(CRC-32C, text flags, number of LF bytes, offset of the first NUL or -1)."""
 
-def suits_line_order(text: _Bytes, /) -> bool:
-    """A guess, made without sorting the text."""
+def suits_line_order(text: _Bytes, favours_search: bool = False, /) -> bool:
+    """A guess, made without sorting the text.
+
+    With `favours_search`, a large text may pay about 0.5% of its size for line order.
+    """
 
 def mask(data: _Bytes, key: int, /) -> bytes:
     """`data` XORed with the four little-endian bytes of `key`, repeated."""

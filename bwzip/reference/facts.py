@@ -42,7 +42,7 @@ def _is_utf8(text: bytes) -> bool:
     return True
 
 
-def suits_line_order(text: Bytes, /) -> bool:
+def suits_line_order(text: Bytes, favours_search: bool = False, /) -> bool:
     """Simpler than the C: the text has short lines, and most of them start like the one before."""
     lines = bytes(memoryview(text)).split(b"\n")
     alike = sum(line[:2] == previous[:2] for previous, line in pairwise(lines))

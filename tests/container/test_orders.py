@@ -7,7 +7,7 @@ import pytest
 
 import bwzip
 from bwzip.container.reader import FrameReader
-from bwzip.kernels import NATIVE
+from bwzip.kernels import NATIVE, codec
 from tests.texts import occurrences, prose
 
 LOG = b"".join(b"2026-03-01 10:%02d request %d served\n" % (n % 60, n * n) for n in range(900))
@@ -52,3 +52,42 @@ def test_awkward_lines(text):
             string = text[start : start + rng.randint(1, 9)]
             assert searcher.locate(string) == occurrences(text, string)
             assert searcher.count(string) == len(occurrences(text, string))
+
+
+def stack_traces(size):
+    """A log that repeats one passage of long lines, which costs line order under 0.5% of it."""
+    trace = b"".join(
+        b"\tat org.example.%s.run(Task.java)\n" % (b"%02d" % n * 45) for n in range(16)
+    )
+    entries = (b"2026-03-01 10:00:00 task %d failed\n" % n + trace for n in range(size // 1900))
+    return b"".join(entries)
+
+
+def dump_given_twice(size):
+    """Each short line has one copy, half the text away."""
+    rng = random.Random(1)
+    return b"".join(b"(%d,%d),\n" % (rng.getrandbits(32), n) for n in range(size // 40)) * 2
+
+
+@pytest.mark.skipif(not NATIVE, reason="the reference chooses more simply")
+@pytest.mark.parametrize(
+    ("options", "expected"),
+    [({}, True), ({"compresslevel": 7}, False), ({"extreme": True}, False)],
+)
+def test_the_default_level_pays_a_little_for_line_order(options, expected):
+    assert in_line_order(bwzip.compress(stack_traces(5 << 20), **options)) == [expected]
+
+
+@pytest.mark.skipif(not NATIVE, reason="the reference chooses more simply")
+@pytest.mark.parametrize(
+    "make",
+    [
+        dump_given_twice,
+        lambda size: stack_traces(size // 5),
+        lambda size: stack_traces(size).replace(b"(", b"\0"),
+        lambda size: stack_traces(size).replace(b"\n", b" ", 40_000),
+    ],
+    ids=["rare repeats", "a small block", "binary", "mostly one line"],
+)
+def test_what_a_glance_must_not_give_to_line_order(make):
+    assert not codec.suits_line_order(make(5 << 20), True)

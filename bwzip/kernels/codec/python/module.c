@@ -150,12 +150,13 @@ static PyObject *join_parts(const BitWriter *parts)
 static PyObject *py_suits_line_order(PyObject *Py_UNUSED(module), PyObject *arguments)
 {
     Py_buffer text;
-    if (!PyArg_ParseTuple(arguments, "y*", &text))
+    int favours_search = 0;
+    if (!PyArg_ParseTuple(arguments, "y*|p", &text, &favours_search))
         return NULL;
     Order order;
     Status status;
     Py_BEGIN_ALLOW_THREADS
-    status = choose_order(text.buf, (size_t)text.len, &order);
+    status = choose_order(text.buf, (size_t)text.len, favours_search, &order);
     Py_END_ALLOW_THREADS
     PyBuffer_Release(&text);
     return status == OK ? PyBool_FromLong(order == LINE_ORDER) : PyErr_NoMemory();
