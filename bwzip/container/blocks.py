@@ -58,21 +58,25 @@ class BlockCoder:
         """Do most of `encode`, and return the function that does the rest."""
         survey = codec.survey(text)
         workspace = self._borrow()
-        coder = _choose_coder(text, settings)
+        first, *rivals = _choose_coders(text, settings)
         overrides = (settings.bucket_runs, settings.sample_interval)
         worth_coding = any(overrides) or codec.sort(
-            text, survey[0], workspace, coder, self._threads
+            text, survey[0], workspace, first, self._threads
         )
 
         def finish() -> Block:
-            body = None
-            if worth_coding:
-                body = codec.encode(
-                    text, survey[0], settings.index, workspace, *overrides, coder, self._threads
+            coder, body, trial = first, None, None
+            for candidate in (first, *rivals) if worth_coding else ():
+                trial = codec.encode(
+                    text, survey[0], settings.index, workspace, *overrides, candidate, self._threads
                 )
+                if trial and (body is None or len(trial) <= len(body)):
+                    coder, body = candidate, trial
             self._idle.append(workspace)
             block = _text_block(text, survey, body, settings.index, coder)
-            if NATIVE and body and len(text) >= _LEAST_NOTED_BLOCK:
+            # The last trial is the default coder's. Where that stores the block it takes no note,
+            # and a note could outweigh what -e has saved.
+            if NATIVE and trial and len(text) >= _LEAST_NOTED_BLOCK:
                 from bwzip.container.time_notes import take_note
 
                 block.time_note = take_note(text, block.facts.newlines, block.facts.text_crc)
@@ -126,15 +130,25 @@ class BlockCoder:
             return codec.Workspace()
 
 
-def _choose_coder(text: Bytes, settings: Settings) -> int:
-    by_lines = settings.order == "lines"
+def _choose_coders(text: Bytes, settings: Settings) -> list[int]:
+    """The coders to try. The smallest body is kept, and of equal ones the last.
+
+    The strong coder must learn before it gains, so it can lose on small or patternless blocks.
+    It is therefore followed by the coder that the default takes, which reuses its sort.
+    """
+    by_lines = default_by_lines = settings.order == "lines"
     if settings.order == "auto":
         # Whoever asks for -e or for larger blocks than the default cares most about size.
-        for_size = settings.extreme or settings.block_size > BLOCK_SIZES[DEFAULT_LEVEL]
-        by_lines = codec.suits_line_order(text, not for_size)
-    if settings.extreme:
-        return frames.LINE_STRONG if by_lines else frames.TEXT_STRONG
-    return frames.LINE_HUFFMAN if by_lines else frames.TEXT_HUFFMAN
+        favours_search = settings.block_size <= BLOCK_SIZES[DEFAULT_LEVEL]
+        by_lines = default_by_lines = codec.suits_line_order(text, favours_search)
+        if settings.extreme and favours_search and default_by_lines:
+            by_lines = codec.suits_line_order(text)
+    default = frames.LINE_HUFFMAN if default_by_lines else frames.TEXT_HUFFMAN
+    if not settings.extreme:
+        return [default]
+    strong = frames.LINE_STRONG if by_lines else frames.TEXT_STRONG
+    # Tests that dictate the shape of a body need the coder that they asked for.
+    return [strong] if settings.bucket_runs or settings.sample_interval else [strong, default]
 
 
 def _text_block(

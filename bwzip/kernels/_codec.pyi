@@ -60,6 +60,8 @@ def encode(
     `bucket_runs` and `sample_interval` come from a size budget unless given. Tests give them, to
     reach every boundary with little text, and then always get a body. Here and in `sort`, the
     spare ones of `threads` share some passes. The body does not depend on them.
+
+    After a strong coder, the workspace's next `encode` of that text in that order reuses the sort.
     """
 
 def decode(

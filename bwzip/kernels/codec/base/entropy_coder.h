@@ -46,6 +46,9 @@ struct EntropyCoder {
      * for a coder that cannot decode without them. */
     bool needs_all_counts;
 
+    /* Whether `fit` leaves the ranks of the runs as they were, so that another coder can follow. */
+    bool keeps_ranks;
+
     /* A coder that is chosen for small files gets a smaller index: at most this many thousandths
      * of the coded size for snapshots, and the usual number of samples divided by this. */
     uint32_t most_snapshot_share, sample_divisor;

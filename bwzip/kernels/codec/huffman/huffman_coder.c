@@ -4,6 +4,7 @@
 
 const EntropyCoder huffman_coder = {
     .needs_all_counts = false,
+    .keeps_ranks = false,
     .most_snapshot_share = 1000,
     .sample_divisor = 1,
     .model_size = sizeof(Model),

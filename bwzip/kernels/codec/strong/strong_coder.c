@@ -4,6 +4,7 @@
 
 const EntropyCoder strong_coder = {
     .needs_all_counts = true,
+    .keeps_ranks = true,
     .most_snapshot_share = 24,
     .sample_divisor = 2,
     .model_size = sizeof(Scores),
