@@ -112,6 +112,32 @@ class BlockIndex:
         order nothing that holds an LF is found.
         """
 
+    def find_wrapped(
+        self,
+        max_ranks: int,
+        letters: bytes,
+        loose_bits: bytes,
+        mismatches: int,
+        crosses_lines: bool,
+        /,
+    ) -> list[_Rows] | None:
+        """Rows that lead to the letters, with up to so many of them substituted.
+
+        Spaces, tabs and CRs may stand between the letters, and LFs if `crosses_lines`. A byte
+        matches a letter if they differ in its loose bits alone. Every occurrence holds the offset
+        that `locate` gives for one of the rows, as a match of size 1. Other rows may be given too.
+        None if `max_ranks` ranks are not enough.
+        """
+
+    def count_at_edges(self, string: bytes, /) -> int:
+        """The occurrences of a string whose first and last byte may be LF, in either order.
+
+        In line order a last line that lacks its LF is taken to have one.
+        """
+
+    def landmark(self, offset: int, /) -> tuple[int, int]:
+        """The offset of the last sample at or before this one, and the LFs before that sample."""
+
     def locate(
         self, workspace: Workspace, max_steps: int, rows: Sequence[_Rows], match_size: int, /
     ) -> list[int] | None:

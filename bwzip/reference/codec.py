@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import TypeVar
 
 from bwzip.errors import TruncatedError
-from bwzip.reference import decoder, encoder
+from bwzip.reference import decoder, encoder, wrapped
 from bwzip.reference.arrays import Bytes
 from bwzip.reference.bits import in_range
 from bwzip.reference.body import Body
@@ -124,6 +124,30 @@ class BlockIndex:
         with self._turn:
             return self._walks.find(positions, max(max_branches, 1))
 
+    def find_wrapped(
+        self,
+        max_ranks: int,
+        letters: bytes,
+        loose_bits: bytes,
+        mismatches: int,
+        crosses_lines: bool,
+        /,
+    ) -> list[Rows] | None:
+        if not letters or len(letters) != len(loose_bits) or mismatches < 0:
+            raise ValueError("the needle is malformed")
+        needle = wrapped.Needle(letters, loose_bits, mismatches, crosses_lines)
+        return self._walk(max_ranks, [], lambda _: self._wrapped.find(needle))
+
+    def count_at_edges(self, string: bytes, /) -> int:
+        if not string or b"\n" in string[1:-1]:
+            raise ValueError("the string is empty, or has an LF inside")
+        with self._turn:
+            return self._wrapped.count_at_edges(string)
+
+    def landmark(self, offset: int, /) -> tuple[int, int]:
+        with self._turn:
+            return self._walks.landmark(max(offset, 0))
+
     def locate(
         self, workspace: Workspace, max_steps: int, rows: Sequence[Rows], match_size: int, /
     ) -> list[int] | None:
@@ -222,6 +246,10 @@ class BlockIndex:
     @cached_property
     def _walks(self) -> Walks:
         return LineWalks(self._body) if self._coder.by_lines else TextWalks(self._body)
+
+    @cached_property
+    def _wrapped(self) -> wrapped.WrappedSearch:
+        return wrapped.WrappedSearch(self._walks.occ, self._body.head, self._coder.by_lines)
 
     def _walk(
         self, max_steps: int, rows: Sequence[Rows], walk: Callable[[Walks], Answer]

@@ -48,6 +48,10 @@ class LineWalks(Walks):
         between = range(sample * self._head.sample_interval, line)
         return self._sampled[sample] + sum(len(bytes(self._line(number))) for number in between)
 
+    def landmark(self, offset: int) -> tuple[int, int]:
+        sample = bisect_right(self._sampled, offset) - 1
+        return self._sampled[sample], sample * self._head.sample_interval
+
     @cached_property
     def _sampled(self) -> list[int]:
         """The offset of the first line, and of every sampled one."""

@@ -56,6 +56,10 @@ class TextWalks(Walks):
                 return offset
         raise BWZError("damaged block: its samples are wrong")
 
+    def landmark(self, offset: int) -> tuple[int, int]:
+        place = self._sampled[min(offset // self._head.sample_interval, self._head.samples)]
+        return place.offset, place.line
+
     @property
     def _start(self) -> Place:
         return Place(0, 0, self._head.primary)

@@ -40,6 +40,10 @@ class Walks(ABC):
     def line_start(self, line: int) -> int: ...
 
     @abstractmethod
+    def landmark(self, offset: int) -> tuple[int, int]:
+        """The offset of the last sample at or before this one, and the LFs before that sample."""
+
+    @abstractmethod
     def _as_symbols(self, needle: Needle) -> Needle:
         """The needle in the symbols of the column, in the order in which a search takes them."""
 

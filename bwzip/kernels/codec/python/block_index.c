@@ -249,6 +249,9 @@ static PyObject *index_bytes_read(BlockIndex *self, void *Py_UNUSED(closure))
 
 static PyMethodDef methods[] = {
     {"find", (PyCFunction)index_find, METH_VARARGS, NULL},
+    {"find_wrapped", (PyCFunction)index_find_wrapped, METH_VARARGS, NULL},
+    {"count_at_edges", (PyCFunction)index_count_at_edges, METH_VARARGS, NULL},
+    {"landmark", (PyCFunction)index_landmark, METH_VARARGS, NULL},
     {"locate", (PyCFunction)index_locate, METH_VARARGS, NULL},
     {"lines", (PyCFunction)index_lines, METH_VARARGS, NULL},
     {"count_lines", (PyCFunction)index_count_lines, METH_VARARGS, NULL},
