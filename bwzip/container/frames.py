@@ -22,6 +22,8 @@ STORED, UNINDEXED, INDEXED, GAP = range(4)
 SKIPPABLE = 0x80
 CATALOGUE = 0x80
 TIMES = 129
+# No file holds this kind. A reader that goes on after a torn stream puts it where the tear was.
+TORN = -1
 
 # Coders. Frames with no coded body have NO_CODER.
 NO_CODER, TEXT_HUFFMAN, LINE_HUFFMAN, TEXT_STRONG, LINE_STRONG = range(5)
@@ -55,6 +57,7 @@ END_SIZE = _END.size + _CRC.size
 EMPTY_STREAM_SIZE = HEADER_SIZE + len(DIRECTORY_MAGIC) + END_SIZE
 
 NEWER = "written by a newer version of bwzip"
+TEAR = "a stream is cut short or damaged, and others follow it"
 
 
 class Header:
@@ -249,6 +252,11 @@ def resembles_magic(start: bytes) -> bool:
     return sum(found != wanted for found, wanted in zip(start, MAGIC, strict=False)) <= 1
 
 
+def starts_torn(start: bytes) -> bool:
+    """Whether these first bytes are the magic, or a part of it that another stream follows."""
+    return any(start.startswith(MAGIC[:size] + MAGIC) for size in range(len(MAGIC)))
+
+
 def holds_record(data: bytes) -> bool:
     """Whether a sound envelope or end marker lies anywhere in `data`."""
     for magic, size in ((SYNC, ENVELOPE_SIZE), (END_MAGIC, END_SIZE)):
@@ -258,6 +266,21 @@ def holds_record(data: bytes) -> bool:
                 return True
             at = data.find(magic, at + 1)
     return False
+
+
+def find_header(data: bytes | bytearray, start: int = 0) -> int:
+    """Where the first sound stream header lies in `data`, or -1."""
+    at = data.find(MAGIC, start)
+    while 0 <= at <= len(data) - HEADER_SIZE:
+        if _is_sealed(bytes(data[at : at + HEADER_SIZE])):
+            return at
+        at = data.find(MAGIC, at + 1)
+    return -1
+
+
+def torn_facts() -> Facts:
+    """A tear counts as one LF, like the gap that `recover` leaves, so line numbers agree."""
+    return Facts(TORN, NO_CODER, 0, 1, 1, NO_NUL, 0, 0, 0)
 
 
 def _seal(record: bytes) -> bytes:

@@ -9,6 +9,8 @@ from bwzip.container.source import ByteSource, SourceReader
 from bwzip.errors import BWZError, TrailingDataError, TruncatedError
 from bwzip.kernels import codec
 
+_SCAN_SIZE = 1 << 16
+
 
 class Entry:
     """A frame's place in the whole file: its body's offset, and the text and LFs before it."""
@@ -22,6 +24,8 @@ class Entry:
         self.first_line = first_line
 
     def read(self, source: ByteSource) -> Block:
+        if self.facts.kind == frames.TORN:
+            raise BWZError(frames.TEAR)
         body = source.read(self.body_offset, self.facts.body_size)
         if len(body) < self.facts.body_size:
             raise TruncatedError("the file is cut short")
@@ -35,9 +39,10 @@ class Layout:
     """The frames of a file. `blocks` hold its text, in order; `skippable` are the others.
 
     If `damage` is set, these are the frames before the damage: use them, then report it.
+    A layout that was resumed also has a block of the kind TORN for each tear, which cannot be read.
     """
 
-    __slots__ = ("blocks", "damage", "headers", "newlines", "skippable", "text_size")
+    __slots__ = ("blocks", "damage", "headers", "is_torn", "newlines", "skippable", "text_size")
 
     def __init__(self) -> None:
         self.headers: list[Header] = []
@@ -45,12 +50,27 @@ class Layout:
         self.skippable: list[Entry] = []
         self.text_size = self.newlines = 0
         self.damage: BWZError | None = None
+        self.is_torn = False
 
     def add(self, facts: Facts, body_offset: int) -> None:
         entry = Entry(facts, body_offset, self.text_size, self.newlines)
         (self.skippable if facts.kind >= frames.SKIPPABLE else self.blocks).append(entry)
         self.text_size += facts.text_size
         self.newlines += facts.newlines
+        self.is_torn |= facts.kind == frames.TORN
+
+    def before_tear(self) -> Layout:
+        """The part in which offsets and line numbers are certain."""
+        if not self.is_torn:
+            return self
+        part = Layout()
+        part.headers, part.skippable = self.headers, self.skippable
+        part.damage = BWZError(frames.TEAR)
+        for entry in self.blocks:
+            if entry.facts.kind == frames.TORN:
+                break
+            part.add(entry.facts, entry.body_offset)
+        return part
 
     def skippable_bodies(self, source: ByteSource, kind: int) -> list[bytes]:
         """Those of one kind. A frame that is damaged is passed over."""
@@ -76,12 +96,15 @@ class Layout:
         return bisect_right(self.blocks, text_offset, key=lambda entry: entry.text_offset) - 1
 
 
-def read_layout(source: ByteSource) -> Layout:
-    """Raises only if the file does not even start with a stream header that this version reads."""
+def read_layout(source: ByteSource, resume: bool = False) -> Layout:
+    """Raises only if the file does not even start with a stream header that this version reads.
+
+    With `resume`, the streams that follow a torn one are found too, unless the file is an archive.
+    """
     try:
         return _chain_back(source)
     except BWZError:
-        return _scan_forward(source)
+        return _scan_forward(source, resume)
 
 
 def _chain_back(source: ByteSource) -> Layout:
@@ -132,42 +155,97 @@ def _read_exactly(source: ByteSource, offset: int, size: int) -> bytes:
     return data
 
 
-def _scan_forward(source: ByteSource) -> Layout:
+def _scan_forward(source: ByteSource, resume: bool) -> Layout:
     """Hop from envelope to envelope, as far as they are sound."""
-    from bwzip.container.parser import expect_stream
+    from bwzip.container.parser import may_resume
 
-    layout = Layout()
-    reader = SourceReader(source)
-    try:
-        _scan_stream(source, reader, reader.read(frames.HEADER_SIZE), layout)
-        while start := reader.read(frames.HEADER_SIZE):
-            expect_stream(start, reader.read)
-            _scan_stream(source, reader, start, layout)
-    except BWZError as error:
-        if not layout.headers:
+    layout, scan = Layout(), _Scan(source)
+    while True:
+        try:
+            scan.add_streams(layout)
+            return layout
+        except BWZError as error:
+            if resume and may_resume(error) and scan.pass_tear(layout):
+                continue
+            if not layout.headers:
+                raise
+            layout.damage = error
+            if isinstance(error, TrailingDataError) and _ends_like_a_stream(source):
+                layout.damage = BWZError("damaged stream header after the first stream")
+            return layout
+
+
+class _Scan:
+    def __init__(self, source: ByteSource) -> None:
+        self._source = source
+        self._reader = SourceReader(source)
+        # The frame that was last hopped over, until a sound record proves that it was all there.
+        self._unproven: Entry | None = None
+        # The start of the last sound record. Any stream that is still to be found starts after it.
+        self._sound_until = 0
+
+    def add_streams(self, layout: Layout) -> None:
+        from bwzip.container.parser import expect_stream
+
+        reader = self._reader
+        try:
+            self._add_stream(reader.read(frames.HEADER_SIZE), layout)
+            while start := reader.read(frames.HEADER_SIZE):
+                expect_stream(start, reader.read)
+                self._add_stream(start, layout)
+        except BWZError:
+            self._add_if_whole(layout)
             raise
-        layout.damage = error
-        if isinstance(error, TrailingDataError) and _ends_like_a_stream(source):
-            layout.damage = BWZError("damaged stream header after the first stream")
-    return layout
 
+    def pass_tear(self, layout: Layout) -> bool:
+        """Go to the next stream after the damage, if there is one."""
+        if layout.headers[0].archive if layout.headers else not self._starts_like_a_stream():
+            return False
+        for start in range(self._sound_until + 1, self._source.size, _SCAN_SIZE):
+            at = frames.find_header(self._source.read(start, _SCAN_SIZE + frames.HEADER_SIZE - 1))
+            if at >= 0:
+                self._reader.position = self._sound_until = start + at
+                layout.add(frames.torn_facts(), start + at)
+                return True
+        return False
 
-def _scan_stream(source: ByteSource, reader: SourceReader, start: bytes, layout: Layout) -> None:
-    from bwzip.container.parser import StreamParser
+    def _starts_like_a_stream(self) -> bool:
+        return frames.starts_torn(self._source.read(0, 2 * len(frames.MAGIC)))
 
-    parser = StreamParser()
-    parser.feed(start)
-    assert parser.header is not None
-    layout.headers.append(parser.header)
-    while parser.need:
-        if parser.awaited:
-            if reader.position + parser.need > source.size:
-                raise TruncatedError("the file is cut short")
-            layout.add(parser.awaited, reader.position)
-            reader.position += parser.need
-            parser.skip_body()
-        elif bodiless := parser.feed(reader.read(parser.need)):
-            layout.add(bodiless.facts, reader.position)
+    def _add_stream(self, start: bytes, layout: Layout) -> None:
+        from bwzip.container.parser import StreamParser
+
+        reader, parser = self._reader, StreamParser()
+        parser.feed(start)
+        assert parser.header is not None
+        layout.headers.append(parser.header)
+        self._sound_until = reader.position - frames.HEADER_SIZE
+        while parser.need:
+            bodiless = parser.feed(reader.read(parser.need))
+            if facts := bodiless.facts if bodiless else parser.awaited:
+                self._add_unproven(layout)
+                self._sound_until = reader.position - frames.ENVELOPE_SIZE
+                if reader.position + facts.body_size > self._source.size:
+                    raise TruncatedError("the file is cut short")
+                self._unproven = Entry(facts, reader.position, 0, 0)
+                reader.position += facts.body_size
+                parser.skip_body()
+        self._add_unproven(layout)
+        self._sound_until = reader.position - frames.END_SIZE
+
+    def _add_unproven(self, layout: Layout) -> None:
+        if self._unproven:
+            layout.add(self._unproven.facts, self._unproven.body_offset)
+        self._unproven = None
+
+    def _add_if_whole(self, layout: Layout) -> None:
+        """The place of a body that was torn has been filled by the start of later streams."""
+        if self._unproven:
+            try:
+                self._unproven.read(self._source).check_body()
+            except BWZError:
+                self._unproven = None
+        self._add_unproven(layout)
 
 
 def _ends_like_a_stream(source: ByteSource) -> bool:

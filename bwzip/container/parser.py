@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.container.blocks import Block
-from bwzip.errors import BWZError, TrailingDataError, TruncatedError
+from bwzip.errors import BWZError, MemoryLimitError, TrailingDataError, TruncatedError
 from bwzip.kernels import codec
 from bwzip.machine import check_memory
 
@@ -96,6 +96,11 @@ class StreamParser:
         if data != self.totals.end().pack():
             raise BWZError("damaged end marker")
         self.need = 0
+
+
+def may_resume(error: BWZError) -> bool:
+    """Whether it is damage. Text that is sound, but too new or too large, is not passed over."""
+    return not (isinstance(error, MemoryLimitError) or str(error).startswith(frames.NEWER))
 
 
 def expect_stream(start: bytes, read: Callable[[int], bytes]) -> None:
