@@ -39,7 +39,7 @@ def is_harmless(error: BaseException | None) -> bool:
 class Forgiving:
     """A context that a harmless error only ends. `fault` is that error, and `tell` is given it."""
 
-    def __init__(self, tell: Callable[[BWZError], object] = bool) -> None:
+    def __init__(self, tell: Callable[[BWZError], object] | None = None) -> None:
         self._tell = tell
         self.fault: BWZError | None = None
 
@@ -49,5 +49,6 @@ class Forgiving:
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> bool:
         if isinstance(error, TrailingDataError):
             self.fault = error
-            self._tell(error)
+            if self._tell:
+                self._tell(error)
         return self.fault is not None

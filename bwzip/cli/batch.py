@@ -22,8 +22,8 @@ if TYPE_CHECKING:
 STDIN = "-"
 
 
-class Input:
-    """An open input. ``stat`` is from before anything was read; a URL has none."""
+class Operand:
+    """An input, open as raw bytes. ``stat`` is from before anything was read; a URL has none."""
 
     def __init__(self, name: str, file: BinaryIO, status: os.stat_result | None) -> None:
         self.name = name
@@ -37,10 +37,10 @@ class Input:
 
 
 @contextmanager
-def open_input(name: str) -> Iterator[Input]:
+def open_input(name: str) -> Iterator[Operand]:
     is_local = not sources.is_url(name)
     with sources.open_stream(name) as file:
-        yield Input(name, file, os.fstat(file.fileno()) if is_local else None)
+        yield Operand(name, file, os.fstat(file.fileno()) if is_local else None)
 
 
 class Batch:
@@ -103,7 +103,7 @@ class Batch:
             ratio = f", ratio {text_size / packed_size:.2f}" if packed_size else ""
             messages.say(f"{sizes}{ratio}, {outcome}", self._name)
 
-    def unpacker(self, source: Input, formats: tuple[str, ...], audit: bool = False) -> Unpacker:
+    def unpacker(self, source: Operand, formats: tuple[str, ...], audit: bool = False) -> Unpacker:
         if source.name == STDIN and source.file.isatty():
             raise OSError("compressed data is not read from a terminal; see 'bwzip --help'")
         return Unpacker(

@@ -81,7 +81,7 @@ def recover(
     write: Callable[[bytes], object],
     threads: int | None = None,
     memory: int | None = None,
-    progress: Callable[[float], object] = float,
+    progress: Callable[[float], object] = lambda _share: None,
 ) -> Report:
     """``progress`` gets the share of the work that is done. Raises if no stream can be found."""
     streams = find_streams(source, lambda position: progress(position / source.size / 2))

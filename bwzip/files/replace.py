@@ -2,7 +2,8 @@
 
 Output is written owner-only and without a name (under a hidden one, where the system cannot do
 that), given its attributes, synced, and only then named, in one atomic step. So at every moment the
-final name holds what it held before, or all of the new file.
+final name holds what it held before, or all of the new file. A file that a writer still has open
+is never replaced or removed: see `locks.py`.
 """
 
 from __future__ import annotations
@@ -14,6 +15,7 @@ import os
 import stat
 from collections.abc import Iterator
 
+from bwzip.files.formats import suffix_of
 from bwzip.files.local import NamedWriter
 
 TYPE_CHECKING = False
@@ -31,7 +33,7 @@ DECLINED = (errno.EPERM, errno.EACCES, errno.EINVAL, errno.ENOSYS, errno.EOPNOTS
 
 
 class InputChangedError(OSError):
-    """A file is no longer what it was when reading began."""
+    """A file is no longer what it was when reading began, or a writer may still change it."""
 
 
 class _EagerWriter(NamedWriter):
@@ -52,6 +54,7 @@ def publish(
     *,
     overwrite: bool = False,
     source: os.stat_result | None = None,
+    replaces: os.stat_result | None = None,
     like: os.stat_result | None = None,
     copy_times: bool = True,
     follow_link: bool = True,
@@ -61,6 +64,7 @@ def publish(
 
     ``source`` is the input, which ``path`` must not be under any name. The file gets the mode,
     times and, where allowed, owner of ``like``; without one it is as ``open`` would have made it.
+    If it was made from the file that it ``replaces``, that one must not have changed since.
     A symbolic link at ``path`` is followed, or else replaced, as ``follow_link`` says.
     Given ``unsynced``, a file that replaces none is not synced: its folder is noted for `sync_all`.
     """
@@ -80,7 +84,13 @@ def publish(
             may_wait = unsynced is not None and not (overwrite and os.path.lexists(target))
             if not may_wait:
                 _sync(descriptor)
-            draft.name_as(target, overwrite)
+            if replaces or not draft.take_name(target):
+                if not overwrite:
+                    raise _exists()
+                with _claimed(target):
+                    if replaces:
+                        check_unchanged(target, replaces)
+                    draft.replace(target)
             if unsynced is not None and may_wait:
                 unsynced.add(folder)
             else:
@@ -106,32 +116,48 @@ def check_unchanged(path: str | os.PathLike[str], before: os.stat_result) -> Non
     now = os.stat(path)
     same_content = (now.st_size, now.st_mtime_ns) == (before.st_size, before.st_mtime_ns)
     if not (same_content and os.path.samestat(now, before)):
-        raise InputChangedError("changed while it was being read, so it is kept")
+        raise _kept("changed while it was being read", path)
 
 
 def remove_input(path: str | os.PathLike[str], before: os.stat_result) -> None:
-    """Remove a file whose replacement has been published, unless it changed in the meantime."""
-    check_unchanged(path, before)
-    os.unlink(path)
+    """Remove a file whose replacement has been published, unless it has changed or may change."""
+    with _claimed(os.fspath(path)):
+        check_unchanged(path, before)
+        os.unlink(path)
 
 
-def mark_as_live(descriptor: int) -> None:
-    """Until this process ends, `refuse_live` knows that it may still add to the file."""
-    import fcntl
-
-    with contextlib.suppress(OSError):  # It is no file, or one that takes no locks.
-        fcntl.lockf(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+def refuse_live(path: str) -> None:
+    """Refuse now a file that could not be replaced or removed after all the work."""
+    with _claimed(path):
+        pass
 
 
-def refuse_live(descriptor: int) -> None:
-    """What a writer adds to a file that has been replaced or removed is lost."""
-    import fcntl
+@contextlib.contextmanager
+def _claimed(path: str) -> Iterator[None]:
+    """Keep writers off a file, as what they add once it has lost its name is lost."""
+    from bwzip.files.locks import Locks
 
-    try:
-        fcntl.lockf(descriptor, fcntl.LOCK_SH | fcntl.LOCK_NB)
-    except OSError as error:
-        if error.errno in (errno.EAGAIN, errno.EACCES):
-            raise InputChangedError("is still being written, so it is kept") from None
+    while True:
+        try:
+            if not stat.S_ISREG(os.lstat(path).st_mode):
+                break
+            descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK | os.O_NOFOLLOW)
+        except OSError:  # It is gone, or cannot be read, and then it cannot be locked.
+            break
+        try:
+            if not Locks(descriptor).claim(heeds_others=bool(suffix_of(path, ("bwz",)))):
+                raise _kept("is still being written", path)
+            # Another replacer may have had its turn between the opening and the lock.
+            if os.path.lexists(path) and os.path.samestat(os.fstat(descriptor), os.lstat(path)):
+                yield
+                return
+        finally:
+            os.close(descriptor)
+    yield
+
+
+def _kept(reason: str, path: str | os.PathLike[str]) -> InputChangedError:
+    return InputChangedError(errno.EBUSY, f"{reason}, so it is kept", os.fspath(path))
 
 
 def refuse_same_file(name: str, output: os.stat_result, source: os.stat_result | None) -> None:
@@ -155,6 +181,7 @@ def _check_target(name: str, target: str, overwrite: bool, source: os.stat_resul
         raise _exists()
     if not (stat.S_ISREG(existing.st_mode) or stat.S_ISLNK(existing.st_mode)):
         raise OSError(errno.EINVAL, "not a regular file, so it is not replaced")
+    refuse_live(target)
 
 
 def _exists() -> FileExistsError:
@@ -183,19 +210,22 @@ class _Draft:
             self._descriptor = os.open(self._hidden_name, flags, _OWNER_ONLY)
         return self._descriptor
 
-    def name_as(self, target: str, overwrite: bool) -> None:
+    def take_name(self, target: str) -> bool:
+        """False if another file has the name."""
         try:
             self._link(target)  # Unlike rename, link never replaces a file.
-            return
         except FileExistsError:
-            if not overwrite:
-                raise _exists() from None
+            return False
         except OSError as error:
             if self._is_nameless or error.errno not in DECLINED:
                 raise
             # Without hard links (FAT, some shares), looking first is the best that can be done.
-            if not overwrite and os.path.lexists(target):
-                raise _exists() from None
+            if os.path.lexists(target):
+                return False
+            self.replace(target)
+        return True
+
+    def replace(self, target: str) -> None:
         if self._is_nameless:
             self._may_have_name = True
             self._link(self._hidden_name)
@@ -313,4 +343,5 @@ def _blame(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise OSError(error.errno, error.strerror, name) from None
+        kind = InputChangedError if isinstance(error, InputChangedError) else OSError
+        raise kind(error.errno, error.strerror, name) from None

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import stat
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 
 from bwzip.cli import messages
 from bwzip.files import replace, sources
@@ -15,7 +15,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import BinaryIO
 
-    from bwzip.cli.batch import Input
+    from bwzip.cli.batch import Operand
 
 STDOUT = "-"
 _STDOUT_NAMES = (STDOUT, "/dev/stdout", "/dev/fd/1", "/proc/self/fd/1")
@@ -37,14 +37,18 @@ def is_watched() -> bool:
 @contextmanager
 def open_output(
     target: str,
-    source: Input,
+    source: Operand,
     *,
     force: bool,
     chosen: bool,
     compressed: bool,
+    is_live: bool = False,
     unsynced: set[str] | None = None,
 ) -> Iterator[BinaryIO]:
-    """Only a name that the user has ``chosen`` is followed through a link, or to a device."""
+    """Only a name that the user has ``chosen`` is followed through a link, or to a device.
+
+    A ``compressed`` output is shared with other writers if it is appended to, or ``is_live``.
+    """
     if chosen and sources.is_url(target):
         raise OSError(0, "the output must be a local file", sources.shown_name(target))
     if chosen and is_stream(target):
@@ -53,7 +57,11 @@ def open_output(
             if compressed and stream.isatty():
                 problem = "compressed data is not written to a terminal; see 'bwzip --help'"
                 raise OSError(0, problem, stream.name)
-            yield stream
+            if compressed and _is_shared(stream.fileno(), is_live):
+                with _appending(stream) as appender:
+                    yield appender
+            else:
+                yield stream
         return
     like = source.stat if source.is_named_file else None
     try:
@@ -68,6 +76,29 @@ def open_output(
             yield file
     except FileExistsError as error:
         raise OSError(error.errno, "already exists; -f overwrites it", target) from None
+
+
+def _is_shared(descriptor: int, is_live: bool) -> bool:
+    import fcntl
+
+    status = os.fstat(descriptor)
+    if not stat.S_ISREG(status.st_mode):
+        return False
+    if fcntl.fcntl(descriptor, fcntl.F_GETFL) & os.O_APPEND:
+        return True
+    return is_live and os.lseek(descriptor, 0, os.SEEK_CUR) == status.st_size
+
+
+@contextmanager
+def _appending(stream: BinaryIO) -> Iterator[BinaryIO]:
+    from bwzip.files.appending import Appender, Presence
+
+    presence = Presence(stream.fileno())
+    try:
+        with closing(Appender(stream, presence)) as appender:
+            yield appender  # type: ignore[misc]
+    finally:
+        presence.end()
 
 
 @contextmanager

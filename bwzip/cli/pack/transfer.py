@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 
 from bwzip.cli import messages
-from bwzip.cli.batch import STDIN, Batch, Input, open_input
+from bwzip.cli.batch import STDIN, Batch, Operand, open_input
 from bwzip.cli.options import Arguments
 from bwzip.cli.pack import outputs
 from bwzip.errors import BWZError, Forgiving
@@ -29,6 +29,7 @@ class Transfer:
     """Turns each input into one output. A verb supplies the three methods that come first."""
 
     writes_compressed = True
+    is_live = False
 
     def wants(self, name: str) -> bool:
         """Whether a file that was found in a folder is an input."""
@@ -37,11 +38,11 @@ class Transfer:
     def output_name(self, name: str) -> str:
         raise NotImplementedError
 
-    def code(self, source: Input, output: BinaryIO) -> None:
+    def code(self, source: Operand, output: BinaryIO) -> None:
         """Write the output. If the end of the input is not in it, then raise a harmless error."""
         raise NotImplementedError
 
-    def is_done(self, source: Input, target: str) -> bool:
+    def is_done(self, source: Operand, target: str) -> bool:
         """Whether an earlier run has written this output."""
         return False
 
@@ -93,8 +94,8 @@ class Transfer:
         with open_input(name) as source:
             if target is None:
                 target = self.output_name(_local_name(name))
-            if (removes or in_place) and formats.suffix_of(name, ("bwz",)):
-                replace.refuse_live(source.file.fileno())
+            if removes and formats.suffix_of(name, ("bwz",)):
+                replace.refuse_live(name)
             fault = None
             if not in_place and not self.prints(name) and self.is_done(source, target):
                 self._unsynced.add(os.path.dirname(target) or os.curdir)
@@ -113,14 +114,15 @@ class Transfer:
             self._settle(source, removes)
         self.batch.tell(f"written to {messages.STDOUT_NAME if self.prints(name) else target}")
 
-    def _write(self, source: Input, target: str, in_place: bool) -> BWZError | None:
+    def _write(self, source: Operand, target: str, in_place: bool) -> BWZError | None:
         """Returns why the output does not hold all of the input, if it does not."""
         prints = self.prints(source.name)
         if in_place:
             assert source.stat is not None
-            with replace.publish(target, overwrite=True, like=source.stat) as output:
+            with replace.publish(
+                target, overwrite=True, replaces=source.stat, like=source.stat
+            ) as output:
                 self.code(source, output)
-                replace.check_unchanged(target, source.stat)
             return None
         self._refuse_protected(target)
         is_small = source.stat is not None and source.stat.st_size < _SMALL_FILE
@@ -132,6 +134,7 @@ class Transfer:
                 force=self.force,
                 chosen=prints or self._output is not None,
                 compressed=self.writes_compressed,
+                is_live=self.is_live,
                 unsynced=self._unsynced if may_wait else None,
             ) as output,
             Forgiving() as outcome,
@@ -157,7 +160,7 @@ class Transfer:
             except OSError as error:
                 self.batch.fail(error, name)
 
-    def _settle(self, source: Input, removes: bool) -> None:
+    def _settle(self, source: Operand, removes: bool) -> None:
         """Remove or keep an input whose output is complete."""
         if source.stat is None or not source.is_named_file:
             return

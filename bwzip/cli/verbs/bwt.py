@@ -6,7 +6,7 @@ import os
 import sys
 
 from bwzip.cli import common, messages
-from bwzip.cli.batch import Input, open_input
+from bwzip.cli.batch import Operand, open_input
 from bwzip.cli.messages import UsageError
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.cli.pack import outputs
@@ -84,7 +84,7 @@ def run(arguments: Arguments) -> int:
     return messages.SEARCH_ERROR if name == "search" else status
 
 
-def _read(source: Input, header_size: int = 0) -> bytes:
+def _read(source: Operand, header_size: int = 0) -> bytes:
     from bwzip.index import MAX_LENGTH
 
     limit, data = MAX_LENGTH + header_size, bytearray()

@@ -6,8 +6,8 @@ from contextlib import suppress
 from functools import partial
 
 from bwzip.cli import common
-from bwzip.cli.batch import Input
-from bwzip.cli.messages import UsageError, quote
+from bwzip.cli.batch import Operand
+from bwzip.cli.messages import UsageError, quote, say
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.cli.pack.transfer import Transfer
 from bwzip.container.writer import StreamWriter
@@ -80,7 +80,10 @@ class Compress(Transfer):
         if self._format == "bz2" and self._scheduler is not None:
             raise UsageError("--scheduler writes only .bwz")
         self._interval = _seconds(arguments.get("flush-interval"))
+        self.is_live = bool(self._interval)
         super().__init__(arguments)
+        if self._format == "bz2" and self._settings.extreme and not arguments.flag("quiet"):
+            say("-e is ignored, as a .bz2 file has only one coder")
         is_plain = self._format == "bwz" and not self._verify and self._scheduler is None
         if self._interval and not (is_plain and all(map(self.prints, self.batch.names))):
             raise UsageError("--flush-interval writes .bwz to standard output, without --verify")
@@ -93,7 +96,7 @@ class Compress(Transfer):
             raise OSError(f"already has the suffix {suffix}")
         return f"{name}.{self._format}"
 
-    def code(self, source: Input, output: BinaryIO) -> None:
+    def code(self, source: Operand, output: BinaryIO) -> None:
         if not self._verify:
             self._pack(source, source.file, output)
             return
@@ -106,7 +109,7 @@ class Compress(Transfer):
             while self._scheduler is not None and reader.read(_READ_SIZE):
                 pass  # The workers read the input for themselves.
 
-    def _pack(self, source: Input, file: Readable, output: BinaryIO) -> None:
+    def _pack(self, source: Operand, file: Readable, output: BinaryIO) -> None:
         if self._scheduler is not None:
             if not (source.is_named_file or is_url(source.name)):
                 raise OSError("--scheduler needs a regular file or a URL, which workers can read")
@@ -123,9 +126,7 @@ class Compress(Transfer):
             return
         if self._interval:
             from bwzip.cli.pack.live import pack_live
-            from bwzip.files.replace import mark_as_live
 
-            mark_as_live(output.fileno())
             new_stream = partial(StreamWriter, output.write, self._settings, *limits)
             pack_live(source.file, new_stream, self._interval)  # type: ignore[arg-type]
             return

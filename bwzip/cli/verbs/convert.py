@@ -7,7 +7,7 @@ from contextlib import suppress
 from tempfile import TemporaryFile
 
 from bwzip.cli import common, messages
-from bwzip.cli.batch import Input, open_input
+from bwzip.cli.batch import Operand, open_input
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.cli.pack.transfer import Transfer
 from bwzip.cli.pack.verify import Digest, verified
@@ -93,7 +93,7 @@ class Convert(Transfer):
             return name
         return f"{formats.restored_name(name, formats.FOREIGN) or name}.bwz"
 
-    def is_done(self, source: Input, target: str) -> bool:
+    def is_done(self, source: Operand, target: str) -> bool:
         if not (self._takes_all and source.is_named_file and os.path.isfile(target)):
             return False
         with suppress(OSError), open_input(source.name) as old, open_input(target) as new:
@@ -104,7 +104,7 @@ class Convert(Transfer):
                 )
         return False
 
-    def code(self, source: Input, output: BinaryIO) -> None:
+    def code(self, source: Operand, output: BinaryIO) -> None:
         unpacker, digest = self.batch.unpacker(source, _FORMATS), Digest()
         with verified(output, digest, self.batch) as file:
             if not self._makes_archives:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bwzip.cli import common
-from bwzip.cli.batch import Input
+from bwzip.cli.batch import Operand
 from bwzip.cli.options import Arguments, Command
 from bwzip.cli.pack.transfer import UNKNOWN_SUFFIX, Transfer
 from bwzip.files.formats import NATIVE, PLAIN, restored_name, suffix_of
@@ -44,7 +44,7 @@ class Decompress(Transfer):
     def output_name(self, name: str) -> str:
         return restored_name(name, NATIVE) or name + UNKNOWN_SUFFIX
 
-    def code(self, source: Input, output: BinaryIO) -> None:
+    def code(self, source: Operand, output: BinaryIO) -> None:
         # Never into a file: a ruined archive would then replace a good copy of its text.
         passes_through = self.force and self.prints(source.name)
         unpacker = self.batch.unpacker(source, (*NATIVE, PLAIN) if passes_through else NATIVE)

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 
 from bwzip.cli import common, messages
-from bwzip.cli.batch import Input, open_input
+from bwzip.cli.batch import Operand, open_input
 from bwzip.cli.options import Arguments, Command
 from bwzip.cli.pack import outputs
 from bwzip.cli.progress import Progress
@@ -76,7 +76,7 @@ def _recover(name: str, target: str, arguments: Arguments) -> Report:
 
 
 @contextmanager
-def _seekable(damaged: Input) -> Iterator[ByteSource]:
+def _seekable(damaged: Operand) -> Iterator[ByteSource]:
     if damaged.is_named_file or sources.is_url(damaged.name):
         with closing(sources.open_source(damaged.name)) as source:
             yield source

@@ -29,7 +29,7 @@ def run(arguments: Arguments) -> int:
     def test(name: str) -> None:
         with open_input(name) as source:
             unpacker = batch.unpacker(source, NATIVE, audit=True)
-            batch.drain(unpacker, len)
+            batch.drain(unpacker, lambda _text: None)
         unpacker.check_whole()
         batch.tell("ok")
 
