@@ -11,7 +11,6 @@ from bwzip.api.cursor import TextCursor
 from bwzip.api.sink import TextSink
 from bwzip.container.frames import EMPTY_STREAM_SIZE
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
-from bwzip.container.writer import byte_view
 from bwzip.machine import choose_threads
 
 if TYPE_CHECKING:
@@ -79,7 +78,10 @@ class BWZFile(io.BufferedIOBase):
         return "rb" if self._reader else "wb"
 
     def fileno(self) -> int:
+        """That of the compressed file. If it is written to, the next `write` or `close` raises."""
         self._check_open()
+        if self._writer:
+            self._writer.lend_descriptor()
         return self._file.fileno()
 
     def readable(self) -> bool:
@@ -125,8 +127,7 @@ class BWZFile(io.BufferedIOBase):
 
     def write(self, data: ReadableBuffer) -> int:
         """Add to the text. Only `sync` and `close` make the file complete; `flush` does not."""
-        self._writing().write(view := byte_view(memoryview(data)))
-        return len(view)
+        return (self._writer or self._writing()).write(data)
 
     def sync(self) -> None:
         """Write out all the text so far as a whole stream, which can be read and searched at once.
@@ -159,12 +160,15 @@ class BWZFile(io.BufferedIOBase):
     def _as_text(
         self, encoding: str | None, errors: str | None, newline: str | None
     ) -> io.TextIOWrapper:
-        """The wrapper writes a byte-order mark just if it finds a seekable file at its start."""
+        """The wrapper writes a byte-order mark just if it finds a seekable file at its start.
+
+        It must hold no text of its own, since it drops that if an interrupt breaks off a write.
+        """
         if self._writer is None:
             return io.TextIOWrapper(self, encoding, errors, newline)
         self._feigns_seeking, self._writer.size = True, int(_follows_text(self._file))
         try:
-            return io.TextIOWrapper(self, encoding, errors, newline)
+            return io.TextIOWrapper(self, encoding, errors, newline, write_through=True)
         finally:
             self._feigns_seeking, self._writer.size = False, 0
 

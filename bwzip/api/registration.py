@@ -97,6 +97,17 @@ class _OwningFile(BWZFile):
         super().__init__(file, mode, **options)
         self._owns_file = True
 
+    def __exit__(self, *error: Any) -> None:
+        """After an error the file is left through its own `__exit__`, which aborts an upload."""
+        if error[0] is None or not hasattr(self._file, "__exit__"):
+            self.close()
+            return
+        self._owns_file = False
+        try:
+            self.close()
+        finally:
+            self._file.__exit__(*error)
+
 
 def _open_owning(file: IO[bytes], mode: str, **options: Any) -> Any:
     return _OwningFile(file, mode[0], **options)
