@@ -7,6 +7,7 @@ import sys
 
 from bwzip.cli import common, messages
 from bwzip.cli.batch import STDIN, Batch, open_input
+from bwzip.cli.messages import UsageError
 from bwzip.cli.options import Arguments, Command, Option
 from bwzip.container.file_info import FileInfo, count_source, count_stream
 from bwzip.errors import Forgiving
@@ -24,36 +25,72 @@ so this is quick but does not prove it sound; a .bz2 file has to be decoded.
 """,
     options=(
         Option("--json", "print one JSON object a line, for each file"),
+        Option("-l --list", "print a row for each file, and a row of totals", release=2),
         common.RECURSIVE,
         *common.RUNNING,
         common.IGNORED_WHEN_READING,
     ),
     examples=(
         ("bwzip info app.log.bwz", "Describe one file."),
+        ("bwzip info --list -r logs", "Add up the sizes in a folder."),
         ("bwzip info --json *.bwz | jq .ratio", "List the ratios."),
     ),
 )
 
-_PART_LABELS = {"occ_snapshots": "Occ snapshots", "mtf_states": "MTF states"}
+# Each part's label, and what it is. Scripts pick a row by its label, so no label changes, and no
+# explanation has a label or a number in it.
+_PARTS = {
+    "codes": ("codes", "the text itself, packed"),
+    "tables": ("tables", "the keys to unpack it"),
+    "occ_snapshots": ("Occ snapshots", "search index: counts that find matches"),
+    "mtf_states": ("MTF states", "search index: ways into the packed text"),
+    "samples": ("samples", "known places, to read from the middle"),
+    "stored": ("stored", "text that would not shrink"),
+    "metadata": ("metadata", "notes of times, a catalogue of members"),
+    "framing": ("framing", "headers and checksums"),
+}
+
+# The name comes last and the numbers have no commas, so that `sort` and `awk` can take the rows.
+_LIST_ROW = "{:>14} {:>15} {:>8} {:>12}  {}"
 
 
 def run(arguments: Arguments) -> int:
+    is_list = arguments.flag("list")
+    if is_list and arguments.flag("json"):
+        raise UsageError("--list cannot go with --json")
     batch = Batch(arguments, lambda name: suffix_of(name, NATIVE), intrusive=True)
     output = NamedWriter(1, messages.STDOUT_NAME)
+    listed: list[FileInfo] = []
+
+    def show(text: str) -> None:
+        output.write(f"{text}\n".encode(sys.stdout.encoding, "backslashreplace"))
 
     def describe(name: str) -> None:
         kind, info = _measure(name, batch)
         shown = sources.shown_name(name)
+        title = messages.STDIN_NAME if name == STDIN else messages.escape(shown)
         if arguments.flag("json"):
-            text = json.dumps({"file": shown, "format": kind, **_as_json(kind, info)})
+            show(json.dumps({"file": shown, "format": kind, **_as_json(kind, info)}))
+        elif is_list:
+            if not listed:
+                show(_LIST_ROW.format("compressed", "uncompressed", "ratio", "lines", "name"))
+            listed.append(info)
+            show(_list_row([info], title))
         else:
-            title = messages.STDIN_NAME if name == STDIN else messages.escape(shown)
-            text = "\n  ".join([title, *_as_rows(kind, info)])
-        output.write(f"{text}\n".encode(sys.stdout.encoding, "backslashreplace"))
+            show("\n  ".join([title, *_as_rows(kind, info)]))
         if info.warning:
             batch.warn(str(info.warning))
 
-    return batch.run(describe)
+    status = batch.run(describe)
+    if listed:
+        show(_list_row(listed, "(totals)"))
+    return status
+
+
+def _list_row(infos: list[FileInfo], name: str) -> str:
+    size, text_size = sum(info.size for info in infos), sum(info.text_size for info in infos)
+    lines = sum(info.lines for info in infos)
+    return _LIST_ROW.format(size, text_size, f"{text_size / size:.2f}", lines, name)
 
 
 def _measure(name: str, batch: Batch) -> tuple[str, FileInfo]:
@@ -128,6 +165,6 @@ def _as_rows(kind: str, info: FileInfo) -> list[str]:
     rows.append("where the bytes go")
     for part, size in info.parts.items():
         if size:
-            label = "  " + _PART_LABELS.get(part, part)
-            rows.append(row(label, f"{size:,}", f"{size / info.size:6.1%}"))
+            label, meaning = _PARTS[part]
+            rows.append(row(f"  {label}", f"{size:,}", f"{size / info.size:6.1%}  {meaning}"))
     return rows
