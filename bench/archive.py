@@ -121,6 +121,24 @@ class Bench:
         copy.unlink()
         _print_speed_ups("making it again", {"add 1 MB": additions, "remove one file": removals})
 
+    def update(self) -> None:
+        path = self.work / "tree.tar.bwz"
+        making, before = self._create(path), path.stat()
+        add = [
+            *BWZIP,
+            "archive",
+            "add",
+            "-u",
+            str(path),
+            "-C",
+            str(self.tree.parent),
+            self.tree.name,
+        ]
+        pairs = [(timing.run(add).seconds, making) for _ in range(3)]
+        if (path.stat().st_ino, path.stat().st_mtime_ns) != (before.st_ino, before.st_mtime_ns):
+            raise SystemExit("the archive was written, though nothing had changed")
+        _print_speed_ups("making it again", {"add --update, unchanged": pairs})
+
     def _create(self, path: Path) -> float:
         path.unlink(missing_ok=True)
         add = [*BWZIP, "archive", "add", str(path), "-C", str(self.tree.parent), self.tree.name]
@@ -167,7 +185,7 @@ def _print_speed_ups(peer: str, tasks: dict[str, list[tuple[float, float]]]) -> 
 
 
 def main() -> None:
-    parts = ("size", "restore", "grep", "extract", "change")
+    parts = ("size", "restore", "grep", "extract", "change", "update")
     parser = argparse.ArgumentParser(description=__doc__.partition("\n")[0])
     parser.add_argument("tree", type=Path)
     parser.add_argument("work", type=Path)

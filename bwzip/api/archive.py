@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, Self
 from bwzip.api.asking import Asked, raise_damage
 from bwzip.archive.catalogue import entries
 from bwzip.archive.catalogue.entries import Entry
-from bwzip.archive.edit import update
+from bwzip.archive.edit import update as edits
 from bwzip.archive.edit.gather import Root
 from bwzip.archive.extract.memberfile import MemberFile
 from bwzip.archive.extract.restore import extract
@@ -20,7 +20,7 @@ from bwzip.archive.search import MemberSearch
 from bwzip.archive.selection import Globs, Selection
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
 from bwzip.files import sources
-from bwzip.machine import choose_threads
+from bwzip.machine import choose_threads, whole_number
 from bwzip.search.needs import Needs
 from bwzip.search.planner import AUTO, Planner
 from bwzip.text.reading import Reading
@@ -82,8 +82,8 @@ class Archive:
     """A .tar.bwz at a path, or at a URL to be read. The first `add` creates it.
 
     Every call sees the archive as it is then. `compresslevel`, `block_size` and `index` are for
-    new blocks, and are by default as in the archive. `order` and `extreme` are for new blocks too.
-    `storage_options` go to fsspec.
+    new blocks, and are by default as in the archive. `order` and `extreme` are for new blocks too;
+    without them, a block that an edit cuts into keeps its coder. `storage_options` go to fsspec.
 
     Where a method takes `on_error`, that gets each failure of one file or member, and the rest
     are still done. Without it the first failure is raised, and the archive is left unchanged.
@@ -111,7 +111,8 @@ class Archive:
             block_size = Settings(level, block_size).block_size
         Settings(order=order)  # Bad values are refused now.
         choose_threads(threads, 1)
-        self._coding = update.Coding(block_size, index, threads, order=order, extreme=extreme)
+        chosen_order = None if order == "auto" else order
+        self._coding = edits.Coding(block_size, index, threads, order=chosen_order, extreme=extreme)
         self._storage_options = storage_options
         self._identity: tuple[int, ...] = ()
 
@@ -120,17 +121,22 @@ class Archive:
         *paths: Paths,
         directory: Path = "",
         exclude: Paths = (),
+        update: bool = False,
         on_error: ErrorHandler | None = None,
     ) -> None:
-        """Add files and folders, relative to `directory`, in place of members of those names."""
+        """Add files and folders, relative to `directory`, in place of members of those names.
+
+        `update` passes over files whose size, time and mode are those of their member.
+        """
         roots = [Root(os.fsencode(directory), path) for path in _encoded(*paths)]
         exclusions = Globs(_encoded(exclude))
-        update.add(self._path, roots, exclusions, self._coding, _observer(on_error))
+        observer = _observer(on_error)
+        edits.add(self._path, roots, exclusions, self._coding, observer, only_changed=update)
 
     def remove(self, *names: Paths, on_error: ErrorHandler | None = None) -> None:
         """Remove members. A folder goes with all that is in it."""
         if encoded := _encoded(*names):
-            update.remove(self._path, Selection(encoded), self._coding, _observer(on_error))
+            edits.remove(self._path, Selection(encoded), self._coding, _observer(on_error))
 
     def members(self, *, on_error: ErrorHandler | None = None) -> list[Member]:
         """Every member, in the order of the archive."""
@@ -160,15 +166,22 @@ class Archive:
         directory: Path = ".",
         exclude: Paths = (),
         overwrite: bool = False,
+        strip_components: int = 0,
         on_error: ErrorHandler | None = None,
     ) -> None:
-        """Write members, or all of them if none is named, under `directory` and nowhere else."""
+        """Write members, or all of them if none is named, under `directory` and nowhere else.
+
+        Each name loses its first `strip_components` components, and is left out if it has no more.
+        """
+        if whole_number(strip_components, "strip_components") < 0:
+            raise ValueError("strip_components must not be negative")
         opened, encoded, observer = self._current(), _encoded(*names), _observer(on_error)
         if names and not encoded:  # An empty list is not a wish for everything.
             return
         selection = Selection(encoded, _encoded(exclude))
+        folder = os.fsencode(directory) or b"."
         try:
-            extract(opened, selection, os.fsencode(directory) or b".", overwrite, observer)
+            extract(opened, selection, folder, overwrite, observer, strip_components)
         finally:
             opened.text.expect(())
         opened.report_faults(self._path, observer)

@@ -59,3 +59,15 @@ def find_notes(bodies: Iterable[bytes], blocks: Iterable[Facts]) -> list[TimeNot
 
 def _key(facts: Facts) -> tuple[int, ...]:
     return facts.text_size, facts.newlines, facts.text_crc
+
+
+def stored_notes(bodies: Iterable[bytes], blocks: Iterable[Facts]) -> list[bytes]:
+    """For each block, its note as `take_note` gave it, or b"" if these frames have none."""
+    return [
+        _NOTE.pack(
+            *note.key, note.first, note.plain, note.doubtful, *sum(note.extremes, ()), *note.last
+        )
+        if note
+        else b""
+        for note in find_notes(bodies, blocks)
+    ]

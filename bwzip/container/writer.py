@@ -32,7 +32,7 @@ class FrameWriter:
         self._write(self._opening() + self.totals.add(block.facts).pack())
         self._write(block.body)
         self._directory += block.facts.pack()
-        if block.time_note and not self._header.archive:
+        if block.time_note:
             self._time_notes.append(block.time_note)
 
     def finish(self) -> None:

@@ -33,12 +33,19 @@ class Catalogue:
         self._holders: dict[int, Entry | None] = {}
         # Set if a part of the catalogue that was needed had to be rebuilt from the headers.
         self.damage: BWZError | None = None
-        self.pages = self._read_summary() or self._scan_all()
+        stored_pages = self._read_summary()
+        self._is_stored = bool(stored_pages)
+        self.pages = stored_pages or self._scan_all()
         offset = line = 0
         for page in self.pages:
             page.offset, page.first_line = offset, line
             offset += page.extent
             line += page.newlines
+
+    @property
+    def is_sound(self) -> bool:
+        """Whether the file has a catalogue, and all that was needed of it so far could be read."""
+        return self._is_stored and not self.damage
 
     def page_at(self, offset: int) -> int:
         return bisect_right(self.pages, offset, key=lambda page: page.offset) - 1

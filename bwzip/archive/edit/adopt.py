@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from bwzip.archive.catalogue.pages import PageWriter, catalogue_blocks
+from bwzip.archive.edit.copying import Copier
 from bwzip.archive.opened import OpenArchive
 from bwzip.container import frames
 from bwzip.container.writer import FrameWriter
@@ -18,8 +19,9 @@ def write_as_archive(tar: OpenArchive, write: Callable[[bytes], object]) -> None
         raise fault
     block_size = max(header.block_size for header in layout.headers)
     writer = FrameWriter(write, frames.Header(block_size, True))
+    copier = Copier(tar.text)
     for block in layout.blocks:
-        writer.add(block.read(tar.source))
+        writer.add(copier.copy(block))
     for frame in catalogue_blocks(pages):
         writer.add(frame)
     writer.finish()

@@ -6,6 +6,7 @@ import grp
 import os
 import pwd
 import stat
+import time
 from collections.abc import Callable, Generator
 
 from bwzip.archive.catalogue import entries
@@ -18,7 +19,12 @@ from bwzip.archive.tar.headers import pack_header
 # A file up to this size is read whole before any of it is written, so its failure leaves no trace.
 _PORTION_SIZE = 4 << 20
 
-_KINDS = {
+# How long a file's time may stand still. FAT counts in two seconds, and some others in one. The
+# rest follow the kernel's timer, which ticks at least a hundred times a second.
+COARSEST_TICK_NS = 2 * entries.NANOSECONDS
+_FINE_TICK_NS = 10_000_000
+
+KINDS = {
     stat.S_IFREG: entries.FILE,
     stat.S_IFLNK: entries.SYMLINK,
     stat.S_IFCHR: entries.CHARACTER_DEVICE,
@@ -28,7 +34,7 @@ _KINDS = {
 }
 
 
-class UnreadableError(Exception):
+class FileReadError(Exception):
     """A file could not be read, as opposed to the archive not being writable."""
 
     def __init__(self, cause: OSError, path: bytes) -> None:
@@ -38,6 +44,8 @@ class UnreadableError(Exception):
 
 
 class Appender:
+    """`inherited` are the keys of the tar's global headers, which each member must overrule."""
+
     def __init__(self, write: Callable[[bytes], object], inherited: set[str]) -> None:
         self._write = write
         self._inherited = inherited
@@ -56,11 +64,11 @@ class Appender:
         if stat.S_ISREG(status.st_mode):
             entry, status = self._append_file(found)
         else:
-            entry = _entry_of(found.name, status, _KINDS[stat.S_IFMT(status.st_mode)])
+            entry = _entry_of(found.name, status, KINDS[stat.S_IFMT(status.st_mode)])
             try:
                 entry.link = os.readlink(found.path) if entry.kind == entries.SYMLINK else b""
             except OSError as error:
-                raise UnreadableError(error, found.path) from None
+                raise FileReadError(error, found.path) from None
             self._write(pack_header(entry, inherited=self._inherited))
         if status.st_nlink > 1 and not found.is_folder:
             self._first_names[status.st_dev, status.st_ino] = (found.name, status)
@@ -79,7 +87,7 @@ class Appender:
                     survey.add(portion)
                     self._write(portion)
                     portion = next(portions, b"")
-            except UnreadableError as error:
+            except FileReadError as error:
                 error.is_half_written = True
                 raise
         finally:
@@ -93,13 +101,28 @@ def _open_regular(path: bytes) -> tuple[int, os.stat_result]:
     try:
         # It may have become a link or a FIFO since the folder was listed.
         descriptor = os.open(path, os.O_RDONLY | os.O_NOFOLLOW | os.O_NONBLOCK)
-        status = os.fstat(descriptor)
+        status = _settled_status(descriptor)
         if not stat.S_ISREG(status.st_mode):
             os.close(descriptor)
             raise OSError(errno.EINVAL, "is no longer a regular file, so it is left out")
     except OSError as error:
-        raise UnreadableError(error, path) from None
+        raise FileReadError(error, path) from None
     return descriptor, status
+
+
+def _settled_status(descriptor: int) -> os.stat_result:
+    """The file's status once the tick of its last change is over.
+
+    Any change after that gives it a new time, by which `--update` and `--rm` know of the change.
+    """
+    status = os.fstat(descriptor)
+    is_coarse = status.st_ctime_ns % entries.NANOSECONDS == 0
+    # The kernel's timer also lags behind the clock that is read here, by up to a tick.
+    wait = _FINE_TICK_NS + (COARSEST_TICK_NS if is_coarse else _FINE_TICK_NS)
+    if not 0 <= (age := time.time_ns() - status.st_mtime_ns) < wait:
+        return status
+    time.sleep((wait - age) / entries.NANOSECONDS)
+    return os.fstat(descriptor)
 
 
 def _read_portions(descriptor: int, size: int, path: bytes) -> Generator[bytes, None, None]:
@@ -112,7 +135,7 @@ def _read_portions(descriptor: int, size: int, path: bytes) -> Generator[bytes, 
                     raise OSError(errno.EIO, "shrank while it was being read, so it is left out")
                 portion += more
         except OSError as error:
-            raise UnreadableError(error, path) from None
+            raise FileReadError(error, path) from None
         size -= wanted
         yield portion
 

@@ -1,19 +1,23 @@
 """Writes the segments of an edited tar, and recodes only the blocks that the edit cut into."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from bwzip.archive.edit.copying import Copier
 from bwzip.archive.edit.plan import Segment
 from bwzip.archive.text import TarText
-from bwzip.container import layout
+from bwzip.container import frames, layout
 from bwzip.container.blocks import Block, BlockCoder
+from bwzip.container.frames import Facts
 from bwzip.container.settings import Settings
 from bwzip.container.writer import StreamWriter
 from bwzip.threads import OrderedPool
 
 
 class _Slice(NamedTuple):
+    """A range of the text of one old block."""
+
     block: layout.Entry
     start: int
     stop: int
@@ -21,8 +25,11 @@ class _Slice(NamedTuple):
 
 @dataclass
 class _NewBlock:
+    """`coded_like` describes an old block whose coder it inherits. New or stored text has none."""
+
     parts: list[_Slice | bytes]
     size: int
+    coded_like: Facts | None = None
 
     @property
     def original(self) -> layout.Entry | None:
@@ -37,18 +44,22 @@ def splice(
     text: TarText,
     segments: Iterable[Segment],
     writer: StreamWriter,
-    settings: Settings,
+    settings_for: Callable[[Facts | None], Settings],
     threads: int,
     more_follows: bool,
 ) -> None:
-    """If `more_follows`, the last block is left open, so that small additions share one."""
-    blocks = _merged(_split(text.layout, segments, settings.block_size), settings.block_size)
+    """`settings_for` says how to code what is left of an old block, or for None any other text.
+
+    If `more_follows`, the last block is left open, so that small additions share one.
+    """
+    block_size = settings_for(None).block_size
+    blocks = _merged(_split(text.layout, segments, block_size), settings_for)
     open_block = blocks[-1] if blocks and more_follows else None
-    coder = BlockCoder()
+    coder, copier = BlockCoder(), Copier(text)
 
     def remake(block: _NewBlock) -> Block | bytes:
         plain = _assemble(block, text, coder)
-        return plain if block is open_block else coder.encode(plain, settings)
+        return plain if block is open_block else coder.encode(plain, settings_for(block.coded_like))
 
     to_remake = (block for block in blocks if block is open_block or not block.original)
     pool = OrderedPool(threads)
@@ -60,9 +71,7 @@ def splice(
             if block is open_block:
                 writer.write(pool.take())
             elif original := block.original:
-                copy = original.read(text.source)
-                copy.check_body()
-                writer.add_block(copy)
+                writer.add_block(copier.copy(original))
             else:
                 writer.add_block(pool.take())
     finally:
@@ -79,17 +88,30 @@ def _split(old: layout.Layout, segments: Iterable[Segment], limit: int) -> Itera
         for block in old.blocks[old.block_at(segment.start) : old.block_at(segment.stop - 1) + 1]:
             start = max(segment.start - block.text_offset, 0)
             stop = min(segment.stop - block.text_offset, block.facts.text_size)
-            yield _NewBlock([_Slice(block, start, stop)], stop - start)
+            coded_like = None if block.facts.coder == frames.NO_CODER else block.facts
+            yield _NewBlock([_Slice(block, start, stop)], stop - start, coded_like)
 
 
-def _merged(blocks: Iterable[_NewBlock], limit: int) -> list[_NewBlock]:
+def _merged(
+    blocks: Iterable[_NewBlock], settings_for: Callable[[Facts | None], Settings]
+) -> list[_NewBlock]:
     """Join each changed block to its neighbours while they fit, so that blocks do not dwindle."""
+    limit = settings_for(None).block_size
+
+    def may_join(first: _NewBlock, second: _NewBlock) -> bool:
+        if first.size + second.size > limit or (first.original and second.original):
+            return False
+        if not (first.coded_like and second.coded_like):
+            return True
+        one, other = settings_for(first.coded_like), settings_for(second.coded_like)
+        return (one.order, one.extreme) == (other.order, other.extreme)
+
     merged: list[_NewBlock] = []
     for block in blocks:
-        last = merged[-1] if merged else None
-        if last and last.size + block.size <= limit and not (last.original and block.original):
+        if merged and may_join(last := merged[-1], block):
             last.parts += block.parts
             last.size += block.size
+            last.coded_like = last.coded_like or block.coded_like
         else:
             merged.append(block)
     return merged

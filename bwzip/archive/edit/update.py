@@ -5,16 +5,17 @@ import errno
 import fcntl
 import os
 import stat
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 
 from bwzip.archive.catalogue import entries
 from bwzip.archive.catalogue.entries import Entry, parents_of
 from bwzip.archive.catalogue.pages import PageWriter, catalogue_blocks
-from bwzip.archive.edit.append import Appender, UnreadableError
+from bwzip.archive.edit.append import Appender, FileReadError
 from bwzip.archive.edit.gather import Found, Root, gather
 from bwzip.archive.edit.plan import inherited_keys, plan_edit
 from bwzip.archive.edit.splice import splice
+from bwzip.archive.edit.unchanged import Comparison
 from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.opened import OpenArchive
 from bwzip.archive.selection import Globs, Selection, displaced
@@ -29,13 +30,17 @@ from bwzip.machine import choose_threads
 
 @dataclass(frozen=True)
 class Coding:
-    """How new blocks are coded. What is None is as in the archive, or else the default."""
+    """How new blocks are coded. What is None is as in the archive, or else the default.
+
+    A block that an edit cuts into keeps its order unless one is given, and its coder's strength
+    unless `extreme` is set.
+    """
 
     block_size: int | None = None
     index: bool | None = None
     threads: int | None = None
     memory: int | None = None
-    order: str = "auto"
+    order: str | None = None
     extreme: bool = False
 
 
@@ -53,17 +58,34 @@ class _StartAgainError(Exception):
 
 
 def add(
-    path: str, roots: Sequence[Root], exclusions: Globs, coding: Coding, observer: Observer
+    path: str,
+    roots: Sequence[Root],
+    exclusions: Globs,
+    coding: Coding,
+    observer: Observer,
+    *,
+    only_changed: bool = False,
+    by_content: bool = False,
 ) -> list[Found]:
-    """Return the files that are now safely in the archive, each with its status when read."""
+    """Return the files that are now safely in the archive, each with its status when read.
+
+    With `only_changed`, those that it already holds are passed over; see `Comparison`.
+    """
     while True:
         with _locked(path, coding, observer, create=True) as target:
             files = gather(roots, exclusions, target.status, observer)
             exist = (os.path.lexists(os.path.join(*root)) for root in roots)
             if roots and not files and not any(exist):
                 return []
+            held: list[Found] = []
+            if only_changed and target.old and target.status:
+                folder_status = os.stat(os.path.dirname(os.path.realpath(path)))
+                comparison = Comparison(target.old, target.status, folder_status, by_content)
+                files, held = comparison.split(files)
+                if not files and target.old.catalogue.is_sound:
+                    return held
             try:
-                return _Addition(target, files, coding, observer).run()
+                return held + _Addition(target, files, coding, observer).run()
             except FileExistsError as error:
                 # There was no file to lock, and another writer has made one first.
                 if target.status or error.filename != path or not os.path.exists(path):
@@ -83,6 +105,8 @@ def remove(path: str, selection: Selection, coding: Coding, observer: Observer) 
 
 
 class _Addition:
+    """Writes the new archive. If a file's failure spoils it, it starts again without that file."""
+
     def __init__(
         self, target: _Target, files: list[Found], coding: Coding, observer: Observer
     ) -> None:
@@ -119,7 +143,7 @@ class _Addition:
         for found in list(self._files.values()):
             try:
                 entry, status = appender.append(found)
-            except UnreadableError as error:
+            except FileReadError as error:
                 del self._files[found.name]
                 unread.append(found.name)
                 self._observer.problem(error.cause)
@@ -152,10 +176,12 @@ class _Addition:
 
 
 def _weight(found: Found) -> int:
+    """What a file counts for in the progress: its header and its data."""
     return entries.RECORD + (found.status.st_size if stat.S_ISREG(found.status.st_mode) else 0)
 
 
 def _any_displaced_by(names: list[bytes], leaving: list[Entry]) -> bool:
+    """Whether a member is leaving to make room for one of these names."""
     if not names:
         return False
     above = {key for entry in leaving for key in (entry.key, *parents_of(entry.key))}
@@ -183,11 +209,15 @@ def _rewriting(
             segments, has_trailer = plan_edit(
                 old.text, old.catalogue, leaving, not appending, pages
             )
+            if not (appending or has_trailer):
+                segments.append(bytes(entries.TRAILER_SIZE))  # It is coded as the last block is.
             old.text.release()
-            splice(old.text, segments, writer, settings, threads, more_follows=not has_trailer)
+            settings_for = _recoding(old, settings, coding)
+            splice(old.text, segments, writer, settings_for, threads, more_follows=appending)
         yield writer, pages
         if not has_trailer:
-            writer.write(bytes(entries.TRAILER_SIZE))
+            if appending:
+                writer.write(bytes(entries.TRAILER_SIZE))
             pages.add(Entry(entries.ZEROS, slack=entries.TRAILER_SIZE))
         writer.end_block()
         for block in catalogue_blocks(pages):
@@ -218,9 +248,34 @@ def _settings(target: _Target, coding: Coding, observer: Observer) -> Settings:
         if index is None:
             kinds = {block.facts.kind for block in layout.blocks}
             index = frames.INDEXED in kinds or frames.UNINDEXED not in kinds
+    order = coding.order or "auto"
     return Settings(
-        block_size=block_size, index=index is not False, order=coding.order, extreme=coding.extreme
+        block_size=block_size, index=index is not False, order=order, extreme=coding.extreme
     )
+
+
+def _recoding(
+    old: OpenArchive, settings: Settings, coding: Coding
+) -> Callable[[frames.Facts | None], Settings]:
+    """How to code what is left of an old block. Without one, the archive's other blocks decide.
+
+    So a removal brings in no coder that the archive did not have, and which its readers may lack.
+    """
+    has_line_order = any(block.facts.in_line_order for block in old.text.layout.blocks)
+
+    def settings_for(facts: frames.Facts | None) -> Settings:
+        if facts:
+            order, is_strong = "lines" if facts.in_line_order else "text", facts.is_strong
+        else:
+            order, is_strong = "auto" if has_line_order else "text", False
+        return Settings(
+            block_size=settings.block_size,
+            index=settings.index,
+            order=coding.order or order,
+            extreme=coding.extreme or is_strong,
+        )
+
+    return settings_for
 
 
 @contextlib.contextmanager

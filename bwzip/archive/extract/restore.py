@@ -8,6 +8,7 @@ import os
 import pwd
 import stat
 from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple
 
 from bwzip.archive.catalogue import entries
 from bwzip.archive.catalogue.entries import Entry
@@ -33,28 +34,54 @@ _DECLINED = (errno.EPERM, errno.EINVAL, errno.EOPNOTSUPP, errno.EXDEV, errno.EML
 _HOPELESS = (errno.ENOSPC, errno.EDQUOT, errno.EROFS)
 
 
+class _Job(NamedTuple):
+    """A member, the one that holds its data, and its path within the destination."""
+
+    entry: Entry
+    holder: Entry
+    path: bytes
+
+
 def extract(
-    opened: OpenArchive, selection: Selection, folder: bytes, overwrite: bool, observer: Observer
+    opened: OpenArchive,
+    selection: Selection,
+    folder: bytes,
+    overwrite: bool,
+    observer: Observer,
+    strip_components: int = 0,
 ) -> None:
-    # A link goes with its data, so that one pass over the blocks serves all.
-    jobs = sorted(_choose(opened, selection, observer), key=lambda job: job[1].offset)
-    if not jobs:
+    by_path: dict[bytes, _Job] = {}
+    for job in sorted(
+        _choose(opened, selection, strip_components, observer), key=lambda job: job.entry.offset
+    ):
+        # Stripping may give several members one path. As in tar, the last of them is the result.
+        if (earlier := by_path.get(job.path)) and earlier.entry.kind != entries.DIRECTORY:
+            observer.notice("is left out, as a later member gets the same name", earlier.entry.name)
+        by_path[job.path] = job
+    if not by_path:
         return
+    # A link goes with its data, so that one pass over the blocks serves all.
+    jobs = sorted(by_path.values(), key=lambda job: job.holder.offset)
     with contextlib.closing(Destination(folder, overwrite)) as destination:
         extractor = _Extractor(opened, destination, observer)
-        for entry, holder in _in_turn(opened, jobs, observer):
-            with _reporting(entry, observer):
-                extractor.extract(entry, holder)
-                observer.handled(entry)
+        for job in _in_turn(opened, jobs, observer):
+            with _reporting(job.entry, observer):
+                extractor.extract(job)
+                observer.handled(job.entry)
         extractor.finish_folders()
 
 
 def concatenate(
-    opened: OpenArchive, selection: Selection, write: Callable[[bytes], object], observer: Observer
+    opened: OpenArchive,
+    selection: Selection,
+    write: Callable[[bytes], object],
+    observer: Observer,
+    strip_components: int = 0,
 ) -> None:
     """Write the contents of the files, in the order of the archive."""
-    jobs = [job for job in _choose(opened, selection, observer) if job[1].has_content]
-    for entry, holder in _in_turn(opened, jobs, observer):
+    chosen = _choose(opened, selection, strip_components, observer)
+    jobs = [job for job in chosen if job.holder.has_content]
+    for entry, holder, _ in _in_turn(opened, jobs, observer):
         try:
             with MemberFile(opened.text, holder, os.fsdecode(entry.name)) as file:
                 while portion := file.read(min(holder.size, _PORTION_SIZE)):
@@ -67,25 +94,27 @@ def concatenate(
 
 
 def _choose(
-    opened: OpenArchive, selection: Selection, observer: Observer
-) -> Iterator[tuple[Entry, Entry]]:
-    """The last member of each name, with the one that holds its data."""
+    opened: OpenArchive, selection: Selection, strip_components: int, observer: Observer
+) -> Iterator[_Job]:
+    """The last member of each name, unless stripping leaves nothing of that name."""
     latest = {entry.key: entry for entry in selection.members(opened.catalogue, observer)}
-    for entry in latest.values():
+    for path, entry in latest.items():
+        if strip_components:
+            # As in tar, the `.` of a stored `./a` counts as a component.
+            if not (rest := [part for part in entry.name.split(b"/") if part][strip_components:]):
+                continue
+            path = entries.key_of(b"/".join(rest))
         with _reporting(entry, observer):
-            holder = holder_of(opened.catalogue, entry)
-            yield entry, holder
+            yield _Job(entry, holder_of(opened.catalogue, entry), path)
 
 
-def _in_turn(
-    opened: OpenArchive, jobs: list[tuple[Entry, Entry]], observer: Observer
-) -> Iterable[tuple[Entry, Entry]]:
+def _in_turn(opened: OpenArchive, jobs: list[_Job], observer: Observer) -> Iterable[_Job]:
     """The jobs, while their blocks are decoded ahead and progress is told."""
-    opened.text.expect((holder.data_start, holder.stop) for _, holder in jobs)
-    total, done = sum(holder.extent for _, holder in jobs), 0
-    for entry, holder in jobs:
-        yield entry, holder
-        done += holder.extent
+    opened.text.expect((job.holder.data_start, job.holder.stop) for job in jobs)
+    total, done = sum(job.holder.extent for job in jobs), 0
+    for job in jobs:
+        yield job
+        done += job.holder.extent
         observer.progress(done, total)
 
 
@@ -108,20 +137,20 @@ class _Extractor:
         self._text = opened.text
         self._destination = destination
         self._observer = observer
-        self._folders: list[Entry] = []
+        self._folders: list[_Job] = []
         self._paths: dict[int, bytes] = {}  # where the data at each offset has been put
         self._has_met_absolute = False
 
-    def extract(self, entry: Entry, holder: Entry) -> None:
-        path = entry.key
-        if b".." in path.split(b"/"):
+    def extract(self, job: _Job) -> None:
+        entry, holder, path = job
+        if b".." in entry.name.split(b"/"):
             raise refusal("not extracted, as its name holds '..'", entry.name)
         if entry.name.startswith(b"/") and not self._has_met_absolute:
             self._has_met_absolute = True
             self._observer.notice("absolute names lose their leading '/'", entry.name)
         if entry.kind == entries.DIRECTORY:
             if self._destination.make_folder(path):
-                self._folders.append(entry)
+                self._folders.append(job)
         elif not path or holder.kind == entries.DIRECTORY:
             raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR))
         elif not self._link(holder, path):
@@ -131,10 +160,10 @@ class _Extractor:
 
     def finish_folders(self) -> None:
         """Last, and the deepest first: writing changes a folder's time, and its mode may bar it."""
-        for entry in sorted(self._folders, key=lambda entry: entry.key, reverse=True):
+        for entry, _, path in sorted(self._folders, key=lambda job: job.path, reverse=True):
             with (
                 _reporting(entry, self._observer),
-                self._destination.opened_folder(entry.key) as descriptor,
+                self._destination.opened_folder(path) as descriptor,
             ):
                 _set_attributes(entry, descriptor)
 
@@ -206,6 +235,7 @@ def _group_id(name: bytes, stored: int) -> int:
 
 
 def _if_allowed(call: Callable[..., object], *arguments: object, **options: object) -> bool:
+    """Make the call, and say whether it was done. Being declined is no error."""
     try:
         call(*arguments, **options)
     except OSError as error:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import contextlib
 import os
 import stat
@@ -38,10 +39,17 @@ member by member.
 
 add creates the archive if need be, and replaces members of the same name. A folder stands for all
 that is in it. add and remove recode only the blocks that change, and leave the old archive whole
-until the new one is. list and extract also take a URL, or - for standard input.""",
+until the new one is. A recoded block keeps its coder, unless --order or -e is given to add or
+remove. list and extract also take a URL, or - for standard input.""",
     options=(
         Option("-C --directory", "add the paths that follow from DIR; extract to DIR", value="DIR"),
         Option("--exclude", "leave out the names that match GLOB, as tar does", value="GLOB"),
+        Option(
+            "-X --exclude-from",
+            "the same for each line of FILE; - is standard input",
+            value="FILE",
+            release=2,
+        ),
         Option("--wildcards", "take each MEMBER as a glob"),
         Option("-v --verbose", "name each member; list mode, owner, size and time too"),
         common.QUIET,
@@ -51,7 +59,18 @@ until the new one is. list and extract also take a URL, or - for standard input.
         "To extract",
         Option("-c --stdout", "write the members' contents to standard output"),
         Option("-f --force", "overwrite existing files"),
+        Option(
+            "--strip-components",
+            "take the first N components off each name, as tar does",
+            value="N",
+            release=2,
+        ),
         "To add",
+        Option(
+            "-u --update",
+            "pass over files whose size, time and mode are those of their member",
+            release=2,
+        ),
         Option(
             "--files-from",
             "add the paths in FILE, one a line; - is standard input",
@@ -64,7 +83,8 @@ until the new one is. list and extract also take a URL, or - for standard input.
         *common.CODING,
     ),
     examples=(
-        ("bwzip archive add src.tar.bwz --exclude '*.o' src", "create it, or bring it up to date"),
+        ("bwzip archive add src.tar.bwz --exclude '*.o' src", "create it, or add all again"),
+        ("bwzip archive add --update src.tar.bwz src", "add only what is new or has changed"),
         ("bwzip archive list -v src.tar.bwz", "list it, as tar -tv does"),
         ("bwzip grep -n TODO src.tar.bwz", "search it, as grep -r does"),
         ("bwzip archive extract -c src.tar.bwz src/main.c", "print one member"),
@@ -78,14 +98,16 @@ _ONLY_FOR = {
     "directory": ("add", "extract"),
     "wildcards": ("list", "extract", "remove"),
     "stdout": ("extract",),
+    "strip-components": ("extract",),
+    "update": ("add",),
     "rm": ("add",),
     "files-from": ("add",),
     "null": ("add",),
     "level": ("add",),
     "block-size": ("add",),
     "no-index": ("add",),
-    "order": ("add",),
-    "extreme": ("add",),
+    "order": ("add", "remove"),
+    "extreme": ("add", "remove"),
 }
 
 
@@ -93,12 +115,13 @@ def run(arguments: Arguments) -> int:
     action, name = _check_usage(arguments)
     act = {"add": _add, "list": _list, "extract": _extract, "remove": _remove}[action]
     codec.tune_allocator()
+    exclusions = _exclusions(arguments)
     status = messages.DONE
     for each in sources.expand(name) if action in ("list", "extract") else [name]:
         with contextlib.ExitStack() as stack:
             reporter = _Reporter(arguments, sources.shown_name(each), stack)
             try:
-                act(each, arguments, reporter)
+                act(each, arguments, exclusions, reporter)
             except OSError as error:
                 reporter.problem(error)
         status = max(status, reporter.status)
@@ -122,6 +145,9 @@ def _check_usage(arguments: Arguments) -> tuple[str, str]:
             raise UsageError(f"{option} is not for {action}")
     if action in ("add", "remove") and operands[0] == "-":
         raise UsageError(f"{action} needs a file; for a pipe, use tar -I bwzip")
+    lists = [*arguments.all("exclude-from"), *arguments.all("files-from")]
+    if "-" in arguments.all("exclude-from") and [*lists, operands[0]].count("-") > 1:
+        raise UsageError("standard input can be read only once")
     if len(operands) == 1 and action == "remove":
         raise UsageError("remove needs the names of members")
     if (
@@ -164,7 +190,7 @@ class _Reporter(Observer):
         self._bar.update(done)
 
 
-def _add(name: str, arguments: Arguments, reporter: _Reporter) -> None:
+def _add(name: str, arguments: Arguments, exclusions: list[bytes], reporter: _Reporter) -> None:
     from bwzip.archive.edit import update
     from bwzip.archive.edit.gather import Root
     from bwzip.files.replace import remove_input
@@ -187,8 +213,15 @@ def _add(name: str, arguments: Arguments, reporter: _Reporter) -> None:
     elif places and _folder(arguments, max(places)) != _folder(arguments):
         raise UsageError("no path follows the last -C")
     roots = [Root(_folder(arguments, at), path) for at, path in zip(places, paths, strict=True)]
-    exclusions = Globs(map(os.fsencode, arguments.all("exclude")))
-    stored = update.add(name, roots, exclusions, _coding(arguments), reporter)
+    stored = update.add(
+        name,
+        roots,
+        Globs(exclusions),
+        _coding(arguments),
+        reporter,
+        only_changed=arguments.flag("update"),
+        by_content=arguments.flag("rm"),
+    )
     for found in stored if arguments.flag("rm") else ():
         if stat.S_ISREG(found.status.st_mode):
             try:
@@ -197,39 +230,54 @@ def _add(name: str, arguments: Arguments, reporter: _Reporter) -> None:
                 reporter.problem(blamed(error, found.path))
 
 
+def _exclusions(arguments: Arguments) -> list[bytes]:
+    globs = [os.fsencode(glob) for glob in arguments.all("exclude")]
+    for name in arguments.all("exclude-from"):
+        with sources.open_stream(name) as file:
+            data = file.read()
+        if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+            data = data.decode("utf-16", "replace").encode()
+        if b"\0" in data:
+            raise OSError(0, "holds NUL bytes, so it is no list of globs", name)
+        # As in tar, blanks at the end of a line do not count, and so a CR does not.
+        globs += [line.rstrip() for line in data.removeprefix(codecs.BOM_UTF8).split(b"\n")]
+    return globs
+
+
 def _read_list(name: str, end: bytes) -> list[bytes]:
     with sources.open_stream(name) as file:
         data = file.read()
-    if end not in b"\0" and b"\0" in data:
+    if end != b"\0" and b"\0" in data:
         raise OSError(0, "holds NUL bytes; use --null", name)
     return [path for path in data.split(end) if path]
 
 
-def _remove(name: str, arguments: Arguments, reporter: _Reporter) -> None:
+def _remove(name: str, arguments: Arguments, exclusions: list[bytes], reporter: _Reporter) -> None:
     from bwzip.archive.edit import update
 
-    update.remove(name, _selection(arguments), _coding(arguments), reporter)
+    update.remove(name, _selection(arguments, exclusions), _coding(arguments), reporter)
 
 
-def _list(name: str, arguments: Arguments, reporter: _Reporter) -> None:
+def _list(name: str, arguments: Arguments, exclusions: list[bytes], reporter: _Reporter) -> None:
     lister = Lister(messages.escape)
     describe = lister.details if arguments.flag("verbose") else lister.name
     with _open(name, arguments) as opened:
-        for entry in _selection(arguments).members(opened.catalogue, reporter):
+        for entry in _selection(arguments, exclusions).members(opened.catalogue, reporter):
             print(describe(entry))
         opened.report_faults(name, reporter)
 
 
-def _extract(name: str, arguments: Arguments, reporter: _Reporter) -> None:
+def _extract(name: str, arguments: Arguments, exclusions: list[bytes], reporter: _Reporter) -> None:
     from bwzip.archive.extract.restore import concatenate, extract
 
-    selection = _selection(arguments)
+    selection = _selection(arguments, exclusions)
+    strip_components = arguments.number("strip-components") or 0
     with _open(name, arguments) as opened:
         if arguments.flag("stdout"):
-            concatenate(opened, selection, _print_bytes, reporter)
+            concatenate(opened, selection, _print_bytes, reporter, strip_components)
         else:
             folder = _folder(arguments) or b"."
-            extract(opened, selection, folder, arguments.flag("force"), reporter)
+            extract(opened, selection, folder, arguments.flag("force"), reporter, strip_components)
         opened.report_faults(name, reporter)
 
 
@@ -257,10 +305,9 @@ def _folder(arguments: Arguments, place: int | None = None) -> bytes:
     return os.fsencode(os.path.join("", *folders))
 
 
-def _selection(arguments: Arguments) -> Selection:
-    names, exclude = arguments.operands[2:], arguments.all("exclude")
-    wildcards = arguments.flag("wildcards")
-    return Selection(map(os.fsencode, names), map(os.fsencode, exclude), wildcards)
+def _selection(arguments: Arguments, exclusions: list[bytes]) -> Selection:
+    names = map(os.fsencode, arguments.operands[2:])
+    return Selection(names, exclusions, arguments.flag("wildcards"))
 
 
 def _coding(arguments: Arguments) -> Coding:
@@ -274,6 +321,6 @@ def _coding(arguments: Arguments) -> Coding:
         index,
         arguments.number("threads"),
         arguments.size("memory"),
-        common.settings(arguments).order,
+        arguments.get("order"),
         arguments.flag("extreme"),
     )
