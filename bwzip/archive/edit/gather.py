@@ -5,13 +5,16 @@ import os
 import stat
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from bwzip.archive.catalogue.entries import key_of, parents_of
 from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.selection import Globs
 
+# The fields of a status that are needed, and that it lacks when it is taken as a tuple.
 _EXTRAS = ("st_mtime_ns", "st_ctime_ns", "st_rdev")
+_extras_of = attrgetter(*_EXTRAS)
 
 
 class Root(NamedTuple):
@@ -22,27 +25,27 @@ class Root(NamedTuple):
 
 
 class Found:
-    """Its status is kept packed: as objects, those of a large tree outweigh a block's memory."""
+    """A file's `name` in the archive, and its `path` on the disk.
 
-    __slots__ = ("_packed", "name", "path")
+    Its status is kept packed: as objects, those of a large tree outweigh a block's memory.
+    """
+
+    __slots__ = ("_packed", "is_folder", "name", "path")
 
     def __init__(self, name: bytes, path: bytes, status: os.stat_result) -> None:
         self.name = name
         self.path = name if path == name else path
-        self._packed = marshal.dumps((tuple(status), *(getattr(status, key) for key in _EXTRAS)))
+        self.is_folder = stat.S_ISDIR(status.st_mode)
+        self._packed = marshal.dumps((tuple(status), _extras_of(status)))
 
     @property
     def status(self) -> os.stat_result:
         return _unpack_status(self._packed)
 
-    @property
-    def is_folder(self) -> bool:
-        return stat.S_ISDIR(self.status.st_mode)
-
 
 @lru_cache(1)
 def _unpack_status(packed: bytes) -> os.stat_result:
-    fields, *extras = marshal.loads(packed)
+    fields, extras = marshal.loads(packed)
     return os.stat_result(fields, dict(zip(_EXTRAS, extras, strict=True)))
 
 
@@ -60,40 +63,49 @@ def gather(
         if not has_shortened and (root.path.startswith(b"/") or name != key_of(root.path)):
             has_shortened = True
             observer.notice("names are stored without a leading '/' or '../'", root.path)
-        for found in _walk(root, name, exclusions, observer):
-            if archive and os.path.samestat(found.status, archive):
+        for found, status in _walk(root, name, exclusions, observer):
+            if archive and os.path.samestat(status, archive):
                 observer.notice("is the archive itself, so it is left out", found.path)
-            elif stat.S_ISSOCK(found.status.st_mode):
+            elif stat.S_ISSOCK(status.st_mode):
                 observer.notice("is a socket, so it is left out", found.path)
             elif found.name:  # `.` itself has no name to go under.
                 earlier = by_name.setdefault(found.name, found)
-                if not os.path.samestat(earlier.status, found.status):
+                if earlier is not found and not os.path.samestat(earlier.status, status):
                     reason = "another file is being added under the same name"
                     observer.problem(refusal(reason, found.path))
+
+    @lru_cache(1)  # Neighbours are mostly in one folder.
+    def may_be_folder(name: bytes) -> bool:
+        return all(by_name[key].is_folder for key in (name, *parents_of(name)) if key in by_name)
+
     gathered = []
     for found in by_name.values():
-        if all(by_name[name].is_folder for name in parents_of(found.name) if name in by_name):
+        if may_be_folder(found.name.rpartition(b"/")[0]):
             gathered.append(found)
         else:
             observer.problem(refusal("lies under a name that is added as a file", found.path))
     return gathered
 
 
-def _walk(root: Root, name: bytes, exclusions: Globs, observer: Observer) -> Iterator[Found]:
+def _walk(
+    root: Root, name: bytes, exclusions: Globs, observer: Observer
+) -> Iterator[tuple[Found, os.stat_result]]:
     waiting = [(name, root.path)]
     while waiting:
         name, given = waiting.pop()
         if exclusions.cover(given):
             continue
-        path = os.path.join(root.folder, given) if given else given
+        path = os.path.join(root.folder, given) if given and root.folder else given
         try:
-            found = Found(name, path, os.lstat(path))
+            found = Found(name, path, status := os.lstat(path))
             children = sorted(os.listdir(path), reverse=True) if found.is_folder else []
         except OSError as error:
             observer.problem(blamed(error, path))
             continue
-        yield found
-        waiting += [(os.path.join(name, child), os.path.join(given, child)) for child in children]
+        yield found, status
+        if children:
+            name, given = os.path.join(name, b""), os.path.join(given, b"")
+            waiting += [(name + child, given + child) for child in children]
 
 
 def _member_name(path: bytes) -> bytes:
