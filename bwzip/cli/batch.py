@@ -2,16 +2,18 @@
 
 from __future__ import annotations
 
+import io
 import os
 import stat
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 
 from bwzip.cli import messages
 from bwzip.cli.options import Arguments
 from bwzip.cli.progress import Progress
 from bwzip.files import sources
 from bwzip.files.formats import PLAIN
+from bwzip.files.local import PatientFile
 from bwzip.kernels import codec
 from bwzip.text.unpack import Unpacker
 
@@ -83,6 +85,16 @@ class Batch:
                 self._done += size or 0
         return self.status
 
+    @contextmanager
+    def reading(self, name: str) -> Iterator[Operand]:
+        """Open the current input, and let the bar see how far it has been read."""
+        with open_input(name) as source:
+            self._progress.begun = lambda: self._done + _position(source.file)
+            try:
+                yield source
+            finally:
+                self._progress.begun = None
+
     def fail(self, error: BaseException, name: str) -> None:
         self.status = max(self.status, messages.report(error, name))
 
@@ -147,6 +159,16 @@ class Batch:
                 ]
             except OSError as error:
                 self.fail(error, top)
+
+
+def _position(file: BinaryIO) -> int:
+    """The bar's thread asks, so this must not wait for a read that is under way."""
+    raw = getattr(file, "raw", None)
+    if isinstance(raw, PatientFile):
+        return raw.bytes_read
+    with suppress(OSError, ValueError):
+        return raw.tell() if isinstance(raw, io.FileIO) else 0
+    return 0
 
 
 def _size_of(name: str) -> int | None:

@@ -27,8 +27,8 @@ class Option:
     An option that takes a value names it with ``value``. One that takes none files ``const``, and
     so does one whose value is ``optional`` and left out. An option without ``help`` is not listed.
 
-    ``release`` is 1 for an option that came with version 1.1. An abbreviation means the option of
-    the earliest release that it fits, so a new option never changes its meaning.
+    ``release`` is 1 for an option that came with version 1.1, and 2 for 1.2. An abbreviation means
+    the option of the earliest release that it fits, so a new option never changes its meaning.
     """
 
     __slots__ = ("choices", "const", "help", "key", "names", "optional", "release", "value")

@@ -13,6 +13,7 @@ from bwzip.threads import Job
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
     from typing import NoReturn
 
     from tqdm import tqdm
@@ -21,6 +22,9 @@ if TYPE_CHECKING:
 
 _PATIENCE_SECONDS = 0.5
 _REDRAW_SECONDS = 0.25
+# The speed that is assumed until some work is done. It only sets how fast the bar starts.
+_GUESSED_BYTES_PER_SECOND = 20e6
+_MOST_GUESSED = 0.95
 _LABEL_WIDTH = 20
 _WITH_TOTAL = "{desc} {percentage:3.0f}%|{bar}| {n_fmt}B, {rate_fmt}{postfix}, {remaining} left"
 _WITHOUT_TOTAL = "{desc} {n_fmt}B, {rate_fmt}{postfix}, {elapsed}"
@@ -30,10 +34,13 @@ class Progress:
     """One bar for a whole run, as a context manager. ``total`` is in bytes, if it is known.
 
     Unless the options decide, it shows on a terminal, and only if it is not ``intrusive``.
+    Work is done a block at a time. If ``begun`` tells how far the input has been read, the bar
+    moves towards that by an estimate meanwhile.
     """
 
     def __init__(self, arguments: Arguments, total: int | None, *, intrusive: bool = False) -> None:
         self.label = ""
+        self.begun: Callable[[], int] | None = None
         self._total = total
         self._done = 0
         self._ratio: float | None = None
@@ -41,7 +48,7 @@ class Progress:
         self._drawing = _thread.RLock()
         self._running = _thread.allocate_lock()
         self._ticker: Job | None = None
-        self._due = self._started = time.monotonic()
+        self._due = self._started = self._done_at = time.monotonic()
         self._wanted = arguments.flag("progress")
         declined = arguments.get("progress") == "" or arguments.flag("quiet") or intrusive
         if not (self._wanted or declined):
@@ -49,6 +56,8 @@ class Progress:
             self._due += _PATIENCE_SECONDS
 
     def update(self, done: int, ratio: float | None = None) -> None:
+        if done != self._done:
+            self._done_at = time.monotonic()
         self._done, self._ratio = done, ratio
         if self._wanted:
             self._draw()
@@ -89,13 +98,24 @@ class Progress:
             label = messages.escape(os.path.basename(self.label))
             if len(label) > _LABEL_WIDTH:
                 label = "..." + label[3 - _LABEL_WIDTH :]
-            bar, done = self._bar, self._done
+            bar, done = self._bar, max(self._estimate(), self._bar.n)
             bar.set_description_str(label or "bwzip", refresh=False)
             bar.set_postfix_str(f"ratio {self._ratio:.2f}" if self._ratio else "", refresh=False)
             if bar.total and done > bar.total:  # The file has grown.
                 bar.total = done
             bar.update(done - bar.n)
             self._due = time.monotonic() + _REDRAW_SECONDS / 2
+
+    def _estimate(self) -> int:
+        """It slows as it nears the end of what is in work, and never gets there by itself."""
+        begun = self.begun  # Another thread resets it.
+        in_work = begun() - self._done if begun else 0
+        if in_work <= 0:
+            return self._done
+        spent = self._done_at - self._started
+        speed = self._done / spent if self._done and spent else _GUESSED_BYTES_PER_SECOND
+        expected = speed * (time.monotonic() - self._done_at)
+        return self._done + int(_MOST_GUESSED * in_work * expected / (in_work + expected))
 
     def _open(self) -> tqdm[NoReturn]:
         from tqdm import tqdm

@@ -80,9 +80,12 @@ class FileObjectSource(ByteSource):
 class PatientFile(io.FileIO):
     """A descriptor that waits for input even if whoever shares it has made it non-blocking."""
 
+    bytes_read = 0
+
     def readinto(self, buffer: WriteableBuffer, /) -> int:
         while (size := super().readinto(buffer)) is None:
             wait_for(self.fileno())
+        self.bytes_read += size
         return size
 
     def read(self, size: int | None = -1, /) -> bytes:

@@ -9,13 +9,18 @@ import struct
 import subprocess
 import sys
 import termios
+import time
+import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from tqdm import tqdm
 
 from bwzip.cli import verbs
 from bwzip.cli.options import parse
-from tests.cli.support import COMMAND, ENVIRONMENT, TEXT
+from bwzip.container.blocks import BlockCoder
+from tests.cli.support import COMMAND, ENVIRONMENT, TEXT, needs
 
 
 @pytest.mark.parametrize("name", verbs.SUMMARIES)
@@ -70,11 +75,69 @@ def test_bash_completion(cli, typed, offered):
     assert subprocess.check_output(["bash", "-c", script], text=True).strip() == offered
 
 
-@pytest.mark.parametrize("shell", ["zsh", "fish"])
-def test_other_completions_are_well_formed(cli, shell):
-    if not shutil.which(shell):
-        pytest.skip(f"needs {shell}")
-    subprocess.run([shell, "-n"], input=cli("--completion", shell).out, check=True)
+COMPLETED = [
+    ("bwzip deco", "bwzip decompress"),
+    ("bwzip compress --no-i", "bwzip compress --no-index"),
+    ("bwzip compress --order li", "bwzip compress --order lines"),
+    ("bwzip archive ex", "bwzip archive extract"),
+    ("bwzgrep --ignore-c", "bwzgrep --ignore-case"),
+    ("bwunzip --ke", "bwunzip --keep"),
+    ("bwzip test coo", "bwzip test cookbook"),
+]
+
+
+@needs("fish")
+def test_fish_completion(cli):
+    Path("cookbook").touch()
+    script = cli("--completion", "fish").out.decode() + "function bwzip; end; function bwzgrep; end"
+    script += "".join(f"\necho (complete -C '{typed}' | cut -f1)" for typed, _ in COMPLETED)
+    offers = subprocess.check_output(["fish", "-c", script], text=True, env=at_home())
+    assert offers.splitlines() == [line.split()[-1] for _, line in COMPLETED]
+
+
+@needs("zsh")
+def test_zsh_completion(cli):
+    """Only a line editor completes, so this types into one. Ctrl-T notes the line and drops it."""
+    Path("cookbook").touch()
+    Path("script").write_bytes(cli("--completion", "zsh").out)
+    Path(".zshrc").write_text(
+        "autoload compinit; compinit -uD; source ./script\n"
+        "note() { print -r -- $BUFFER >> lines; BUFFER= }; zle -N note; bindkey -e '^T' note\n"
+        "PS1=ready\n"
+    )
+    screen, terminal = pty.openpty()
+    streams = dict.fromkeys(["stdin", "stdout", "stderr"], terminal)
+    with subprocess.Popen(["zsh", "-di"], env=at_home(), start_new_session=True, **streams):
+        os.close(terminal)
+        shown = b""
+        while b"ready" not in shown:
+            shown += os.read(screen, 1 << 16)
+        os.write(screen, "".join(f"{typed}\t\x14" for typed, _ in COMPLETED).encode() + b"exit\n")
+        with suppress(OSError):
+            while os.read(screen, 1 << 16):
+                pass
+    os.close(screen)
+    lines = Path("lines").read_text().splitlines()
+    assert list(map(str.strip, lines)) == [line for _, line in COMPLETED]
+
+
+def at_home():
+    return {"PATH": os.environ["PATH"], "HOME": os.getcwd(), "TERM": "xterm"}
+
+
+@pytest.mark.parametrize("name", verbs.SUMMARIES)
+def test_help_manual_and_completion_know_each_new_option(cli, name):
+    new = [row for row in verbs.load(name).COMMAND.options if getattr(row, "release", 0) > 1]
+    pages = [cli(name, "--help").out, cli("--manual").out.replace(b"\\-", b"-")]
+    pages += [cli("--completion", shell).out for shell in ("bash", "zsh")]
+    pages.append(cli("--completion", "fish").out.replace(b"-l ", b"--"))
+    assert all(row.names[-1].encode() in page for row in new for page in pages)
+
+
+def test_the_manual_names_every_command(cli):
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())
+    names = cli("--manual").out.decode().partition(".SH NAME")[2].partition("\\-")[0]
+    assert sorted(names.replace(",", "").split()) == sorted(project["project"]["scripts"])
 
 
 def on_terminal(words, stream, place):
@@ -102,6 +165,34 @@ def on_terminal(words, stream, place):
 )
 def test_compressed_data_and_terminals_do_not_mix(tmp_path, words, stream):
     assert on_terminal(words, stream, tmp_path) == (1, "")
+
+
+def test_the_bare_name_gives_the_usage():
+    streams = dict.fromkeys(["stdin", "stdout"], (terminal := pty.openpty())[1])
+    done = subprocess.run(COMMAND, env=ENVIRONMENT, stderr=subprocess.PIPE, timeout=60, **streams)
+    for end in terminal:
+        os.close(end)
+    assert done.returncode == 1 and done.stderr.startswith(b"Usage: bwzip VERB")
+
+
+def test_the_bar_moves_within_a_block(cli, monkeypatch):
+    def sort(*arguments):
+        deadline = time.monotonic() + 60
+        while not any(0 < size < len(TEXT) for size in drawn):
+            assert time.monotonic() < deadline
+            time.sleep(0.01)
+        return real_sort(*arguments)
+
+    drawn, real_sort = [], BlockCoder.sort
+    monkeypatch.setattr(BlockCoder, "sort", sort)
+    monkeypatch.setattr(tqdm, "display", lambda bar, *_, **__: drawn.append(bar.n))
+    Path("a").write_bytes(TEXT)
+    assert cli("--progress", "a").status == 0 and drawn == sorted(drawn)
+
+
+def test_extreme_with_bz2_earns_a_warning(cli):
+    assert "-e is ignored" in cli("compress", "-e", "--format=bz2", stdin=TEXT).err
+    assert cli("compress", "-qe", "--format=bz2", stdin=TEXT)[::2] == (0, "")
 
 
 def test_the_bar_shows_on_a_terminal_and_is_cleared(tmp_path):

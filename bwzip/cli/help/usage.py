@@ -15,19 +15,33 @@ _HELP_COLUMN = 28
 
 def format_help(command: Command) -> str:
     width = max(_MIN_WIDTH, min(_MAX_WIDTH, shutil.get_terminal_size().columns - 1))
-    parts = ["Usage: " + "\n       ".join(usage_lines(command))]
+    parts = [_usage(command)]
     for paragraph in paragraphs(command):
         is_shaped = paragraph.startswith(" ")
         parts.append(paragraph if is_shaped else _fill(" ".join(paragraph.split()), width))
     if not command.name:
-        rows = [f"  {name:<12}{summary}" for name, summary in verbs.SUMMARIES.items()]
-        parts.append("\n".join(["Verbs (each has its own --help):", *rows]))
+        parts.append(_verbs())
     for heading, options in sections(command):
         parts.append("\n".join([f"{heading}:", *(_option_row(row, width) for row in options)]))
     if command.examples:
         rows = [f"  {line}\n{_fill(what, width, ' ' * 6)}" for line, what in command.examples]
         parts.append("\n".join(["Examples:", *rows]))
     return "\n\n".join(parts) + "\n"
+
+
+def format_brief(command: Command) -> str:
+    """For someone who has typed only the program's name."""
+    note = "Compressed data is not written to a terminal. 'bwzip --help' lists the options."
+    return f"{_usage(command)}\n\n{_verbs()}\n\n{note}\n"
+
+
+def _usage(command: Command) -> str:
+    return "Usage: " + "\n       ".join(usage_lines(command))
+
+
+def _verbs() -> str:
+    rows = [f"  {name:<12}{summary}" for name, summary in verbs.SUMMARIES.items()]
+    return "\n".join(["Verbs (each has its own --help):", *rows])
 
 
 def usage_lines(command: Command) -> list[str]:

@@ -8,7 +8,7 @@ import sys
 from contextlib import suppress
 
 from bwzip.cli import messages
-from bwzip.cli.batch import STDIN, Batch, Operand, open_input
+from bwzip.cli.batch import STDIN, Batch, Operand
 from bwzip.cli.options import Arguments
 from bwzip.cli.pack import outputs
 from bwzip.errors import BWZError, Forgiving
@@ -91,7 +91,7 @@ class Transfer:
         )
         if (removes or in_place) and not self.force:
             _check_removable(name)
-        with open_input(name) as source:
+        with self.batch.reading(name) as source:
             if target is None:
                 target = self.output_name(_local_name(name))
             if removes and formats.suffix_of(name, ("bwz",)):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import sys
 
 from bwzip import __version__
@@ -17,6 +18,7 @@ bwzip is a compressor whose files can be searched without unpacking them.
 Without a verb it takes bzip2's options and, like bzip2, replaces each FILE with FILE.bwz, or
 filters standard input if there is no FILE. A verb keeps its input. Write a file that is named like
 a verb as ./grep, or after --. bwunzip is bwzip -d, bwzcat is bwzip -dc, and bwzgrep is bwzip grep.
+bwzless, bwzdiff and bwzcmp run less, diff and cmp on the text of compressed files.
 """,
     options=(
         "Options without a verb",
@@ -60,6 +62,11 @@ def run(arguments: Arguments) -> int:
     if about := _about(arguments):
         sys.stdout.write(about)
         return messages.DONE
+    if not (arguments.operands or arguments.given) and os.isatty(1):
+        from bwzip.cli.help.usage import format_brief
+
+        sys.stderr.write(format_brief(COMMAND))
+        return messages.FAILED
     if arguments.operands:
         verbs.refuse_as_file(arguments.operands[0])
     verb = arguments.get("verb") or "compress"

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bwzip.cli import common
-from bwzip.cli.batch import Batch, open_input
+from bwzip.cli.batch import Batch
 from bwzip.cli.options import Arguments, Command
 from bwzip.files.formats import NATIVE, suffix_of
 
@@ -27,7 +27,7 @@ def run(arguments: Arguments) -> int:
     batch = Batch(arguments, lambda name: suffix_of(name, NATIVE))
 
     def test(name: str) -> None:
-        with open_input(name) as source:
+        with batch.reading(name) as source:
             unpacker = batch.unpacker(source, NATIVE, audit=True)
             batch.drain(unpacker, lambda _text: None)
         unpacker.check_whole()
