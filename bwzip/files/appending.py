@@ -9,6 +9,7 @@ that it is given.
 from __future__ import annotations
 
 import fcntl
+import io
 import os
 import stat
 from contextlib import contextmanager, suppress
@@ -251,7 +252,8 @@ def _open_again(descriptor: int) -> IO[bytes] | None:
     """The same file, with locks of its own even if processes share `descriptor`."""
     if locks.HAS_FILE_LOCKS:
         with suppress(OSError):
-            return open(f"{locks.OWN_DESCRIPTORS}/{descriptor}", "r+b", buffering=0)
+            # A finalizer may write, and by then the built-in `open` is gone.
+            return io.FileIO(f"{locks.OWN_DESCRIPTORS}/{descriptor}", "r+")
     return None
 
 

@@ -63,6 +63,41 @@ def test_a_handler_loses_no_written_text(closes):
         assert text in (b"".join(written), b"".join(lines[: len(written) + 1])), seed
 
 
+def test_an_interrupt_loses_no_written_text_in_text_mode(tmp_path):
+    for seed in range(TRIALS):
+        rng, written = random.Random(seed), []
+        path, mode = tmp_path / f"{seed % 2}.bwz", "wt" if seed % 2 else "at"
+        path.unlink(missing_ok=True)
+        # Together the lines are several times what a TextIOWrapper would hold back.
+        lines = [f"{number:0300}\n" for number in range(100)]
+        file = bwzip.open(path, mode, block_size=rng.choice([5000, 50_000]))
+        at_step(rng.randrange(70 * len(lines)), interrupt)
+        with suppress(KeyboardInterrupt), file:
+            for line in lines:
+                file.write(line)
+                written.append(line)
+        sys.settrace(None)
+        file.close()
+        text = bwzip.decompress(path.read_bytes()).decode()
+        assert text in ("".join(written), "".join(lines[: len(written) + 1])), seed
+
+
+def test_real_signals_in_text_mode():
+    earlier = signal.signal(signal.SIGVTALRM, signal.default_int_handler)
+    try:
+        for seed in range(TRIALS // 4):
+            file, done = bwzip.open(output := io.BytesIO(), "wt"), 0
+            with suppress(KeyboardInterrupt):
+                signal.setitimer(signal.ITIMER_VIRTUAL, random.Random(seed).uniform(1e-4, 2e-3))
+                while True:
+                    file.write("a line\n")
+                    done += 1
+            file.close()
+            assert bwzip.decompress(output.getvalue()).count(b"\n") - done in (0, 1), seed
+    finally:
+        signal.signal(signal.SIGVTALRM, earlier)
+
+
 def test_a_reader_can_seek_after_an_interrupt():
     packed = bwzip.compress(TEXT, block_size=400)
     for seed in range(TRIALS):

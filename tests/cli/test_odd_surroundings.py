@@ -80,11 +80,16 @@ def test_a_system_like_macos(cli, monkeypatch):
     def refuse(*_, **__):
         raise OSError(errno.ENOTSUP, "not supported")
 
-    flushed = []
+    def control(descriptor, request, *rest):
+        if request != fcntl.F_FULLFSYNC:
+            return real_control(descriptor, request, *rest)
+        return flushed.append(os.path.exists("a"))
+
+    flushed, real_control = [], fcntl.fcntl
     monkeypatch.setattr(replace, "_OWN_DESCRIPTORS", "/absent")
     monkeypatch.setattr(os, "link", refuse)
     monkeypatch.setattr(fcntl, "F_FULLFSYNC", 51, raising=False)
-    monkeypatch.setattr(fcntl, "fcntl", lambda *_: flushed.append(os.path.exists("a")))
+    monkeypatch.setattr(fcntl, "fcntl", control)
     Path("a").write_bytes(TEXT)
     assert (cli("a").status, os.listdir(), flushed) == (0, ["a.bwz"], [True, True])
 
