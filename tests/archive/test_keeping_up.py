@@ -30,6 +30,7 @@ from tests.archive.support import (
     tar_of,
     write_files,
 )
+from tests.cli.support import log_text
 
 LONG_AGO = 1_600_000_000 * 10**9 + 5
 
@@ -142,6 +143,16 @@ def test_rm_trusts_no_time(updated):
     assert os.listdir() == ["a.bwz"] and member("forged") == b"later"
 
 
+def test_an_edit_gives_way_to_a_writer_that_has_the_file_open(command):
+    write_files(".", {"f": b"1", "g": b"2"})
+    bwzip.Archive("a.bwz").add("f")
+    with bwzip.open("a.bwz", "ab") as appender:
+        status, _, errors = command("archive", "add", "a.bwz", "g")
+        assert status == 1 and "still being written" in errors
+        appender.write(tar_of(("h", b"3")))
+    assert names("a.bwz") == ["f", "h"]
+
+
 def test_the_folder_that_holds_the_archive_is_no_change(command):
     write_files("d", {"f": b"text"})
     for _ in range(2):
@@ -245,7 +256,7 @@ def coders():
     ],
 )
 def test_remove_keeps_the_coder_unless_told(command, made_with, removed_with, coder):
-    write_files(".", {name: prose(seed, 900) for seed, name in enumerate("fgh")})
+    write_files(".", {name: log_text(900, seed) for seed, name in enumerate("fgh")})
     assert command("archive", "add", "a.bwz", *made_with, *"fgh")[0] == 0
     assert command("archive", "remove", "a.bwz", *removed_with, "g")[0] == 0
     assert coders() == [coder]

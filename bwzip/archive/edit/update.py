@@ -1,4 +1,8 @@
-"""Adds and removes members. Each change writes a new file, under a lock, and publishes it."""
+"""Adds and removes members. Each change writes a new file, and publishes it in one step.
+
+Edits queue by `flock` on the archive. `replace.publish` guards against every other kind of writer:
+it gives way to one that has the file open, or has changed it meanwhile.
+"""
 
 import contextlib
 import errno
@@ -198,7 +202,11 @@ def _rewriting(
     threads = choose_threads(coding.threads, settings.block_size, coding.memory)
     pages = PageWriter()
     output = replace.publish(
-        target.path, overwrite=bool(target.status), like=target.status, copy_times=False
+        target.path,
+        overwrite=bool(target.status),
+        replaces=target.status,
+        like=target.status,
+        copy_times=False,
     )
     with (
         output as file,
@@ -222,18 +230,8 @@ def _rewriting(
         writer.end_block()
         for block in catalogue_blocks(pages):
             writer.add_block(block)
-        if target.status:
-            _check_not_replaced(target.path, target.status)
     if old and old.catalogue.damage:
         observer.notice("its catalogue was damaged, and is mended", os.fsencode(target.path))
-
-
-def _check_not_replaced(path: str, status: os.stat_result) -> None:
-    """The lock binds only bwzip's archive commands."""
-    try:
-        replace.check_unchanged(path, status)
-    except replace.InputChangedError:
-        raise OSError(errno.EBUSY, "changed by another program meanwhile", path) from None
 
 
 def _settings(target: _Target, coding: Coding, observer: Observer) -> Settings:
@@ -295,6 +293,9 @@ def _locked(path: str, coding: Coding, observer: Observer, create: bool) -> Iter
                 with old or contextlib.nullcontext():
                     yield _Target(path, status, old)
                 return
+        except replace.InputChangedError:
+            reason = "changed by another program meanwhile, or is still being written"
+            raise OSError(errno.EBUSY, reason, path) from None
         finally:
             os.close(descriptor)
     yield _Target(path, None, None)
