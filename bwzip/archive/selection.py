@@ -63,7 +63,11 @@ class Selection:
 
 
 def displaced(catalogue: Catalogue, is_folder: dict[bytes, bool]) -> Iterator[Entry]:
-    """The members that could not lie in one tree with new ones, whose keys are given."""
+    """The members that must go to make room for new ones, which `is_folder` lists by key.
+
+    They are those of the same name, those under a new file, and files where a new member needs a
+    folder.
+    """
     parents = {parent for key in is_folder for parent in parents_of(key)}
     for entry in catalogue.members(is_folder):
         key = entry.key

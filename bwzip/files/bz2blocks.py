@@ -24,8 +24,10 @@ MAX_BLOCK_BYTES = 3 << 20
 # Runs let one block hold 46 MB of text, which is what blocks of this size are reckoned to need.
 MEMORY_AS_BLOCK_SIZE = 12 << 20
 
+# The two marks, and whether each starts a block. The other one ends a stream.
 _MARKS = {int.from_bytes(BZ2_BLOCK): True, int.from_bytes(BZ2_END): False}
-_OPENING_BITS = MARK_BITS + 32  # with the checksum
+# Either mark is followed by a checksum: that of the block, or of the whole stream.
+_OPENING_BITS = MARK_BITS + 32
 _READ_SIZE = 1 << 18
 _MOST_FALSE_MARKS = 64
 
@@ -34,7 +36,11 @@ Mark = tuple[int, bool]
 
 
 class _Piece(NamedTuple):
-    """The bits from one mark to the next. `start` is the place of the first in its byte."""
+    """The `size` bits from one mark to the next, as one integer.
+
+    `start` is the place of the first bit within its byte, from which padding is worked out.
+    `is_last` says that the file ends here, and no mark follows.
+    """
 
     bits: int
     size: int
@@ -57,6 +63,7 @@ def decode(read: Callable[[int], bytes], head: bytes, threads: int) -> Iterator[
     checksum = 0
     with closing(pieces):
         for piece, text in pieces:
+            # A mark that was only chance has split a block, so the next piece is its rest.
             for _ in range(_MOST_FALSE_MARKS):
                 if text is not None or piece.is_last or piece.size > 8 * MAX_BLOCK_BYTES:
                     break
@@ -73,7 +80,10 @@ def decode(read: Callable[[int], bytes], head: bytes, threads: int) -> Iterator[
 
 
 def find_marks(data: bytes) -> list[Mark]:
-    """Those that lie wholly within the data."""
+    """The marks that lie wholly within the data.
+
+    A search for bytes finds their middles, and the bits on either side then confirm each.
+    """
     marks = []
     for end in memoryview(_middles().ends(data, 0)).cast("q"):
         around = int.from_bytes(data[max(end - 6, 0) : end] + data[end : end + 1].ljust(1, b"\0"))
@@ -107,6 +117,7 @@ def _middles() -> lines.Literals:
 
 
 def _cut(read: Callable[[int], bytes], data: bytes) -> Iterator[_Piece]:
+    """The file in pieces. `data` only ever holds what has been read of the current piece."""
     opening = len(HEADER) + MARK_BITS // 8
     while len(data) < opening and (more := read(_READ_SIZE)):
         data += more
@@ -138,7 +149,11 @@ def _as_bytes(bits: int, size: int) -> bytes:
 
 
 def _text_of(piece: _Piece) -> bytes | None:
-    """None unless the piece is exactly one block, or holds all of a stream's end."""
+    """The text of a piece that is exactly one block, b"" for a stream's end, and else None.
+
+    The library decodes only streams, so the block is wrapped in one. The checksum of a stream of
+    one block is that block's.
+    """
     if piece.size < _OPENING_BITS:
         return None
     if not piece.is_block:

@@ -49,6 +49,7 @@ def recover_bz2(
         return stop, text, whole and stop < 8 * source.size
 
     report = Report()
+    # The file's own header is judged as if it followed an earlier stream's end mark.
     before_file = (8 * len(HEADER) - _JOIN_BITS, False)
     spans = pairwise(chain([before_file], _find_marks(source), [(8 * source.size, False)]))
     decoders = choose_threads(threads, MEMORY_AS_BLOCK_SIZE, memory)

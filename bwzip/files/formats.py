@@ -75,7 +75,7 @@ def identify(head: bytes, name: str = "") -> str:
     Only its `name` can tell what a file was that has been cut within its magic.
     """
     named = next((kind for kind in _SUFFIXES if suffix_of(name, (kind,))), None)
-    # A damaged magic still counts if the version follows it, which it cannot do in text.
+    # A damaged magic still counts if the version follows it, as text never has that byte.
     version = head[len(frames.MAGIC) :][:1]
     if frames.resembles_magic(head) and version in (b"", bytes([frames.VERSION])):
         return "bwz"

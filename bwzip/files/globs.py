@@ -19,13 +19,15 @@ _CLASSES = {
     "upper": "[A-ZÀ-ÖØ-ÞΆ-ΫЀ-Я]",
     "xdigit": "[0-9A-Fa-f]",
 }
+# One item between brackets: a class, a character or a range.
 _ITEM = r"\[:(\w+):\]|\\?(.)(?:-\\?([^\]]))?"
+# One part of a glob: a set in brackets, an escaped character or any other.
 _PART = re.compile(r"\[([!^]?+)(\]?+(?:\[:\w+:\]|\\.|[^\]])*+)\]|\\(.)|(.)", re.DOTALL)
 
 
 @cache
 def compile_glob(glob: str) -> re.Pattern[str]:
-    """Use `match`. A star also passes slashes."""
+    """An expression whose `match` takes just the names that fit. A star matches slashes too."""
     pieces = [""]
     for part in _PART.finditer(glob):
         negated, members, quoted, plain = part.groups()
@@ -35,7 +37,8 @@ def compile_glob(glob: str) -> re.Pattern[str]:
             pieces[-1] += "." if plain == "?" else re.escape(quoted or plain)
         else:
             pieces[-1] += f"(?{'!' if negated else '='}{_any_of(members)})."
-    # Taking each middle piece at its first place, for good, keeps the time linear.
+    # The pieces are what the stars separate. One in the middle is matched at the first place where
+    # it fits, and never tried again, which loses no match and keeps the time linear.
     middle = "".join(f"(?>.*?{piece})" for piece in pieces[1:-1])
     last = f".*{pieces[-1]}" if len(pieces) > 1 else ""
     return re.compile(rf"{pieces[0]}{middle}{last}\Z", re.DOTALL)

@@ -24,7 +24,8 @@ NANOSECONDS = 10**9
 class Entry:
     """A header, then the data, then slack: whatever else comes before the next header.
 
-    Entries tile the tar, so `offset` and `first_line` follow from the entries before this one.
+    `nul_place` is where the data's first NUL is, counted from 1, or 0 if it has none. Entries cover
+    the tar without gaps, so `offset` and `first_line` follow from the entries before this one.
     """
 
     __slots__ = (  # noqa: RUF023 (the catalogue's columns, in order, and then the place)
@@ -96,7 +97,7 @@ class Entry:
         self.slack = slack  # beyond the padding of the data to a whole record
         self.slack_newlines = slack_newlines
         self.flags = flags
-        self.nul_place = nul_place  # from 1, so that the usual case is 0 and costs nothing
+        self.nul_place = nul_place
         self.offset = offset
         self.first_line = first_line
 

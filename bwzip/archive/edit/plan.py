@@ -16,6 +16,8 @@ Segment = range | bytes
 
 
 class _Substitute(NamedTuple):
+    """What takes the place of a hard link whose target is leaving."""
+
     entry: Entry
     segments: list[Segment]
 
@@ -48,6 +50,7 @@ def inherited_keys(text: TarText, catalogue: Catalogue) -> set[str]:
 def _mend_links(text: TarText, catalogue: Catalogue, leaving: set[int]) -> dict[int, _Substitute]:
     """Point each hard link whose target goes at another name, or else give it the data."""
     substitutes, inherited = {}, inherited_keys(text, catalogue)
+    # By the offset of a file that is leaving: the link that has been given its data.
     heirs: dict[int, Entry] = {}
     for link in catalogue.of_kind(entries.HARD_LINK):
         target, holder = catalogue.find(link.link, link.offset), catalogue.holder(link)
@@ -79,6 +82,7 @@ def _renamed(
 def _apply(
     catalogue: Catalogue, changes: dict[int, _Substitute | None], pages: PageWriter
 ) -> Iterator[Segment]:
+    """The segments that stay, in order. `changes` has, by offset, None for an entry that goes."""
     changed_pages = {catalogue.page_at(offset) for offset in changes}
     catalogue.read_all()
     for number, page in enumerate(catalogue.pages):
@@ -96,6 +100,7 @@ def _apply(
 
 
 def _joined(segments: Iterable[Segment]) -> Iterator[Segment]:
+    """The same, with ranges that touch made into one."""
     last: Segment = b""
     for segment in filter(None, segments):
         if isinstance(last, range) and isinstance(segment, range) and last.stop == segment.start:

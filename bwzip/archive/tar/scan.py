@@ -18,7 +18,7 @@ _EXTENDED_HEADER_REACH = 16 * RECORD
 
 
 def scan(text: TarText, start: int, stop: int, first_line: int) -> Iterator[Entry]:
-    """Entries that tile the range, which begins at a header.
+    """Entries that cover the range without gaps. It begins at a header.
 
     It reads on past empty records, so tars that were joined lose nothing, and past damage, which
     becomes a LOST entry.
@@ -52,7 +52,7 @@ def _read_entry(text: TarText, start: int, stop: int, global_records: dict[bytes
 
 
 def _is_left_over(text: TarText, start: int) -> bool:
-    """Whether no header follows. Like GNU tar, we then take the rest for no part of the tar."""
+    """Whether no header lies beyond `start`. As in GNU tar, such bytes are then ignored."""
     try:
         for at in range(start, text.size - RECORD + 1, RECORD):
             with suppress(ValueError):

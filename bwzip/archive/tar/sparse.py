@@ -81,7 +81,7 @@ def spans(layout: SparseMap, start: int, stop: int) -> list[Span]:
 
 
 def _take_pairs(pairs: bytes, parts: list[tuple[int, int]]) -> bool:
-    """Whether all were in use."""
+    """Add a record's pairs to `parts`. Return whether it was full, so that more may follow."""
     numbers = [pairs[at : at + _NUMBER_SIZE] for at in range(0, len(pairs), _NUMBER_SIZE)]
     for position, size in zip(numbers[::2], numbers[1::2], strict=True):
         if not size[0]:
