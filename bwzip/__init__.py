@@ -69,6 +69,9 @@ _MOVED = {
     "bwzip.container.fileobj": "bwzip.api.fileobj",
     "bwzip.container.incremental": "bwzip.api.incremental",
     "bwzip.container.oneshot": "bwzip.api.oneshot",
+    "bwzip.search.hits": "bwzip.search.sinks.hits",
+    "bwzip.search.lines": "bwzip.search.blocks.lines",
+    "bwzip.search.logs.records": "bwzip.search.stages.records",
     "bwzip.search.query": "bwzip.search.pattern.rules",
     "bwzip.search.searcher": "bwzip.api.searcher",
 }

@@ -10,11 +10,15 @@ ROOT = Path(__file__).parents[1]
 
 # From the top down. A module may import from its own layer and from those after it.
 LAYERS = (
-    "__main__ cli cluster api archive search text index files container threads machine kernels"
-    " reference errors"
+    "__main__ cli cluster api inputs archive search text index files container threads machine"
+    " kernels reference errors"
 ).split()
-# Within search/, a pattern goes through these in turn, and none knows of one that follows.
-SEARCH_STEPS = ("pattern", "planner", "lines", "print")
+# The same within these folders. Every module there must have its place.
+PARTS = {
+    "search": "merge run sinks members request stages logs haystacks fasta blocks planner pattern"
+    " needs",
+    "inputs": "opening archives layers targets globs descent",
+}
 
 
 def module_name(path):
@@ -64,15 +68,59 @@ def test_there_is_no_circle():
         pytest.fail(" <- ".join(error.args[1]))
 
 
-def test_search_flows_one_way():
-    steps = {name: place_in(SEARCH_STEPS, name, 2) for name in GRAPH if ".search." in name}
-    backwards = [
+@pytest.mark.parametrize("folder", PARTS)
+def test_a_folder_flows_one_way(folder):
+    order, prefix = PARTS[folder].split(), f"bwzip.{folder}."
+    places = {name: place_in(order, name, 2) for name in GRAPH if name.startswith(prefix)}
+    assert [name for name, place in places.items() if place is None] == []
+    upwards = [
         (name, imported)
-        for name, step in steps.items()
-        for imported in GRAPH[name]
-        if None not in (step, steps.get(imported)) and steps[imported] > step
+        for name, place in places.items()
+        for imported in GRAPH[name] & places.keys()
+        if places[imported] < place
     ]
-    assert backwards == []
+    assert upwards == []
+
+
+def test_inputs_know_no_sink_and_start_no_search():
+    imported = set().union(*(GRAPH[name] for name in GRAPH if name.startswith("bwzip.inputs")))
+    assert [name for name in imported if name.split(".")[2:3] in (["sinks"], ["run"])] == []
+
+
+def test_no_untyped_value_can_hide_a_call_upwards():
+    """With `Any`, a low layer could call a high one that it never imports."""
+    folders = ("bwzip.search", "bwzip.inputs", "bwzip.text")
+    # RE2 has no type stubs.
+    wrap_re2 = {f"bwzip.search.pattern.regex.{name}" for name in ("automaton", "matcher")}
+    untyped = [
+        name
+        for name, path in MODULES.items()
+        if name.startswith(folders) and name not in wrap_re2
+        for node in ast.walk(ast.parse(path.read_bytes()))
+        if getattr(node, "id", None) == "Any" or getattr(node, "attr", None) == "Any"
+    ]
+    assert untyped == []
+
+
+def test_haystacks_are_made_and_searched_in_one_place():
+    def callers(*functions):
+        return {
+            name
+            for name, path in MODULES.items()
+            for node in ast.walk(ast.parse(path.read_bytes()))
+            if isinstance(node, ast.Call) and getattr(node.func, "id", None) in functions
+        }
+
+    makers = callers("StreamHaystack", "PipedHaystack", "StoredHaystack", "MemberHaystack")
+    assert {name.split(".")[1] for name in makers} == {"inputs"}
+    assert callers("Patterns") == {"bwzip.search.run"}
+
+
+@pytest.mark.parametrize("folder", ["cli", "archive", "search", "kernels/codec"])
+def test_a_folder_can_be_taken_in_at_a_glance(folder):
+    files = (ROOT / "bwzip" / folder).iterdir()
+    modules = {path.stem for path in files if path.suffix in (".py", ".c", ".h")} - {"__init__"}
+    assert len(modules) <= 12
 
 
 def test_intrinsics_are_kept_apart():

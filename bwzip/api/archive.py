@@ -5,9 +5,10 @@ import io
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, BinaryIO, NamedTuple, Self
+from typing import Any, BinaryIO, NamedTuple, Self, Unpack
 
-from bwzip.api.asking import Asked, raise_damage
+from bwzip.api import asking
+from bwzip.api.asking import Options, takes_options
 from bwzip.archive.catalogue import entries
 from bwzip.archive.catalogue.entries import Entry
 from bwzip.archive.edit import update as edits
@@ -16,19 +17,14 @@ from bwzip.archive.extract.memberfile import MemberFile
 from bwzip.archive.extract.restore import extract
 from bwzip.archive.observer import MissingMemberError, Observer, refusal
 from bwzip.archive.opened import OpenArchive, holder_of, open_archive
-from bwzip.archive.search import MemberSearch
 from bwzip.archive.selection import Globs, Selection
 from bwzip.container.settings import DEFAULT_LEVEL, Settings
 from bwzip.files import sources
+from bwzip.inputs.descent import Descent, Names, Target
 from bwzip.machine import choose_threads, whole_number
-from bwzip.search.needs import Needs
 from bwzip.search.planner import AUTO, Planner
 from bwzip.text.reading import Reading
 from bwzip.text.stored import StoredText
-
-if TYPE_CHECKING:
-    from bwzip.api.asking import Patterns
-    from bwzip.search.logs.times import Moment
 
 Path = str | bytes | os.PathLike[str] | os.PathLike[bytes]
 Paths = Path | Iterable[Path]
@@ -186,54 +182,26 @@ class Archive:
             opened.text.expect(())
         opened.report_faults(self._path, observer)
 
+    @takes_options
     def grep(
         self,
         pattern: str | bytes,
         *,
-        fixed: bool = False,
-        ignore_case: bool = False,
-        invert: bool = False,
-        encoding: str | None = None,
         include: Paths = (),
         exclude: Paths = (),
-        all_of: "Patterns" = (),
-        none_of: "Patterns" = (),
-        since: "Moment" = None,
-        until: "Moment" = None,
-        time_format: str | None = None,
-        last: int | None = None,
+        **options: Unpack[Options],
     ) -> Iterator[MemberHit]:
-        """As `Searcher.grep`, in every file that `include`, if given, covers and `exclude` not."""
-        asked = Asked(
-            pattern,
-            fixed,
-            ignore_case,
-            invert,
-            encoding,
-            all_of,
-            none_of,
-            since,
-            until,
-            time_format,
-            last,
-        )
-        opened = self._current()
-        included, excluded = Globs(_encoded(include)), Globs(_encoded(exclude))
+        """As `Searcher.grep`, in every file that `include`, if given, covers and `exclude` not.
 
-        def takes(name: str) -> bool:
-            key = os.fsencode(name)
-            return (not included or included.cover(key)) and not excluded.cover(key)
-
-        def hits() -> Iterator[MemberHit]:
-            reading = Reading(Planner(AUTO), self._coding.threads)
-            stored = StoredText(opened.source, reading, opened.text.layout)
-            search = MemberSearch(stored, opened.text, opened.catalogue, raise_damage)
-            for name, haystack in search.members(asked.query, Needs(), asked.decoding, takes):
-                assert haystack is not None
-                yield from (MemberHit(name, *hit) for hit in asked.hits(haystack))
-            opened.report_faults(self._path, Observer())
-
-        return hits()
+        A compressed member is searched through its layers, as the command does.
+        """
+        request, opened = asking.request_of(pattern, **options), self._current()
+        reading = Reading(Planner(AUTO), self._coding.threads)
+        stored = StoredText(opened.source, reading, opened.text.layout)
+        target = Target(self._path, text=stored, archive=opened)
+        found = asking.hits(request, target, Descent(reading, _Covered(include, exclude)))
+        prefix = sources.shown_name(self._path) + ":"
+        return (MemberHit(member.name.removeprefix(prefix), *hit) for member, hit in found)
 
     def close(self) -> None:
         """Let go of the file, which closes once no open member or search needs it."""
@@ -259,6 +227,17 @@ class Archive:
             )
             self._identity = identity
         return self._opened
+
+
+class _Covered(Names):
+    """Chooses members by globs, as tar does. All that lies within a chosen member is taken."""
+
+    def __init__(self, include: Paths, exclude: Paths) -> None:
+        self._included, self._excluded = Globs(_encoded(include)), Globs(_encoded(exclude))
+
+    def takes_member(self, path: str) -> bool:
+        key = os.fsencode(path)
+        return (not self._included or self._included.cover(key)) and not self._excluded.cover(key)
 
 
 class _Handling(Observer):

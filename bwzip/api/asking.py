@@ -1,97 +1,144 @@
-"""Python's arguments as a search, for `Searcher`, `Archive` and the cluster."""
+"""Python's arguments as a request, and its results as Python's values.
+
+`Searcher`, `Archive` and the cluster take the same keywords, which are declared here alone.
+"""
 
 from __future__ import annotations
 
+import inspect
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import closing
 from operator import index
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypedDict, TypeVar, Unpack
 
-from bwzip.errors import TableTooLargeError
-from bwzip.search.hits import Hit, each_hit
-from bwzip.search.lines import LostTextError
+from bwzip.errors import TableTooLargeError, UnreadableError
+from bwzip.inputs.opening import haystacks
+from bwzip.search.haystacks import Fault
 from bwzip.search.needs import Needs
 from bwzip.search.pattern.query import Query
 from bwzip.search.pattern.rules import FIXED, PERL, Rules
-from bwzip.text import spans
+from bwzip.search.request import Request
+from bwzip.search.run import pour, search
+from bwzip.search.sinks.hits import Hit, each_hit, each_record
+from bwzip.search.sinks.output import Output
 from bwzip.text.encodings import Decoding
-from bwzip.text.reading import ORDER, TEXT
 
 if TYPE_CHECKING:
     from bwzip.container.source import Bytes
-    from bwzip.errors import BWZError
+    from bwzip.inputs.descent import Descent, Target
     from bwzip.search.haystacks import Haystack
-    from bwzip.search.logs.question import Question
     from bwzip.search.logs.times import Moment
-    from bwzip.search.window import Chunks
+    from bwzip.search.sinks.base import Sink
+    from bwzip.text.chunks import Chunk
 
     Pattern = str | Bytes
     Patterns = Iterable[Pattern] | Pattern
 
+Function = TypeVar("Function", bound=Callable[..., object])
 
-class Asked:
-    """The arguments are those of `Searcher.records`. A bad one raises now."""
+# For a sink whose rows are returned, not printed.
+NO_OUTPUT = Output(lambda data: None, lambda: None, lambda message, name: None)
 
-    def __init__(
-        self,
-        pattern: Pattern,
-        fixed: bool,
-        ignore_case: bool,
-        invert: bool,
-        encoding: str | None,
-        all_of: Patterns,
-        none_of: Patterns,
-        since: Moment,
-        until: Moment,
-        time_format: str | None,
-        last: int | None,
-        by_record: bool = False,
-        start: Pattern | None = None,
-    ) -> None:
-        rules = Rules(FIXED if fixed else PERL, ignore_case=ignore_case, invert=invert)
-        self.query = Query([as_bytes(pattern)], rules, _each(all_of), _each(none_of))
-        self.decoding = Decoding(encoding)
-        self._question: Question | None = None
-        if last is not None and index(last) < 0:
-            raise ValueError("last must not be negative")
-        if by_record or (since, until, last) != (None, None, None):
-            from bwzip.search.logs import question
 
-            starts = None if start is None else Query([as_bytes(start)], Rules(rules.syntax))
-            self._question = question.Question(
-                since, until, time_format, by_record, starts, None, last
-            )
+class Options(TypedDict, total=False):
+    """The keywords of every search for lines. `request_of` has their defaults."""
 
-    def hits(self, haystack: Haystack) -> Iterator[Hit]:
-        for chunk in self._chunks(haystack, Needs()):
-            yield from each_hit(chunk, haystack.encoding)
+    fixed: bool
+    ignore_case: bool
+    invert: bool
+    encoding: str | None
+    all_of: Patterns
+    none_of: Patterns
+    since: Moment
+    until: Moment
+    time_format: str | None
+    last: int | None
 
-    def records(self, haystack: Haystack) -> Iterator[list[Hit]]:
-        for chunk in self._chunks(haystack, Needs()):
-            hits = each_hit(chunk, haystack.encoding)
-            for record in spans.unpack(chunk.records or b""):
-                yield [next(hits) for _ in range(chunk.text.count(spans.LF, *record))]
 
-    def top(self, haystack: Haystack, limit: int | None) -> list[tuple[bytes, int]]:
-        from bwzip.search.logs.top import Tally
+def request_of(
+    pattern: Pattern,
+    *,
+    fixed: bool = False,
+    ignore_case: bool = False,
+    invert: bool = False,
+    encoding: str | None = None,
+    all_of: Patterns = (),
+    none_of: Patterns = (),
+    since: Moment = None,
+    until: Moment = None,
+    time_format: str | None = None,
+    last: int | None = None,
+) -> Request:
+    """A bad argument raises now, before anything is read."""
+    rules = Rules(FIXED if fixed else PERL, ignore_case=ignore_case, invert=invert)
+    query = Query([as_bytes(pattern)], rules, _each(all_of), _each(none_of))
+    if last is not None and index(last) < 0:
+        raise ValueError("last must not be negative")
+    times = None
+    if (since, until, time_format) != (None, None, None):
+        from bwzip.search.stages.time_range import Times
 
-        if limit is not None and index(limit) < 0:
-            raise ValueError("the limit must not be negative")
-        tally = Tally(self.query)
-        try:
-            if self._question or tally.add_by_index(haystack, with_nuls=True) is None:
-                for chunk in self._chunks(haystack, Needs(TEXT)):
-                    tally.add_lines(chunk.text, chunk.selected)
-        except TableTooLargeError as error:
-            raise ValueError(str(error)) from None
-        return tally.commonest(limit)
+        times = Times(since=since, until=until, time_format=time_format)
+    return Request(query, decoding=Decoding(encoding), times=times, last=last)
 
-    def _chunks(self, haystack: Haystack, needs: Needs) -> Chunks:
-        if self._question:
-            return self._question.chunks(
-                haystack, self.query, needs.with_detail(ORDER), raise_damage
-            )
-        return haystack.chunks(self.query, needs, raise_damage)
+
+def request_of_records(
+    pattern: Pattern, start: Pattern | None, **options: Unpack[Options]
+) -> Request:
+    request = request_of(pattern, **options)
+    syntax = request.query.rules.syntax
+    starts = None if start is None else Query([as_bytes(start)], Rules(syntax))
+    return request.replace(by_record=True, record_start=starts)
+
+
+def takes_options(function: Function) -> Function:
+    """Let `help` and `inspect` show each keyword in place of `**options`."""
+    signature = inspect.signature(function)
+    *own, _ = signature.parameters.values()
+    _, *shared = inspect.signature(request_of).parameters.values()
+    vars(function)["__signature__"] = signature.replace(parameters=[*own, *shared])
+    return function
+
+
+def hits(request: Request, target: Target, descent: Descent) -> Iterator[tuple[Haystack, Hit]]:
+    for haystack, chunk in _chunks(request, target, descent):
+        yield from ((haystack, hit) for hit in each_hit(chunk, haystack.encoding))
+
+
+def records(request: Request, target: Target, descent: Descent) -> Iterator[list[Hit]]:
+    for haystack, chunk in _chunks(request, target, descent):
+        yield from each_record(chunk, haystack.encoding)
+
+
+def fill(sink: Sink, target: Target, descent: Descent) -> None:
+    """Pour an input into a sink that gathers a table."""
+    findings: set[str] = set()
+    try:
+        with closing(haystacks(target, descent, sink.request, sink.needs)) as found:
+            for each in found:
+                if isinstance(each, Fault):
+                    raise_or_warn(each)
+                else:
+                    pour(sink.request, each, sink, raise_or_warn, findings)
+    except TableTooLargeError as error:
+        raise ValueError(str(error)) from None
+    check_filters(sink.request, findings)
+
+
+def raise_or_warn(fault: Fault) -> None:
+    """An answer that would depend on damaged data raises. Lesser trouble gives a warning."""
+    if not (fault.is_warning or isinstance(fault.error, UnreadableError)):
+        raise fault.error
+    prefix = f"{fault.name}: " if fault.name else ""
+    warnings.warn(f"{prefix}{fault.error}", RuntimeWarning, stacklevel=2)
+
+
+def check_filters(request: Request, findings: set[str]) -> None:
+    """Call this after the last haystack."""
+    for each in request.filters:
+        if problem := each.verdict(findings):
+            raise ValueError(problem)
 
 
 def as_bytes(pattern: Pattern) -> bytes:
@@ -100,10 +147,20 @@ def as_bytes(pattern: Pattern) -> bytes:
     return bytes(memoryview(pattern))
 
 
-def raise_damage(error: BWZError) -> None:
-    if not isinstance(error, LostTextError):
-        raise error
-    warnings.warn(str(error), RuntimeWarning, stacklevel=2)
+def _chunks(request: Request, target: Target, descent: Descent) -> Iterator[tuple[Haystack, Chunk]]:
+    needs, findings = Needs(), set[str]()
+    with closing(haystacks(target, descent, request, needs)) as found:
+        for each in found:
+            if isinstance(each, Fault):
+                raise_or_warn(each)
+                continue
+            with closing(search(request, each, needs, findings=findings)) as events:
+                for event in events:
+                    if isinstance(event, Fault):
+                        raise_or_warn(event)
+                    else:
+                        yield each, event
+    check_filters(request, findings)
 
 
 def _each(patterns: Patterns) -> list[list[bytes]]:

@@ -5,16 +5,17 @@ from __future__ import annotations
 import os
 import warnings
 from operator import index
-from typing import TYPE_CHECKING, Self, TypeVar
+from typing import TYPE_CHECKING, Self, TypeVar, Unpack
 
-from bwzip.api.asking import Asked, as_bytes
+from bwzip.api import asking
+from bwzip.api.asking import Options, as_bytes, takes_options
 from bwzip.files.local import FileObjectSource
 from bwzip.files.sources import is_url, open_source
+from bwzip.inputs.descent import Descent, Target
 from bwzip.machine import choose_threads
-from bwzip.search.haystacks import StoredHaystack
-from bwzip.search.hits import Hit
-from bwzip.search.occurrences import Occurrences
+from bwzip.search.blocks.occurrences import Occurrences
 from bwzip.search.planner import AUTO, Planner
+from bwzip.search.sinks.hits import Hit
 from bwzip.text.reading import Reading
 from bwzip.text.stored import StoredText
 from bwzip.threads import Turns
@@ -22,10 +23,8 @@ from bwzip.threads import Turns
 if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
-    from bwzip.api.asking import Patterns
     from bwzip.container.source import Bytes, Seekable
     from bwzip.files.sources import StorageOptions
-    from bwzip.search.logs.times import Moment
 
     Found = TypeVar("Found")
 
@@ -110,21 +109,8 @@ class Searcher:
         with self._turns.lock():
             return b"".join(self._open().portions(start, stop))
 
-    def grep(
-        self,
-        pattern: str | Bytes,
-        *,
-        fixed: bool = False,
-        ignore_case: bool = False,
-        invert: bool = False,
-        encoding: str | None = None,
-        all_of: Patterns = (),
-        none_of: Patterns = (),
-        since: Moment = None,
-        until: Moment = None,
-        time_format: str | None = None,
-        last: int | None = None,
-    ) -> Iterator[Hit]:
+    @takes_options
+    def grep(self, pattern: str | Bytes, **options: Unpack[Options]) -> Iterator[Hit]:
         """The lines that match a Perl-style pattern, or a `fixed` string, in order.
 
         Each has `line_number` (from 1), `offset` (of its start) and `line` (bytes, without the LF).
@@ -132,93 +118,38 @@ class Searcher:
         `until`. Of those, only the `last` few are given. A bad argument raises `ValueError` at
         once.
         """
-        asked = Asked(
-            pattern,
-            fixed,
-            ignore_case,
-            invert,
-            encoding,
-            all_of,
-            none_of,
-            since,
-            until,
-            time_format,
-            last,
-        )
-        return self._while_open(asked.hits(self._haystack(asked)))
+        found = asking.hits(asking.request_of(pattern, **options), *self._input())
+        return self._while_open(hit for _, hit in found)
 
+    @takes_options
     def records(
-        self,
-        pattern: str | Bytes,
-        *,
-        start: str | Bytes | None = None,
-        fixed: bool = False,
-        ignore_case: bool = False,
-        invert: bool = False,
-        encoding: str | None = None,
-        all_of: Patterns = (),
-        none_of: Patterns = (),
-        since: Moment = None,
-        until: Moment = None,
-        time_format: str | None = None,
-        last: int | None = None,
+        self, pattern: str | Bytes, *, start: str | Bytes | None = None, **options: Unpack[Options]
     ) -> Iterator[list[Hit]]:
         """As `grep`, for whole records. One starts at each timestamp, or match of `start`."""
-        asked = Asked(
-            pattern,
-            fixed,
-            ignore_case,
-            invert,
-            encoding,
-            all_of,
-            none_of,
-            since,
-            until,
-            time_format,
-            last,
-            True,
-            start,
-        )
-        return self._while_open(asked.records(self._haystack(asked)))
+        request = asking.request_of_records(pattern, start, **options)
+        return self._while_open(asking.records(request, *self._input()))
 
+    @takes_options
     def top(
-        self,
-        pattern: str | Bytes,
-        limit: int | None = 20,
-        *,
-        fixed: bool = False,
-        ignore_case: bool = False,
-        encoding: str | None = None,
-        all_of: Patterns = (),
-        none_of: Patterns = (),
-        since: Moment = None,
-        until: Moment = None,
-        time_format: str | None = None,
-        last: int | None = None,
+        self, pattern: str | Bytes, limit: int | None = 20, **options: Unpack[Options]
     ) -> list[tuple[bytes, int]]:
         """The commonest matches, with their counts. A `limit` of 0 or None gives all of them."""
-        asked = Asked(
-            pattern,
-            fixed,
-            ignore_case,
-            False,
-            encoding,
-            all_of,
-            none_of,
-            since,
-            until,
-            time_format,
-            last,
-        )
-        return asked.top(self._haystack(asked), limit)
+        from bwzip.search.sinks.top import Top
 
-    def _haystack(self, asked: Asked) -> StoredHaystack:
+        if limit is not None and index(limit) < 0:
+            raise ValueError("the limit must not be negative")
+        if options.get("invert"):
+            raise ValueError("the lines of an inverted search hold no matches to count")
+        sink = Top(asking.request_of(pattern, **options), asking.NO_OUTPUT, limit)
+        asking.fill(sink, *self._input())
+        return sink.rows()
+
+    def _input(self) -> tuple[Target, Descent]:
+        """Each search has a text of its own, since a text serves one thread at a time."""
         with self._turns.lock():
             text = self._open()
             own = StoredText(text.source, text.reading, text.layout)
-        haystack = StoredHaystack(own, asked.decoding)
-        haystack.mtime = text.source.mtime
-        return haystack
+        return Target("", text=own), Descent(text.reading)
 
     def _while_open(self, found: Iterator[Found]) -> Iterator[Found]:
         self._open()

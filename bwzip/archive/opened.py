@@ -56,7 +56,7 @@ def open_archive(
     source = _open_seekable(name, storage_options) if isinstance(name, str) else name
     try:
         if (kind := formats.identify(source.read(0, formats.HEAD_SIZE))) in formats.FOREIGN:
-            from bwzip.archive.spool import spool_foreign
+            from bwzip.files.spool import spool_foreign
 
             original = source
             source = spool_foreign(SourceReader(original), kind, threads, memory)
@@ -70,10 +70,10 @@ def open_archive(
 def _open_seekable(name: str, storage_options: Mapping[str, Any] | None) -> ByteSource:
     if sources.is_url(name) or os.path.isfile(name):
         return sources.open_source(name, storage_options)
-    from bwzip.archive.spool import spool
+    from bwzip.files.spool import spool_file
 
     with open_local(os.path.abspath(name)) as pipe:
-        return spool(pipe)
+        return spool_file(pipe)
 
 
 def holder_of(catalogue: Catalogue, entry: Entry) -> Entry:

@@ -19,14 +19,12 @@ from tempfile import TemporaryFile
 from typing import IO, TextIO
 
 from bwzip import __version__
-from bwzip.archive.layers import Layers
 from bwzip.cli import messages
 from bwzip.cli.search import searching
 from bwzip.files import formats, sources
 from bwzip.files.local import write_all
-from bwzip.files.stream import Stream
+from bwzip.inputs.layers import text_of
 
-_READ_SIZE = 1 << 20
 _SIGNAL_STATUS = 128  # as shells report it: this plus the signal's number
 
 # The letters of the options that take a value, which is the rest of the word or else the next one.
@@ -96,12 +94,9 @@ def run(program: str, words: list[str]) -> int:
 
 
 def _text_of(name: str) -> Iterator[bytes]:
-    layers = Layers(False, bool, lambda *_: None, None, None)
     try:
-        with searching.forgiving(name), sources.open_stream(name) as file:
-            stream = Stream(iter(lambda: file.read(_READ_SIZE), b""))
-            for _, portions in layers.texts(name, stream, name):
-                yield from portions
+        with searching.forgiving(name):
+            yield from text_of(name)
     except OSError as error:
         raise searching.named(error, name) from None
 

@@ -13,9 +13,10 @@ import warnings
 from collections.abc import Callable, Generator, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
-from bwzip.api.asking import Asked, as_bytes
+from bwzip.api import asking
+from bwzip.api.asking import Options, as_bytes, takes_options
 from bwzip.cluster.location import Location, version_of
 from bwzip.cluster.tasks import TASKS_PER_THREAD, Cluster
 from bwzip.cluster.trimming import trim
@@ -23,23 +24,20 @@ from bwzip.container import frames
 from bwzip.container.layout import Layout, read_layout
 from bwzip.container.settings import MIB
 from bwzip.errors import BWZError
-from bwzip.search.haystacks import StoredHaystack, find_lines
-from bwzip.search.lines import LineSearch
-from bwzip.search.needs import Needs
-from bwzip.search.occurrences import Occurrences
+from bwzip.inputs.descent import Descent, Target
+from bwzip.search.blocks.occurrences import Occurrences
+from bwzip.search.blocks.window import find_lines
 from bwzip.search.planner import Planner
 from bwzip.text.chunks import Chunk
-from bwzip.text.reading import OFFSETS, Reading
+from bwzip.text.reading import Reading
 from bwzip.text.stored import StoredText
 
 if TYPE_CHECKING:
-    from bwzip.api.asking import Patterns
     from bwzip.cluster.tasks import Scheduler
     from bwzip.container.source import Bytes
     from bwzip.files.sources import StorageOptions
-    from bwzip.search.hits import Hit
-    from bwzip.search.logs.times import Moment
-    from bwzip.search.pattern.query import Query
+    from bwzip.search.blocks.lines import Chunks, Complain, LineSearch
+    from bwzip.search.sinks.hits import Hit
 
 # The most text in a task, all of which it may select. Asking indexes is mostly waiting, which many
 # blocks do together; a search without needles decodes every block, and often selects much.
@@ -50,43 +48,22 @@ _SCANNING_TASK_SIZE = 64 * MIB
 _recent_layout: tuple[object, Layout] | None = None
 
 
+@takes_options
 def grep(
     path: str | os.PathLike[str],
     pattern: str | Bytes,
     *,
-    fixed: bool = False,
-    ignore_case: bool = False,
-    invert: bool = False,
-    encoding: str | None = None,
-    all_of: Patterns = (),
-    none_of: Patterns = (),
-    since: Moment = None,
-    until: Moment = None,
-    time_format: str | None = None,
-    last: int | None = None,
     client: Scheduler = None,
     storage_options: StorageOptions = None,
+    **options: Unpack[Options],
 ) -> Iterator[Hit]:
     """What `Searcher(path).grep(pattern, ...)` gives, in order, as the workers find it."""
-    asked = Asked(
-        pattern,
-        fixed,
-        ignore_case,
-        invert,
-        encoding,
-        all_of,
-        none_of,
-        since,
-        until,
-        time_format,
-        last,
-    )
+    request = asking.request_of(pattern, **options)
 
     def hits() -> Iterator[Hit]:
-        with _spread(path, client, storage_options) as (text, _):
-            haystack = StoredHaystack(text, asked.decoding)
-            haystack.mtime = text.source.mtime
-            yield from asked.hits(haystack)
+        with _spread(path, client, storage_options) as (text, workers):
+            descent = Descent(text.reading, workers=workers)
+            yield from (hit for _, hit in asking.hits(request, Target("", text=text), descent))
 
     return hits()
 
@@ -112,7 +89,6 @@ def _spread(
 ) -> Iterator[tuple[StoredText, Workers]]:
     location, reading = Location.of(path, storage_options), Reading(Planner())
     with closing(Workers(scheduler, storage_options)) as workers, location.open() as source:
-        reading.workers = workers
         text = StoredText(source, reading, name=location.name)
         if text.layout.damage and not text.damage:
             warnings.warn(f"{text.layout.damage} are ignored", RuntimeWarning, stacklevel=4)
@@ -121,18 +97,17 @@ def _spread(
 
 @dataclass(frozen=True)
 class _Task:
-    """Blocks `first` to `stop` of the file whose layout has this `digest`."""
+    """Some `blocks` of the file whose layout has this `digest`."""
 
     location: Location
     digest: bytes
-    first: int
-    stop: int
+    blocks: range
     strategy: str
     memory: int | None
 
 
 class Workers:
-    """A cluster as a `Reading` uses it."""
+    """A cluster as a search uses it."""
 
     def __init__(self, scheduler: Scheduler, storage_options: StorageOptions = None) -> None:
         self._cluster = Cluster(scheduler)
@@ -141,46 +116,53 @@ class Workers:
     def close(self) -> None:
         self._cluster.close()
 
-    def find_lines(self, text: StoredText, search: LineSearch) -> Generator[Chunk, None, None]:
+    def find_lines(
+        self, text: StoredText, search: LineSearch, blocks: range, complain: Complain
+    ) -> Chunks:
         size = _INDEXED_TASK_SIZE if search.query.clauses else _SCANNING_TASK_SIZE
-        question = (search.query, search.needs, search.skip, search.select, text.damage)
         last_complaint = None
-        with closing(self._map(text, size, _find_lines, *question)) as parts:
+        with closing(self._map(text, blocks, size, _find_lines, search, text.damage)) as parts:
             for events, failure in parts:
                 for event in events:
                     if isinstance(event, Chunk):
                         yield event
                     elif event.args != last_complaint:  # Two tasks may meet one damaged block.
                         last_complaint = event.args
-                        search.complain(event)
+                        complain(event)
                 if failure:
                     raise failure
-        if text.damage:
+        if text.damage and blocks.stop == len(text.layout.blocks):
             raise text.damage
 
     def count(self, text: StoredText, string: bytes) -> int:
         if text.damage:
             raise text.damage
-        return sum(self._map(text, _INDEXED_TASK_SIZE, _count, string))
+        return sum(
+            self._map(text, range(len(text.layout.blocks)), _INDEXED_TASK_SIZE, _count, string)
+        )
 
     def _map(
-        self, text: StoredText, most_text: int, work: Callable[..., Any], *arguments: Any
+        self,
+        text: StoredText,
+        blocks: range,
+        most_text: int,
+        work: Callable[..., Any],
+        *arguments: Any,
     ) -> Generator[Any, None, None]:
         assert text.name is not None
         location, reading = Location.of(text.name, self._storage_options), text.reading
-        blocks, digest = len(text.layout.blocks), _digest(text.layout)
-        fair_share = blocks // (TASKS_PER_THREAD * self._cluster.threads())
-        step = max(min(fair_share, most_text * blocks // max(text.size, 1)), 1)
+        digest = _digest(text.layout)
+        fair_share = len(blocks) // (TASKS_PER_THREAD * self._cluster.threads())
+        step = max(min(fair_share, most_text * len(text.layout.blocks) // max(text.size, 1)), 1)
         tasks = (
             _Task(
                 location,
                 digest,
-                at,
-                min(at + step, blocks),
+                blocks[at : at + step],
                 reading.budget.strategy,
                 reading.memory,
             )
-            for at in range(0, blocks, step)
+            for at in range(0, len(blocks), step)
         )
         calls = ((task, work, *arguments) for task in tasks)
         with closing(self._cluster.map(_search, calls)) as results:
@@ -209,41 +191,30 @@ def _search(
             _recent_layout = recent
         text = StoredText(source, reading, recent[1])
         reading.bytes_read = 0  # The client has counted the directory.
-        result = work(text, task.first, task.stop, *arguments)
+        result = work(text, task.blocks, *arguments)
         text.release()
     return result, reading.totals
 
 
 def _find_lines(
-    text: StoredText,
-    first: int,
-    stop: int,
-    query: Query,
-    needs: Needs,
-    skip: int,
-    select: Callable[[bytes], bytes],
-    damage: BWZError | None,
-) -> tuple[list[Chunk | BWZError], BWZError | None]:
+    text: StoredText, blocks: range, search: LineSearch, damage: BWZError | None
+) -> tuple[list[Chunk | OSError], OSError | None]:
     """Lines and complaints in the order that they were met, and the error that ended them."""
     text.damage = damage
-    # Only its offset tells a line of the next block from one that runs into it.
-    is_cut = text.layout.blocks[stop - 1].facts.flags & frames.ENDS_MID_LINE
-    own_needs = needs.with_detail(OFFSETS) if is_cut else needs
-    events: list[Chunk | BWZError] = []
-    search = LineSearch(query, own_needs, events.append, skip, select)
+    events: list[Chunk | OSError] = []
     try:
-        with closing(find_lines(text, search, first, stop)) as chunks:
+        with closing(find_lines(text, search, blocks, events.append)) as chunks:
             for chunk in chunks:
-                events += trim(chunk, needs)
-                if needs.any_line and chunk.selected:
+                events += trim(chunk, search.needs)
+                if search.needs.any_line and chunk.selected:
                     break
     except BWZError as error:
         return events, error
     return events, None
 
 
-def _count(text: StoredText, first: int, stop: int, string: bytes) -> int:
-    entries = text.layout.blocks
+def _count(text: StoredText, blocks: range, string: bytes) -> int:
+    entries, first, stop = text.layout.blocks, blocks.start, blocks.stop
     start = entries[first].text_offset
     earliest = max(start - len(string) + 1, 0)
     if not (b"\n" in string[:-1] or next(text.blocks(first)).starts_mid_line):

@@ -1,6 +1,6 @@
-"""Searching .bwz files.
+"""One search, from a haystack to a sink.
 
-A pattern becomes a `query.Query`: a matcher, and the needles that a matching line must hold.
-`lines` asks each block's index for the needles, and lets `reading` choose between skipping,
-walking and decoding. `report` takes the selected lines of a file to `printer`.
+A `Request` says what is wanted. `run.search` takes one haystack through the `stages`, which select
+lines, and `run.pour` hands those to one of the `sinks`. Below the stages, `blocks` gets lines out
+of a .bwz file by its index, and `pattern` matches them. Nothing here opens a file.
 """

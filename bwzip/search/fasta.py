@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from operator import itemgetter
 
-from bwzip.search.occurrences import Occurrences
+from bwzip.search.blocks.occurrences import Occurrences
 
 _MAX_NAME_SIZE = 1 << 16
 

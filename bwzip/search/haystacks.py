@@ -1,12 +1,14 @@
-"""Haystacks: the things that grep searches, each of which yields its lines as chunks."""
+"""Haystacks: the things that are searched, each of which yields its lines as chunks."""
 
 from __future__ import annotations
 
 from bwzip.container import frames
-from bwzip.search.lines import LineSearch
+from bwzip.errors import is_harmless
+from bwzip.search.blocks.lines import LineSearch, LostTextError
+from bwzip.search.blocks.window import Window
 from bwzip.text import encodings
 from bwzip.text.block import TextBlock
-from bwzip.text.chunks import Chunk, whole_lines
+from bwzip.text.chunks import whole_lines
 from bwzip.text.reading import NUMBERS
 from bwzip.text.spans import LF
 from bwzip.text.start import (
@@ -16,6 +18,7 @@ from bwzip.text.start import (
     is_binary,
     judge_start,
     peek,
+    read_start,
     start_of_one_line,
     utf16_sample,
 )
@@ -25,31 +28,97 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable, Iterator
 
+    from bwzip.search.blocks.lines import Chunks, Complain
+    from bwzip.search.blocks.window import Workers
     from bwzip.search.needs import Needs
+    from bwzip.search.pattern.matcher import LineTest
     from bwzip.search.pattern.query import Query
-    from bwzip.search.window import Chunks, Complain
+    from bwzip.text.chunks import Chunk
     from bwzip.text.encodings import Decoding
-    from bwzip.text.opening import Input
     from bwzip.text.stored import StoredText
 
-# Blocks for each thread: a long walk takes as long as asking about this many indexes.
-_LOOKAHEAD = 32
+# A shorter needle turns up by chance among the bytes of UTF-16.
+_TELLING_NEEDLE_LENGTH = 4
+
+
+class Notice(OSError):
+    """Something that the user should know, though nothing has failed."""
+
+
+class Fault:
+    """What went wrong with the input of this name, in its place among the results."""
+
+    __slots__ = ("error", "name")
+
+    def __init__(self, name: str, error: OSError) -> None:
+        self.name = name
+        self.error = error
+
+    @property
+    def is_warning(self) -> bool:
+        """Whether all the text that the input still has was searched."""
+        return is_harmless(self.error) or isinstance(self.error, Notice | LostTextError)
+
+
+class Label:
+    """What an input is called, and when it last changed, which gives a year to stamps without one.
+
+    It is `one_of_many` unless the user named this file alone.
+    """
+
+    __slots__ = ("mtime", "name", "one_of_many")
+
+    def __init__(self, name: str, mtime: float | None = None, one_of_many: bool = False) -> None:
+        self.name = name
+        self.mtime = mtime
+        self.one_of_many = one_of_many
+
+    def of_member(self, member: str, mtime: float | None) -> Label:
+        return Label(f"{self.name}:{member}", self.mtime if mtime is None else mtime, True)
 
 
 class Haystack:
-    """`encoding` is what the text is decoded from, if anything, and `skip` is its mark's size."""
+    """A text with all that a search must know of it. This base class is one without lines.
+
+    `encoding` is what the text is decoded from, if anything, and `skip` is its mark's size.
+    `window` is where it lies, if that is in a .bwz file that can be read at any offset, as UTF-8.
+    If it `is_live` it comes down a pipe that may stall, so nothing must read ahead in it.
+
+    A search leaves two things here. `tests` are the request's filters, bound to this text.
+    `has_narrow_lines` tells that UTF-16 or UTF-32 had lines of single bytes in it.
+    """
 
     encoding: str | None = None
-    mtime: float | None = None
+    window: Window | None = None
     skip = 0
-    binary = has_narrow_lines = _not_utf8 = False
+    binary = is_live = has_narrow_lines = _not_utf8 = False
+    tests: list[LineTest] | None = None
 
-    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
-        """In order: every selected line, and the context that is needed.
+    def __init__(self, label: Label) -> None:
+        self.name, self.mtime, self.one_of_many = label.name, label.mtime, label.one_of_many
 
-        Damage that the search can go on from is passed to `complain`. Other damage raises.
+    def window_for(self, query: Query) -> Window | None:
+        """The window, if its index serves this query. An index knows only lines that end in LF."""
+        return self.window if query.rules.eol == LF else None
+
+    def chunks(
+        self, query: Query, needs: Needs, complain: Complain, blocks: range | None = None
+    ) -> Chunks:
+        """In order: every selected line, or those that start in these `blocks` of the window.
+
+        Without a window, the lines of context come too. With one, only those in a hit's own block
+        are sure to. Damage that the search can go on from is passed to `complain`; other damage
+        raises.
         """
-        raise NotImplementedError
+        yield from ()
+
+    def head(self, size: int) -> bytes:
+        """The text of the first `size` stored bytes after the mark, as UTF-8.
+
+        Call it before `chunks`. A live pipe gives only what has come.
+        """
+        start = self._stored_start(self.skip + size)[self.skip :]
+        return b"".join(encodings.to_utf8([start], self.encoding)) if self.encoding else start
 
     def sample(self) -> bytes:
         """The first bytes, if they may be UTF-16."""
@@ -63,10 +132,44 @@ class Haystack:
         """Known once a search for a pattern beyond ASCII has gone through the whole text."""
         return self._not_utf8
 
+    def _stored_start(self, size: int) -> bytes:
+        return b""
+
+    def _scan(
+        self,
+        portions: Iterable[bytes],
+        query: Query,
+        needs: Needs,
+        threads: int,
+        place: tuple[int, int] | None = None,
+    ) -> Chunks:
+        """Match every line. The portions follow the mark, or else a `place`: bytes and lines."""
+        eol = query.rules.eol
+        offset, line = place or (self.skip, 0)
+        if self.encoding:
+            chunks = encodings.decoded_lines(
+                self._watch(portions, query), self.encoding, eol, offset, needs.detail >= NUMBERS
+            )
+        else:
+            chunks = whole_lines(portions, eol, offset, line, needs.keeps_nuls)
+        checks_utf8 = not self.encoding and not query.is_ascii
+
+        def select(chunk: Chunk) -> Chunk:
+            chunk.selected = query.select(chunk.text)
+            if checks_utf8 and not self._not_utf8 and not encodings.is_utf8(chunk.text):
+                self._not_utf8 = True
+            return chunk
+
+        return ordered_map(select, chunks, threads)
+
     def _watch(self, portions: Iterable[bytes], query: Query) -> Iterator[bytes]:
-        """Look out for lines that another program added to UTF-16 or UTF-32 in its own encoding."""
+        """Look out for lines that another program added to UTF-16 or UTF-32 in its own encoding.
+
+        The signs are a needle among the undecoded bytes, and an end of ASCII and LF.
+        """
         is_wide = str(self.encoding).startswith(("utf-16", "utf-32"))
-        is_telling = is_wide and query.clauses and min(map(len, query.clauses[0]), default=0) > 3
+        shortest = min(map(len, query.clauses[0]), default=0) if query.clauses else 0
+        is_telling = is_wide and shortest >= _TELLING_NEEDLE_LENGTH
         last = b""
         for portion in portions:
             if is_telling and not self.has_narrow_lines:
@@ -75,60 +178,50 @@ class Haystack:
             yield portion
         self.has_narrow_lines |= is_wide and last[1:] == b"\n" and last[0] > 0 and last.isascii()
 
-    def _scan(self, portions: Iterable[bytes], query: Query, needs: Needs, threads: int) -> Chunks:
-        """Search all of the text that follows the mark."""
-        eol = query.rules.eol
-        if self.encoding:
-            chunks = encodings.decoded_lines(
-                self._watch(portions, query), self.encoding, eol, self.skip, needs.detail >= NUMBERS
-            )
-        else:
-            chunks = whole_lines(portions, eol, self.skip, 0, needs.keeps_nuls)
-        watching = not self.encoding and not query.is_ascii
-
-        def select(chunk: Chunk) -> Chunk:
-            chunk.selected = query.select(chunk.text)
-            if watching and not self._not_utf8 and not encodings.is_utf8(chunk.text):
-                self._not_utf8 = True
-            return chunk
-
-        return ordered_map(select, chunks, threads)
-
 
 class StreamHaystack(Haystack):
     """Text that can only be read from front to back.
 
-    `window` is how much of it to wait for before deciding whether it is binary.
+    If it `is_live`, it is judged by its first portion, as more may be long in coming.
     """
 
     def __init__(
         self,
+        label: Label,
         portions: Iterable[bytes],
         decoding: Decoding,
-        threads: int,
-        window: int = BINARY_WINDOW,
+        threads: int = 1,
+        is_live: bool = False,
     ) -> None:
+        super().__init__(label)
         self._threads = threads
-        first, rest = peek(portions, len, window)
-        self._head = head = b"".join(portion[:BINARY_WINDOW] for portion in first)[:BINARY_WINDOW]
-        self.encoding, self.skip = decoding.choose(head)
-        self.binary = is_binary(head, self.encoding)
-        self.portions = drop(rest, self.skip)
+        self.is_live = is_live
+        self._portions = portions
+        self._start = start = self._stored_start(BINARY_WINDOW)
+        self.encoding, self.skip = decoding.choose(start)
+        self.binary = is_binary(start, self.encoding)
 
-    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
-        return self._scan(self.portions, query, needs, self._threads)
+    def chunks(
+        self, query: Query, needs: Needs, complain: Complain, blocks: range | None = None
+    ) -> Chunks:
+        return self._scan(drop(self._portions, self.skip), query, needs, self._threads)
 
     def sample(self) -> bytes:
-        return self._head
+        return self._start
 
     def start_of_one_line(self) -> bytes:
-        return b"" if LF in self._head else self._head
+        return b"" if LF in self._start else self._start
+
+    def _stored_start(self, size: int) -> bytes:
+        first, self._portions = peek(self._portions, len, 1 if self.is_live else size)
+        return b"".join(portion[:size] for portion in first)[:size]
 
 
 class _BlockHaystack(Haystack):
     """A .bwz file, whose first blocks tell what kind of text it holds."""
 
-    def __init__(self, first: list[TextBlock], decoding: Decoding) -> None:
+    def __init__(self, label: Label, first: list[TextBlock], decoding: Decoding) -> None:
+        super().__init__(label)
         self._first = first
         self.encoding, self.skip, self.binary = judge_start(first, decoding)
 
@@ -144,33 +237,41 @@ class PipedHaystack(_BlockHaystack):
 
     def __init__(
         self,
+        label: Label,
         blocks: Iterable[TextBlock],
         decoding: Decoding,
         threads: int,
         has_more: Callable[[], bool] | None,
+        is_live: bool = False,
     ) -> None:
+        self.is_live = is_live
         self._threads = threads
         self._has_more = has_more
         self._flags: list[int] = []
         first, self._blocks = first_blocks(blocks, has_more)
-        super().__init__(first, decoding)
+        super().__init__(label, first, decoding)
 
-    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
-        if self.encoding or query.rules.eol != LF or needs.before or needs.after:
-            portions = drop(
-                ordered_map(
-                    TextBlock.decode_once, self._blocks, self._threads, has_more=self._has_more
-                ),
-                self.skip,
+    def chunks(
+        self, query: Query, needs: Needs, complain: Complain, blocks: range | None = None
+    ) -> Chunks:
+        # Context may lie in a block that has gone by, so then all of them are decoded.
+        if self.encoding or query.rules.eol != LF or needs.has_context:
+            portions = ordered_map(
+                TextBlock.decode_once, self._blocks, self._threads, has_more=self._has_more
             )
-            return self._scan(portions, query, needs, threads=1)
-        search = LineSearch(query, needs, complain, self.skip)
-        return search.run(map(self._note, self._blocks), self._threads, has_more=self._has_more)
+            return self._scan(drop(portions, self.skip), query, needs, threads=1)
+        noted = map(self._note_flags, self._blocks)
+        search = LineSearch(query, needs, self.skip)
+        return search.run(noted, complain, self._threads, has_more=self._has_more)
 
     def is_not_utf8(self) -> bool:
         return self._not_utf8 or _is_not_utf8(self._flags)
 
-    def _note(self, block: TextBlock) -> TextBlock:
+    def _stored_start(self, size: int) -> bytes:
+        first, self._blocks = first_blocks(self._blocks, self._has_more, size)
+        return read_start(first, size)
+
+    def _note_flags(self, block: TextBlock) -> TextBlock:
         self._flags.append(block.facts.flags)
         return block
 
@@ -178,64 +279,26 @@ class PipedHaystack(_BlockHaystack):
 class StoredHaystack(_BlockHaystack):
     """A .bwz file that can be read at any offset."""
 
-    def __init__(self, text: StoredText, decoding: Decoding) -> None:
-        self.text = text
-        super().__init__(first_blocks(text.blocks())[0], decoding)
+    def __init__(
+        self, label: Label, text: StoredText, decoding: Decoding, workers: Workers | None = None
+    ) -> None:
+        self._text = text
+        super().__init__(label, first_blocks(text.blocks())[0], decoding)
+        if not self.encoding:
+            self.window = Window(text, self.skip, workers=workers)
 
-    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
-        text = self.text
-        if self.encoding or query.rules.eol != LF:
-            return self._scan(text.portions(self.skip), query, needs, text.threads)
-        found = find_lines(text, LineSearch(query, needs, complain, self.skip))
-        if not needs.before and not needs.after:
-            return found
-        from bwzip.search.window import Window
-
-        return Window(text, 0, text.size, 0, self.skip).surround(found, needs, complain)
+    def chunks(
+        self, query: Query, needs: Needs, complain: Complain, blocks: range | None = None
+    ) -> Chunks:
+        if window := self.window_for(query):
+            return window.find_lines(LineSearch(query, needs, self.skip), blocks, complain)
+        return self._scan(self._text.portions(self.skip), query, needs, self._text.threads)
 
     def is_not_utf8(self) -> bool:
-        return _is_not_utf8([entry.facts.flags for entry in self.text.layout.blocks])
+        return _is_not_utf8([entry.facts.flags for entry in self._text.layout.blocks])
 
-
-def haystack_of(file: Input, decoding: Decoding) -> Haystack:
-    if file.stored:
-        return StoredHaystack(file.stored, decoding)
-    if file.is_bwz:
-        blocks, threads = file.blocks()
-        return PipedHaystack(blocks, decoding, threads, file.has_more)
-    return StreamHaystack(
-        file.portions(), decoding, file.scan_threads(), 1 if file.is_live else BINARY_WINDOW
-    )
-
-
-def find_lines(
-    text: StoredText, search: LineSearch, first: int = 0, stop: int | None = None
-) -> Chunks:
-    """Run a search over the lines that start in blocks `first` to `stop`."""
-    if text.workers and (first, stop) == (0, None):
-        yield from text.workers.find_lines(text, search)
-        return
-    entries = text.layout.blocks
-    end = len(entries) if stop is None else min(stop, len(entries))
-
-    def blocks() -> Iterator[TextBlock]:
-        yield from text.blocks(first, end)
-        for block in text.blocks(end):
-            if not block.starts_mid_line:
-                return
-            yield block
-            if block.facts.newlines:
-                return
-        if text.damage:
-            raise text.damage
-
-    chunks = search.run(blocks(), text.threads, text.breadth, _LOOKAHEAD)
-    try:
-        for chunk in chunks:
-            if end == len(entries) or chunk.offset < entries[end].text_offset:
-                yield chunk
-    finally:
-        chunks.close()
+    def _stored_start(self, size: int) -> bytes:
+        return read_start(first_blocks(self._text.blocks(), size=size)[0], size)
 
 
 def _is_not_utf8(flags: list[int]) -> bool:

@@ -1,7 +1,7 @@
 """Searches stretches of one stored text as files of their own, as the members of an archive are.
 
-One search runs over the whole text and offers the lines that hold a needle. Those lines may take
-in what lies between members, so they are cut to a member before they are matched.
+One search runs over the whole text and offers *candidates*: the lines that hold a needle. Those
+may take in what lies between members, so they are cut to a member before they are matched.
 """
 
 from __future__ import annotations
@@ -9,136 +9,182 @@ from __future__ import annotations
 from bisect import bisect_right
 
 from bwzip.container import frames
-from bwzip.search.haystacks import Haystack, find_lines
-from bwzip.search.lines import LineSearch
+from bwzip.errors import BWZError
+from bwzip.search.blocks.lines import LineSearch
+from bwzip.search.blocks.window import Window, stretches_of
+from bwzip.search.haystacks import Haystack
 from bwzip.search.needs import Needs
-from bwzip.search.window import Window
 from bwzip.text import encodings
+from bwzip.text.chunks import ended_chunk
 from bwzip.text.reading import OFFSETS
 from bwzip.text.spans import LF
 from bwzip.text.start import BINARY_WINDOW, is_binary, may_have_mark
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
+    from collections.abc import Callable
+
+    from bwzip.search.blocks.lines import Chunks, Complain
+    from bwzip.search.haystacks import Label
     from bwzip.search.pattern.query import Query
-    from bwzip.search.window import Chunks, Complain
+    from bwzip.search.request import Request
     from bwzip.text.chunks import Chunk
-    from bwzip.text.encodings import Decoding
-    from bwzip.text.stored import StoredText
 
 
 class SharedSearch:
-    """Ask it about ascending offsets. Going back is allowed, but then means reading the text."""
+    """The search of the `whole` text. Ask it about ascending offsets: it forgets what it passed."""
 
-    def __init__(
-        self, text: StoredText, query: Query, needs: Needs, decoding: Decoding, complain: Complain
-    ) -> None:
-        self.text = text
-        self.query = query
-        self.decoding = decoding
-        search = LineSearch(
-            query, Needs(OFFSETS, needs.before, needs.after), complain, 0, query.sift
-        )
-        self._chunks = _unbroken(find_lines(text, search), query)
+    def __init__(self, whole: Window, request: Request, needs: Needs, complain: Complain) -> None:
+        self.text = whole.text
+        self.query = query = request.rough_query()
+        self.decoding = request.decoding
+        self._by_index = query.rules.eol == LF and request.decoding.encoding is None
+        # A record may begin in a block of wanted times, and have its needle in the next.
+        times = request.times if self._by_index and not request.by_record else None
+        self._ruled_out = times.ruled_out(self.text) if times else set()
+        search = LineSearch(query, Needs(OFFSETS, needs.before, needs.after), sifts=True)
+        self._chunks = self._sift(whole, search, complain)
         self._chunk: Chunk | None = None
-        self._edges: list[int] = []
+        self._edges: list[int] = []  # Where the chunk's runs of candidates start and stop, in turn.
         self._passed = 0  # Candidates before this offset are forgotten.
-        self._finished = False
-        self._by_index = query.rules.eol == LF and decoding.encoding is None
+        self._is_finished = False
 
     def next_candidate(self, offset: int) -> int | None:
         """The least offset from this one on at which a selected line may lie.
 
         It knows nothing of members that have to be decoded from UTF-16 or UTF-32.
         """
-        if self.has_passed(offset):
+        if not self._knows(offset):
             return offset if offset < self.text.size else None
         while chunk := self._reach(offset):
             place = bisect_right(self._edges, offset - chunk.offset)
             if place < len(self._edges):
-                return offset if place % 2 else chunk.offset + self._edges[place]
+                is_within_run = place % 2
+                return offset if is_within_run else chunk.offset + self._edges[place]
             offset = chunk.offset + len(chunk.text)
         return None
 
-    def member(self, start: int, stop: int, line: int, flags: int, first_nul: int) -> Haystack:
-        """Bytes `start` to `stop`, which follow `line` LFs, with facts such as a block has."""
-        return _Member(self, start, stop, line, flags, first_nul)
+    def serves(self, query: Query, start: int, stop: int) -> bool:
+        """Whether each line of this range that the query selects is still to come."""
+        return (
+            self._knows(start)
+            and all(clause in query.clauses for clause in self.query.clauses)
+            and self._ruled_out.isdisjoint(self.text.blocks_of(start, stop))
+        )
+
+    def candidates(self, window: Window, start: int, stop: int, line: int) -> Chunks:
+        """The chunks from `start`, which follows `line` lines of the window, up to `stop`."""
+        at = start
+        while at < stop and (chunk := self._reach(at)) and chunk.offset < stop:
+            first = max(chunk.offset, start)
+            text = chunk.text[first - chunk.offset : stop - chunk.offset]
+            before = line if first == start else chunk.line - window.line
+            yield ended_chunk(text, first - window.start, before, LF)
+            at = chunk.offset + len(chunk.text)
 
     def close(self) -> None:
         self._chunks.close()
         self.text.release()
 
+    def _knows(self, offset: int) -> bool:
+        return self._by_index and offset >= self._passed
+
     def _reach(self, offset: int) -> Chunk | None:
         """The first chunk that ends after `offset`."""
-        while not self._finished:
+        while not self._is_finished:
             if self._chunk is not None:
                 stop = self._chunk.offset + len(self._chunk.text)
                 if stop > offset:
                     return self._chunk
                 self._passed = self._chunk.offset + self._edges[-1] if self._edges else self._passed
             self._chunk = next(self._chunks, None)
-            self._finished = self._chunk is None
+            self._is_finished = self._chunk is None
             self._edges = memoryview(self._chunk.selected).cast("q").tolist() if self._chunk else []
         return None
 
-    def candidates(self, window: Window, query: Query) -> Chunks:
-        at = window.start + window.skip
-        while at < window.stop and (chunk := self._reach(at)) and chunk.offset < window.stop:
-            clipped = window.clip(chunk)
-            clipped.selected = query.select(clipped.text)
-            yield clipped
-            at = chunk.offset + len(chunk.text)
-
-    def has_passed(self, offset: int) -> bool:
-        return not self._by_index or offset < self._passed
-
-
-def _unbroken(found: Chunks, query: Query) -> Chunks:
-    """The same lines, in chunks that are one stretch each."""
-    try:
-        for chunk in found:
-            for part in chunk.stretches() if chunk.places else [chunk]:
-                part.selected = part.selected or query.sift(part.text)
-                yield part
-    finally:
-        found.close()
+    def _sift(self, whole: Window, search: LineSearch, complain: Complain) -> Chunks:
+        """The candidates, in chunks whose lines follow each other in the text."""
+        self.text.reading.skipped += len(self._ruled_out)
+        for blocks in stretches_of(set(whole.blocks) - self._ruled_out):
+            found = whole.find_lines(search, blocks, complain)
+            try:
+                for chunk in found:
+                    for part in chunk.stretches() if chunk.places else [chunk]:
+                        part.selected = part.selected or self.query.sift(part.text)
+                        yield part
+            finally:
+                found.close()
 
 
-class _Member(Haystack):
+class MemberHaystack(Haystack):
+    """A `part` of the shared text: its start, its stop and the LFs before it.
+
+    `flags` and `first_nul` are facts such as a block has. After the search, `is_intact` says
+    whether all of the part could be read.
+    """
+
     def __init__(
-        self, shared: SharedSearch, start: int, stop: int, line: int, flags: int, first_nul: int
+        self,
+        label: Label,
+        shared: SharedSearch,
+        part: tuple[int, int, int],
+        flags: int,
+        first_nul: int,
+        is_intact: Callable[[], bool],
     ) -> None:
+        super().__init__(label)
         self._shared = shared
         self._first_nul = first_nul
-        self._window = Window(shared.text, start, stop, line, 0)
-        head = (
-            self._read(encodings.MARK_SIZE)
-            if may_have_mark(flags, first_nul, stop - start)
-            else b""
-        )
+        self._is_intact = is_intact
+        self._place = place = Window(shared.text, part=part)
+        has_mark = may_have_mark(flags, first_nul, place.stop - place.start)
+        head = self._stored_start(encodings.MARK_SIZE) if has_mark else b""
         self.encoding, self.skip = shared.decoding.choose(head)
-        self._window.skip = self.skip
+        place.skip = self.skip
+        self.window = None if self.encoding else place
         self.binary = 0 <= first_nul < BINARY_WINDOW
         if self.binary and self.encoding:
-            self.binary = is_binary(self._read(BINARY_WINDOW), self.encoding)
+            self.binary = is_binary(self._stored_start(BINARY_WINDOW), self.encoding)
         self._not_utf8 = bool(flags & frames.NOT_UTF8)
 
-    def chunks(self, query: Query, needs: Needs, complain: Complain) -> Chunks:
-        window = self._window
-        if (
-            self.encoding
-            or query is not self._shared.query
-            or self._shared.has_passed(window.start)
-        ):
-            portions = window.text.portions(window.start + self.skip, window.stop)
-            return self._scan(portions, query, needs, threads=1)
-        found = self._shared.candidates(window, query)
-        return window.surround(found, needs, complain) if needs.before or needs.after else found
+    def chunks(
+        self, query: Query, needs: Needs, complain: Complain, blocks: range | None = None
+    ) -> Chunks:
+        place = self._place
+        start, line, stop = place.start + self.skip, 0, place.stop
+        if blocks is not None:
+            (start, line), (stop, _) = map(self._first_line_in, (blocks.start, blocks.stop))
+        if not self.encoding and self._shared.serves(query, start, stop):
+            for chunk in self._shared.candidates(place, start, stop, line):
+                chunk.selected = query.select(chunk.text)
+                yield chunk
+        else:
+            portions = place.text.portions(start, stop)
+            yield from self._scan(portions, query, needs, 1, (start - place.start, line))
+        if stop == place.stop and not self._is_intact():
+            complain(damaged_member())
 
     def sample(self) -> bytes:
         is_near = 0 <= self._first_nul < encodings.SAMPLE_SIZE
-        return self._read(encodings.SAMPLE_SIZE) if is_near else b""
+        return self._stored_start(encodings.SAMPLE_SIZE) if is_near else b""
 
-    def _read(self, size: int) -> bytes:
-        window = self._window
-        return window.text.extract(window.start, min(window.start + size, window.stop))
+    def _stored_start(self, size: int) -> bytes:
+        place = self._place
+        return place.text.extract(place.start, min(place.start + size, place.stop))
+
+    def _first_line_in(self, number: int) -> tuple[int, int]:
+        """Where the member's first line from this block on starts, and its lines before that."""
+        place, own = self._place, self._place.blocks
+        if number <= own.start:
+            return place.start + self.skip, 0
+        if number >= own.stop:
+            return place.stop, 0
+        block = next(place.text.blocks(number))
+        line = block.entry.first_line + block.starts_mid_line
+        offset = place.text.line_start(line) if block.starts_mid_line else block.entry.text_offset
+        return min(offset, place.stop), line - place.line
+
+
+def damaged_member() -> BWZError:
+    """A member with damage is named, so that `-c` and `-L` do not say that it has no match."""
+    return BWZError("a part of it is damaged or missing")

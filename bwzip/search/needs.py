@@ -1,4 +1,4 @@
-"""What is wanted of the selected lines. Asking for less lets a search do less."""
+"""What a sink wants to know of the selected lines. Asking for less lets a search do less."""
 
 from __future__ import annotations
 
@@ -6,28 +6,44 @@ from bwzip.text.reading import NUMBERS, OFFSETS
 
 
 class Needs:
-    """`before` and `after` are lines of context. With `any_line`, one selected line is enough.
+    """The same lines are selected whatever the needs; they only say what may be left unread.
 
-    Unless it `keeps_nuls`, a search may shorten a long run of NULs within a line.
+    `detail` is one of the levels in `text/reading.py`. `before` and `after` are lines of context.
+    With `any_line`, one selected line of a haystack is enough. Unless it `keeps_nuls`, a search may
+    shorten a long run of NULs within a line. With `misses`, the sink also wants to hear of the
+    members of an archive that the index has ruled out.
     """
 
-    __slots__ = ("after", "any_line", "before", "detail", "keeps_nuls")
+    __slots__ = ("after", "any_line", "before", "detail", "keeps_nuls", "misses")
 
     def __init__(
         self,
         detail: int = OFFSETS,
         before: int = 0,
         after: int = 0,
+        *,
         any_line: bool = False,
         keeps_nuls: bool = True,
+        misses: bool = False,
     ) -> None:
-        self.detail = max(detail, NUMBERS) if before or after else detail
         self.before = before
         self.after = after
+        # Only line numbers tell whether two groups of context touch.
+        self.detail = max(detail, NUMBERS) if self.has_context else detail
         self.any_line = any_line
-        self.keeps_nuls = keeps_nuls or before > 0 or after > 0
+        self.keeps_nuls = keeps_nuls or self.has_context
+        self.misses = misses
+
+    @property
+    def has_context(self) -> bool:
+        return self.before > 0 or self.after > 0
+
+    def replace(self, **changes: int) -> Needs:
+        copy = Needs()
+        for name in self.__slots__:
+            setattr(copy, name, changes.get(name, getattr(self, name)))
+        return copy
 
     def with_detail(self, detail: int) -> Needs:
-        return Needs(
-            max(detail, self.detail), self.before, self.after, self.any_line, self.keeps_nuls
-        )
+        """The same, with at least this much detail."""
+        return self.replace(detail=detail) if detail > self.detail else self

@@ -19,7 +19,8 @@ _KEPT_NULS = 256
 class Chunk:
     """Lines that follow `offset` bytes and `line` lines, of which some are `selected`.
 
-    Every line has its end, even if the file's last did not. The place is -1 if nobody needs it.
+    Every line has its end. If the file's last did not, the chunk that holds it `lacks_end`. The
+    place is -1 if nobody needs it.
 
     Lines that come from an index need not follow each other in the file. Then `places` has three
     64-bit integers for each stretch of lines that do: its position in `text`, the lines before it
@@ -28,7 +29,7 @@ class Chunk:
     In a search by record, `records` has a span for each selected one.
     """
 
-    __slots__ = ("line", "offset", "places", "records", "selected", "text")
+    __slots__ = ("lacks_end", "line", "offset", "places", "records", "selected", "text")
 
     def __init__(
         self, text: bytes, offset: int, line: int, selected: bytes = b"", places: bytes = b""
@@ -39,6 +40,7 @@ class Chunk:
         self.selected = selected
         self.places = places
         self.records: bytes | None = None
+        self.lacks_end = False
 
     def count(self, eol: int) -> int:
         """How many lines, or records, are selected."""
@@ -105,9 +107,11 @@ def part_of(
     at, offset, line = known or (0, chunk.offset, chunk.line)
     offset += stored_size(chunk.text[at:start], encoding) if encoding else start - at
     line += kernel.count_lines(chunk.text, span(at, start), eol)
-    return Chunk(
+    part = Chunk(
         chunk.text[start:stop], offset if chunk.offset >= 0 else -1, line if chunk.line >= 0 else -1
     )
+    part.lacks_end = chunk.lacks_end and stop == len(chunk.text)
+    return part
 
 
 def stored_size(text: bytes, encoding: str) -> int:
@@ -123,6 +127,13 @@ def gathered(text: bytes, places: bytes) -> Chunk:
 
 def ended(text: bytes, eol: int) -> bytes:
     return text + bytes([eol]) if text and text[-1] != eol else text
+
+
+def ended_chunk(text: bytes, offset: int, line: int, eol: int) -> Chunk:
+    """A chunk of lines of which the last may lack its end."""
+    chunk = Chunk(ended(text, eol), offset, line)
+    chunk.lacks_end = len(chunk.text) > len(text)
+    return chunk
 
 
 def without_nul_run(part: bytes) -> bytes:
@@ -159,6 +170,8 @@ def whole_lines(
             raise
         fault = error
     if begun:
-        yield Chunk(b"".join([*begun, bytes([eol])]), offset, line)
+        last = Chunk(b"".join([*begun, bytes([eol])]), offset, line)
+        last.lacks_end = True
+        yield last
     if fault:
         raise fault

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from typing import BinaryIO
 
     from bwzip.container.source import ByteSource
+    from bwzip.files.sources import StorageOptions
     from bwzip.text.reading import Reading
 
 _PORTION_SIZE = 1 << 20
@@ -32,7 +33,13 @@ class Input:
     The name "-" is standard input. A file that is the `output` is refused.
     """
 
-    def __init__(self, name: str, reading: Reading, output: os.stat_result | None = None) -> None:
+    def __init__(
+        self,
+        name: str,
+        reading: Reading,
+        output: os.stat_result | None = None,
+        storage_options: StorageOptions = None,
+    ) -> None:
         self._reading = reading
         self.mtime: float | None = None
         self._has_arrived: Callable[[], bool] | None = None
@@ -45,7 +52,8 @@ class Input:
             if sources.is_url(name):
                 if (path := name.removeprefix("file://")) != name and os.path.exists(path):
                     _refuse_output(os.stat(path), output)
-                self.source = sources.open_source(name)
+                self.source = sources.open_source(name, storage_options)
+                self.mtime = self.source.mtime
             else:
                 self._file = open_local(name)
                 _refuse_output(status := os.fstat(self._file.fileno()), output)
@@ -144,7 +152,8 @@ class Input:
     def _read_counted(self, size: int) -> bytes:
         data = self.read(size)
         self._reading.bytes_read += len(data)
-        self._reading.note_progress(len(data))
+        if self._reading.note_progress:
+            self._reading.note_progress(len(data))
         return data
 
     def _plain_portions(self) -> Iterator[bytes]:

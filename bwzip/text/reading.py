@@ -8,7 +8,7 @@ from bwzip.machine import choose_threads
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any, Protocol
+    from typing import Protocol
 
     from bwzip.container.frames import Facts
 
@@ -32,7 +32,7 @@ AMOUNT, TEXT, ORDER, NUMBERS, OFFSETS = range(-1, 4)
 
 
 class Reading:
-    """`workers` are other machines, to which a search may hand any text that has a name."""
+    """The totals count blocks and stored bytes. `note_progress` is told of the bytes done."""
 
     def __init__(
         self, budget: Budget, threads: int | None = None, memory: int | None = None
@@ -41,8 +41,7 @@ class Reading:
         self.threads = threads
         self.memory = memory
         self.coder = BlockCoder()
-        self.workers: Any = None
-        self.note_progress: Callable[[int], object] = int  # is told of stored bytes that are done
+        self.note_progress: Callable[[int], object] | None = None
         self.skipped = self.walked = self.decoded = self.bytes_read = 0
 
     def threads_for(self, block_size: int) -> int:
@@ -51,13 +50,9 @@ class Reading:
     def fork(self) -> Reading:
         """The same for a search that has one thread to itself, with totals of its own."""
         fork = Reading(self.budget, 1, self.memory)
-        fork.coder, fork.workers = self.coder, self.workers
+        fork.coder = self.coder
         fork.note_progress = self.note_progress
         return fork
-
-    def close(self) -> None:
-        if self.workers:
-            self.workers.close()
 
     @property
     def totals(self) -> Totals:

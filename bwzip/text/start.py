@@ -26,9 +26,11 @@ _MARK_FLAGS = frames.UTF8_BOM | frames.UTF16LE_BOM | frames.UTF16BE_BOM
 
 
 def first_blocks(
-    blocks: Iterable[TextBlock], has_more: Callable[[], bool] | None = None
+    blocks: Iterable[TextBlock],
+    has_more: Callable[[], bool] | None = None,
+    size: int = BINARY_WINDOW,
 ) -> tuple[list[TextBlock], Iterator[TextBlock]]:
-    return peek(blocks, lambda block: block.facts.text_size, BINARY_WINDOW, has_more)
+    return peek(blocks, lambda block: block.facts.text_size, size, has_more)
 
 
 def judge_start(first: list[TextBlock], decoding: Decoding) -> tuple[str | None, int, bool]:

@@ -24,7 +24,7 @@ class StoredText:
     """Random access to the text. One thread uses it at a time.
 
     Of a file whose `damage` is set, this is the text before the damage. `name` is a path or URL
-    by which the reading's workers can open it too. It `keeps` the last few blocks that were held.
+    by which a cluster's workers can open it too. It `keeps` the last few blocks that were held.
     """
 
     def __init__(
@@ -37,7 +37,6 @@ class StoredText:
     ) -> None:
         self.source = source
         self.name = name
-        self.workers = reading.workers if name else None
         self.reading = reading
         self.layout = layout = layout or read_layout(source)
         self.size = layout.text_size

@@ -13,7 +13,7 @@ from pathlib import Path
 
 import pytest
 
-from bwzip.cli.verbs import grep
+from bwzip.cli.search import ahead
 from tests.search.cases import make_case
 from tests.search.helpers import gnu_grep, needs_gnu_grep, pack, pack_at_random, save
 
@@ -108,8 +108,8 @@ def test_files_and_folders_agree_with_gnu(cli, command):
 
 @pytest.mark.parametrize("held", [10, 1 << 20])
 def test_files_searched_together_come_out_in_order(cli, monkeypatch, held):
-    monkeypatch.setattr(grep, "_HELD_OUTPUT", held)
-    monkeypatch.setattr(grep, "_TINY_PACKED_FILE", len(pack(b"hit\n")))
+    monkeypatch.setattr(ahead, "_HELD_OUTPUT", held)
+    monkeypatch.setattr(ahead, "_TINY_PACKED_FILE", len(pack(b"hit\n")))
     names = [save(f"{number}.bwz", b"hit\n" * (number % 5)) for number in range(40)]
     groups = [b"%d.bwz:hit\n" % number * (number % 5) for number in range(40) if number % 5]
     assert cli("grep", "--threads=4", "-A1", "hit", *names).out == b"--\n".join(groups)

@@ -14,11 +14,13 @@ import pytest
 import bwzip
 from bwzip.container import blocks, time_notes
 from bwzip.kernels import NATIVE, plain_logs
-from bwzip.search.logs import last, records, top
+from bwzip.search.sinks import top
+from bwzip.search.stages import limits, records
 from tests.cli.support import needs, shell
 from tests.search.helpers import STRATEGIES, pack, pack_at_random, save
 
 CASES = int(os.environ.get("BWZIP_LOG_CASES", "500"))
+NO_START = "bwzip: log: no line starts a record, so all of it is one; check --records=REGEX\n"
 START = datetime(2025, 12, 31, 20, tzinfo=UTC)
 WORDS = ["ERROR", "db-2", "retry", "ok", "id=7", "id=42", "id=id=1", '"k":"v"', '"k":"k":"é"']
 TOPS = ["id=[0-9]+", "id=[a-z0-9=]*", '"k":"[^"]*"', "[a-z]+"]
@@ -38,7 +40,7 @@ FORMS = [
 def small_limits_and_a_zone(monkeypatch):
     monkeypatch.setattr(blocks, "_LEAST_NOTED_BLOCK", 0)
     monkeypatch.setattr(time_notes, "LEAST_NOTED_SIZE", 0)
-    monkeypatch.setattr(last, "_WORTH_TRIMMING", 100)
+    monkeypatch.setattr(limits, "_WORTH_TRIMMING", 100)
     with monkeypatch.context() as patch:
         patch.setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
         time.tzset()
@@ -158,10 +160,11 @@ def test_seeded_questions(cli, first):
         Path("log").write_bytes(rng.choice(packed))
         os.utime("log", (START.timestamp() + 86400,) * 2)
         result = cli("grep", "--strategy", rng.choice(STRATEGIES), *command_of(options), "log")
-        assert (result.status, result.out.decode(), result.err) == (*model(lines, options), ""), (
-            seed,
-            options,
-        )
+        start, err = options.get("--records"), ""
+        if isinstance(start, str) and lines and options.get("--last") != 0 != options.get("-m"):
+            err = "" if any(re.search(start, line) for line, _ in lines) else NO_START
+        got = (result.status, result.out.decode(), result.err)
+        assert got == (*model(lines, options), err), (seed, options)
 
 
 @needs("grep", "sort", "uniq", "tail")

@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import bwzip
-from bwzip.cli.search.processes import done_ahead
+from bwzip.cli.processes import done_ahead
 
 
 @pytest.fixture(scope="module")

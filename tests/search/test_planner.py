@@ -11,7 +11,7 @@ import pytest
 
 import bwzip
 from bwzip.kernels import NATIVE
-from bwzip.search.lines import LineSearch
+from bwzip.search.blocks.lines import _LineVisit
 from bwzip.text.block import TextBlock, count_rows
 from tests.texts import prose
 
@@ -76,19 +76,19 @@ def test_a_block_is_decoded_while_the_one_before_is_walked(cli, tmp_path, monkey
     one_hit, many_hits = RARE + prose(2 << 20) + b"\n", RARE * 5000
     packed.write_bytes(bwzip.compress(one_hit) + bwzip.compress(many_hits))
     decoding, overlapped = threading.Event(), []
-    decode, read_lines = TextBlock.decode, LineSearch._read_lines
+    decode, read_lines = TextBlock.decode, _LineVisit._read_lines
 
     def announce(block):
         decoding.set()
         return decode(block)
 
-    def wait_for_it(search, found, rows):
+    def wait_for_it(visit, rows):
         if count_rows(rows) == 1:
             overlapped.append(decoding.wait(timeout=20))
-        return read_lines(search, found, rows)
+        return read_lines(visit, rows)
 
     monkeypatch.setattr(TextBlock, "decode", announce)
-    monkeypatch.setattr(LineSearch, "_read_lines", wait_for_it)
+    monkeypatch.setattr(_LineVisit, "_read_lines", wait_for_it)
     assert cli("grep", "--threads=2", "-c", "Quiz_", packed).out == b"5001\n"
     assert overlapped == [True]
 
@@ -115,5 +115,5 @@ def test_a_literal_imports_nothing_heavy(packed):
     settings = os.environ | {"PYTHONPATH": str(Path(__file__).parents[2])}
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=settings)
     loaded = set(done.stdout.decode().split())
-    assert "bwzip.search.lines" in loaded
+    assert "bwzip.search.blocks.lines" in loaded
     assert not loaded & {"re", "re2", "numpy", "tqdm", "typing", "enum", "functools", "threading"}

@@ -22,9 +22,7 @@ _ENVIRONMENT = {
     "DIFF, CMP": "The programs that bwzdiff and bwzcmp run.",
     "TMPDIR": "Where output for a pipe waits while it is verified.",
 }
-_COMPANIONS_NOTE = (
-    "Each takes any file that grep reads, and the options of the program it runs."
-)
+_COMPANIONS_NOTE = "Each takes any file that grep reads, and the options of the program it runs."
 _COMPANIONS = {
     "bwzless [OPTIONS] [FILE...]": "Page through the text of each FILE, with less or else $PAGER.",
     "bwzdiff [OPTIONS] FILE [FILE]": "Run diff on two texts. The second is by default FILE without "

@@ -10,11 +10,14 @@ from bwzip.cli.options import Option
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bwzip.cli.options import Arguments
-    from bwzip.search.logs.question import Question
+    from bwzip.search.pattern.query import Query
     from bwzip.search.pattern.rules import Rules
+    from bwzip.search.stages.time_range import Times
 
 # No argument can hold a NUL, so this stands for a value that was left out.
 _BY_TIME = "\0"
+
+TOP_ROWS = "20"
 
 TIMES = (
     Option(
@@ -50,7 +53,7 @@ OPTIONS = (
         "--top",
         "the N commonest matches, with counts (default 20; 0 for all)",
         value="N",
-        const="20",
+        const=TOP_ROWS,
         optional=True,
         release=1,
     ),
@@ -63,9 +66,9 @@ def has_times(arguments: Arguments) -> bool:
     return bool(arguments.all("since") or arguments.all("until"))
 
 
-def question(arguments: Arguments, rules: Rules, most: int | None = None) -> Question | None:
-    """None if the patterns say it all."""
-    records, last = arguments.get("records"), arguments.number("last")
+def check(arguments: Arguments) -> None:
+    """Refuse the options that cannot go together."""
+    records = arguments.get("records")
     has_context = any(map(arguments.all, _CONTEXT))
     if arguments.all("top") and (
         has_context or any(map(arguments.flag, ("invert-match", "count", "list")))
@@ -75,17 +78,25 @@ def question(arguments: Arguments, rules: Rules, most: int | None = None) -> Que
         raise UsageError("--records cannot be used with context")
     if arguments.all("time-format") and not (has_times(arguments) or records is not None):
         raise UsageError("--time-format needs --since, --until or --records")
-    if not (has_times(arguments) or records is not None or last is not None):
-        return None
-    from bwzip.search.logs.question import Question
-    from bwzip.search.pattern.query import Query
 
-    start = None
-    if records is not None and records != _BY_TIME:
-        plain = rules.changed(invert=False, word=False, whole_line=False, ignore_case=False)
-        start = Query(os.fsencode(records).split(b"\n"), plain)
+
+def times(arguments: Arguments) -> Times | None:
+    given = [arguments.get(key) for key in ("since", "until", "time-format")]
+    if given == [None] * len(given):
+        return None
+    from bwzip.search.stages.time_range import Times
+
     try:
-        times = (arguments.get("since"), arguments.get("until"), arguments.get("time-format"))
-        return Question(*times, records is not None, start, most, last)
+        return Times(*given)
     except ValueError as error:
         raise UsageError(str(error)) from None
+
+
+def record_start(arguments: Arguments, rules: Rules) -> Query | None:
+    """It shares only the syntax of the patterns."""
+    if (records := arguments.get("records")) is None or records == _BY_TIME:
+        return None
+    from bwzip.search.pattern.query import Query
+
+    plain = rules.changed(invert=False, word=False, whole_line=False, ignore_case=False)
+    return Query(os.fsencode(records).split(b"\n"), plain)

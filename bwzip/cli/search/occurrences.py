@@ -8,7 +8,7 @@ from bwzip.cli import common, messages
 from bwzip.cli.options import Option
 from bwzip.cli.search import searching
 from bwzip.files.stream import Stream
-from bwzip.search.occurrences import Occurrences
+from bwzip.search.blocks.occurrences import Occurrences
 from bwzip.text.encodings import Decoding
 from bwzip.text.opening import Input
 from bwzip.text.ranges import decoded
@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterator, Sequence
 
     from bwzip.cli.options import Arguments
+    from bwzip.cluster.search import Workers
     from bwzip.text.block import TextBlock
 
     # The name of a FASTA record, if any, and a count and offsets as `Occurrences` gives them.
@@ -48,7 +49,7 @@ def find(arguments: Arguments, locating: bool) -> Iterator[Found]:
         search = Occurrences(os.fsencode(pattern), locating, cases)
     except ValueError as error:
         raise messages.UsageError(str(error)) from None
-    reading = searching.reading(arguments)
+    reading, workers = searching.reading(arguments), searching.workers(arguments)
     try:
         with searching.forgiving(name), Input(name, reading, searching.regular_output()) as file:
             searching.warn_if_packed(file)
@@ -58,16 +59,17 @@ def find(arguments: Arguments, locating: bool) -> Iterator[Found]:
                 yield from find_in_records(search, decoded(file.portions(), Decoding()))
             else:
                 on_workers = None if locating or cases else os.fsencode(pattern)
-                yield from ((None, *found) for found in _in_text(search, file, on_workers))
+                yield from ((None, *found) for found in _in_text(search, file, on_workers, workers))
     except OSError as error:
         raise searching.named(error, name) from None
     finally:
-        reading.close()
+        if workers:
+            workers.close()
     searching.show_stats(arguments, reading)
 
 
 def _in_text(
-    search: Occurrences, file: Input, string: bytes | None
+    search: Occurrences, file: Input, string: bytes | None, workers: Workers | None
 ) -> Iterator[tuple[int, Sequence[int]]]:
     """Only a plain `string` is counted on a cluster."""
     if not file.is_bwz:
@@ -80,8 +82,8 @@ def _in_text(
     first, blocks = peek(blocks, lambda _: 1, 1)
     if first and _may_be_fasta(first[0]):
         _warn_if_fasta(read_start(first, _SAMPLE_SIZE), file.name)
-    if file.stored and file.stored.workers and string:
-        yield file.stored.workers.count(file.stored, string), ()
+    if file.stored and file.stored.name and workers and string:
+        yield workers.count(file.stored, string), ()
         if file.stored.layout.damage:
             raise file.stored.layout.damage
     else:

@@ -17,6 +17,7 @@ from bwzip.text.reading import Reading
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bwzip.cli.options import Arguments
+    from bwzip.cluster.search import Workers
     from bwzip.text.opening import Input
 
 STRATEGY = Option(
@@ -32,14 +33,17 @@ SCHEDULER = Option("--scheduler", "search on the Dask cluster at ADDRESS", value
 
 
 def reading(arguments: Arguments) -> Reading:
-    """A verb that takes --scheduler must close it."""
     strategy = arguments.get("strategy") or AUTO
-    made = Reading(Planner(strategy), arguments.number("threads"), arguments.size("memory"))
-    if (address := arguments.get("scheduler")) is not None:
-        from bwzip.cluster.search import Workers
+    return Reading(Planner(strategy), arguments.number("threads"), arguments.size("memory"))
 
-        made.workers = Workers(address)
-    return made
+
+def workers(arguments: Arguments) -> Workers | None:
+    """The caller must close them."""
+    if (address := arguments.get("scheduler")) is None:
+        return None
+    from bwzip.cluster.search import Workers
+
+    return Workers(address)
 
 
 def decoding(arguments: Arguments) -> Decoding:

@@ -292,11 +292,11 @@ def _open(name: str, arguments: Arguments) -> OpenArchive:
     limits = (arguments.number("threads"), arguments.size("memory"))
     if name != "-":
         return open_archive(name, *limits)
-    from bwzip.archive.spool import spool
+    from bwzip.files.spool import spool_file
 
     if sys.stdin.isatty():
         raise UsageError("an archive is not read from a terminal")
-    return open_archive(spool(sources.open_stream("-")), *limits)
+    return open_archive(spool_file(sources.open_stream("-")), *limits)
 
 
 def _folder(arguments: Arguments, place: int | None = None) -> bytes:

@@ -6,8 +6,7 @@ import sys
 
 from bwzip.cli import common, messages
 from bwzip.cli.options import Arguments, Command, Option, parse_size
-from bwzip.cli.search import log_options, searching
-from bwzip.search.pattern.rules import Rules
+from bwzip.cli.search import grep_options, log_options, searching
 from bwzip.text import ranges
 from bwzip.text.opening import Input
 
@@ -17,13 +16,38 @@ if TYPE_CHECKING:
 
     from bwzip.text.reading import Reading
 
+
+def _as_in_grep(name: str, help: str = "") -> Option:
+    """One of grep's options, which cat has had since 1.2."""
+    rows = (row for row in grep_options.COMMAND.options if isinstance(row, Option))
+    row = next(row for row in rows if name in row.names)
+    names, help = " ".join(row.names), help or row.help
+    return Option(names, help, value=row.value, key=row.key, const=row.const, release=2)
+
+
+# With any of these, cat works by lines, as `grep ''` does.
+_BY_LINES = (
+    *log_options.TIMES,
+    _as_in_grep("--last", "only the last N lines of each file"),
+    _as_in_grep("-n"),
+    _as_in_grep("-H"),
+    _as_in_grep("--json"),
+    _as_in_grep("-r", "read the files in folders"),
+    _as_in_grep("--include", "read only files whose name matches"),
+    _as_in_grep("--exclude"),
+    _as_in_grep("--members", "read a zip, or a tar without a catalogue, by member"),
+)
+
 COMMAND = Command(
     "cat",
-    usage=("[--bytes START:STOP | --lines FIRST:LAST] FILE...",),
+    usage=("[--bytes START:STOP | --lines FIRST:LAST] FILE...", "[OPTIONS] FILE..."),
     description="""Print a part of the text, or all of it. Of a .bwz file only what the part needs
 is read. Either end of a range may be left out, and one that passes the end of the text stops there.
 
-Lines are those that grep numbers: a byte-order mark is dropped, and UTF-16 is printed as UTF-8.""",
+Lines are those that grep numbers: a byte-order mark is dropped, and UTF-16 is printed as UTF-8.
+
+With an option under "By lines", cat reads whatever grep reads, folders and archives too, and prints
+the lines that grep would for an empty pattern. It shows no names without -H.""",
     options=(
         Option(
             "--bytes", "bytes from START, counted from 0, up to but without STOP", value="RANGE"
@@ -33,17 +57,19 @@ Lines are those that grep numbers: a byte-order mark is dropped, and UTF-16 is p
             "lines FIRST to LAST, counted from 1; just line N; or =-N: for the last N",
             value="RANGE",
         ),
-        *log_options.TIMES,
         Option("-U --binary", "with --lines, give a byte-order mark no special meaning"),
         searching.ENCODING,
         searching.STRATEGY,
         searching.STATS,
         common.THREADS,
         searching.MEMORY,
+        "By lines",
+        *_BY_LINES,
     ),
     examples=(
         ("bwzip cat --lines 5000:5010 app.log.bwz", "eleven lines"),
         ("bwzip cat --bytes 1G: disk.img.bwz", "everything after the first GiB"),
+        ("bwzip cat -r --since 14:00 --until 14:05 logs/", "five minutes of every log"),
     ),
 )
 
@@ -51,8 +77,11 @@ Lines are those that grep numbers: a byte-order mark is dropped, and UTF-16 is p
 def run(arguments: Arguments) -> int:
     if arguments.all("bytes") and arguments.all("lines"):
         raise messages.UsageError("--bytes and --lines cannot be combined")
-    if log_options.has_times(arguments) and (arguments.all("bytes") or arguments.all("lines")):
-        raise messages.UsageError("a range of time cannot be combined with --bytes or --lines")
+    if by_lines := [row.names[-1] for row in _BY_LINES if arguments.all(row.key)]:
+        if arguments.all("bytes") or arguments.all("lines"):
+            what = "a range of time" if log_options.has_times(arguments) else by_lines[0]
+            raise messages.UsageError(f"{what} cannot be combined with --bytes or --lines")
+        return _print_lines(arguments)
     reading = searching.reading(arguments)
     status = messages.DONE
     for name in arguments.operands or ["-"]:
@@ -70,18 +99,23 @@ def run(arguments: Arguments) -> int:
     return status
 
 
+def _print_lines(arguments: Arguments) -> int:
+    from bwzip.cli.search import grep_request, job
+    from bwzip.search.request import AS_TEXT
+
+    request = grep_request.request(arguments, [b""], AS_TEXT)
+    sink = grep_request.sink(arguments, request, is_cat=True)
+    report = job.run(arguments, arguments.operands, request, sink)
+    return max(report.worst, messages.FAILED if report.met_unreadable else messages.DONE)
+
+
 def _read(name: str, arguments: Arguments, reading: Reading) -> Iterator[bytes]:
     by_lines = bool(arguments.all("lines"))
     first, stop = _range(arguments, "lines" if by_lines else "bytes")
     decoding = searching.decoding(arguments)
-    question = log_options.question(arguments, Rules())
     with searching.forgiving(name), Input(name, reading, searching.regular_output()) as file:
         searching.warn_if_packed(file)
-        if question:
-            from bwzip.search.logs.excerpt import lines_in_range
-
-            yield from lines_in_range(file, question, decoding)
-        elif first < 0:
+        if first < 0:
             yield from ranges.last_lines(file, -first, decoding)
         elif by_lines:
             yield from ranges.lines_of(file, first, stop, decoding)

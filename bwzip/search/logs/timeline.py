@@ -55,14 +55,12 @@ class Timeline:
             )
             raise NoTimesError(f"{problem} --time-format")
 
-    def stretches(self, text: StoredText) -> Iterator[tuple[int, int, int]]:
-        """(verdict, first block, stop). The lines of a MIXED one must come before the next."""
+    def stretches(self, text: StoredText) -> Iterator[tuple[int, range, bool | None]]:
+        """A verdict, its blocks, and whether the line before them is in range, if that is known."""
         verdicts = list(self._judge_blocks(text))
-        for verdict, group in groupby(range(len(verdicts)), lambda number: verdicts[number][0]):
+        for (verdict, is_inside), group in groupby(range(len(verdicts)), verdicts.__getitem__):
             numbers = list(group)
-            if verdict == MIXED:
-                self.is_inside = bool(verdicts[numbers[0]][1])
-            yield verdict, numbers[0], numbers[-1] + 1
+            yield verdict, range(numbers[0], numbers[-1] + 1), is_inside
 
     def _judge_blocks(self, text: StoredText) -> Iterator[tuple[int, bool | None]]:
         """Each block's verdict, and whether the line before it is in range, if that is known."""

@@ -13,7 +13,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Sequence
 
-    from bwzip.search.pattern.matcher import Matcher
+    from bwzip.search.pattern.matcher import LineTest, Matcher, Select
     from bwzip.search.pattern.needles import Clause, Needle
 
 MAX_PATTERN_BYTES = 32 << 20
@@ -42,7 +42,8 @@ _SPELLINGS_SHARED = 1024
 class Query:
     """Compiled patterns, of which a line must match any. Threads may share one; it pickles.
 
-    The line must also match each group in `all_of`, and none in `none_of`.
+    The line must also match each group in `all_of`, and none in `none_of`, and pass the `tests`.
+    `conditions` has all of those, each with whether a line must or must not pass it.
 
     Every selected line satisfies all the `clauses`. The first is the most promising, and `reach`
     is the size of its longest needle. If the query `is_exact`, each line that satisfies it is
@@ -64,26 +65,57 @@ class Query:
         self.is_ascii = all(map(bytes.isascii, every))
         self._others = (all_of, none_of)
         self.matcher, clauses = _compile(_decoded(self.patterns, rules), rules)
-        self.conditions: list[tuple[Matcher, bool]] = []
+        self.conditions: list[tuple[Select, bool]] = []
         for groups, is_wanted in (all_of, True), (none_of, False):
             for matcher, required in (_compile(_decoded(group, rules), rules) for group in groups):
-                self.conditions.append((matcher, is_wanted))
+                self.conditions.append((matcher.select, is_wanted))
                 clauses = clauses + required * is_wanted
+        self.tests: list[LineTest] = []
+        self.clauses: list[Clause] = []
+        self._added_clauses: list[Clause] = []
+        self._require(clauses)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        compiled = (self.patterns, self.rules, *self._others)
+        return _unpickle, (compiled, self.tests, self._added_clauses)
+
+    def narrowed(self, tests: Sequence[LineTest] = (), clauses: Sequence[Clause] = ()) -> Query:
+        """The same with more tests, and with more clauses that its lines are known to satisfy."""
+        if not (tests or clauses):
+            return self
+        copy = object.__new__(Query)
+        vars(copy).update(vars(self))
+        copy.tests = [*self.tests, *tests]
+        copy.conditions = self.conditions + [(test.select, True) for test in tests if test.select]
+        copy._added_clauses = [*self._added_clauses, *clauses]
+        copy._require([*clauses, *(clause for test in tests for clause in test.clauses)])
+        return copy
+
+    def _require(self, clauses: Sequence[Clause]) -> None:
+        rules = self.rules
+        # An index finds lines by what they hold, not by what they lack, and only lines with an LF.
+        self.reads_all = (
+            rules.invert or rules.eol != spans.LF or any(test.reads_all for test in self.tests)
+        )
         self.clauses = [
             [needle[-_MAX_NEEDLE_LENGTH:] for needle in clause]
-            for clause in clauses
-            if len(clause) <= _MAX_INDEXED_NEEDLES and not rules.invert and rules.eol == spans.LF
+            for clause in [*self.clauses, *clauses]
+            if len(clause) <= _MAX_INDEXED_NEEDLES and not self.reads_all
         ]
         self.reach = max(map(needles.max_size, self.clauses[0]), default=0) if self.clauses else 0
         self.is_exact = (
             isinstance(self.matcher, LiteralMatcher)
-            and not (rules.ignore_case or rules.word or rules.whole_line or self.conditions)
+            and not (rules.ignore_case or rules.word or rules.whole_line)
+            and not (self.conditions or self.tests or self._added_clauses)
             and 0 < self.reach < _MAX_NEEDLE_LENGTH
         )
         self._sieve: kernel.Literals | None = None
 
-    def __reduce__(self) -> tuple[object, ...]:
-        return Query, (self.patterns, self.rules, *self._others)
+    @property
+    def matches_every_line(self) -> bool:
+        """Whether the patterns leave it to the tests alone."""
+        has_others = any(self._others) or self.rules.invert
+        return isinstance(self.matcher, _EveryLine) and not has_others
 
     def without_conditions(self) -> Query:
         return Query(self.patterns, self.rules)
@@ -91,13 +123,23 @@ class Query:
     def select(self, text: bytes) -> bytes:
         """The spans of selected lines in a text of whole lines."""
         matching = self.matcher.select(text)
-        for matcher, is_wanted in self.conditions:
+        for select, is_wanted in self.conditions:
             lines = kernel.gather(text, matching)
-            found = matcher.select(lines)
+            found = select(lines)
             matching = kernel.scatter(
                 found if is_wanted else spans.invert(found, len(lines)), matching
             )
-        return spans.invert(matching, len(text)) if self.rules.invert else matching
+        selected = spans.invert(matching, len(text)) if self.rules.invert else matching
+        if self.tests and (barred := self.barred(text)):
+            return kernel.intersect(selected, spans.invert(barred, len(text)))
+        return selected
+
+    def barred(self, text: bytes) -> bytes:
+        """The spans of the lines that some test bars."""
+        allowed = spans.span(0, len(text))
+        for test in self.tests:
+            allowed = kernel.intersect(allowed, spans.invert(test.barred(text), len(text)))
+        return spans.invert(allowed, len(text))
 
     def sift(self, data: bytes) -> bytes:
         """The spans of lines that may hold a needle of the first clause. They need not be whole."""
@@ -106,6 +148,14 @@ class Query:
         if self._sieve is None:
             self._sieve = _make_sieve(self.clauses[0], self.rules.eol)
         return self._sieve.select(data)
+
+
+def _unpickle(
+    compiled: tuple[list[bytes], Rules, list[list[bytes]], list[list[bytes]]],
+    tests: list[LineTest],
+    clauses: list[Clause],
+) -> Query:
+    return Query(*compiled).narrowed(tests, clauses)
 
 
 class _EveryLine:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from bwzip.search.print.printer import Printer
+from bwzip.search.sinks.printer import Printer
 from bwzip.text.spans import kernel
 
 TYPE_CHECKING = False

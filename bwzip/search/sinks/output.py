@@ -5,7 +5,9 @@ from __future__ import annotations
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
-    from typing import Any
+
+    # A call that a `Recording` has held back: the name of a method, and its arguments.
+    Event = tuple[str, tuple[bytes | str, ...]]
 
 
 class Output:
@@ -23,20 +25,32 @@ class Output:
         self._say = say
         self._eager = eager
         self._has_group = False
+        self._owed = b""
 
     def write(self, data: bytes) -> None:
         try:
+            if self._owed:
+                self._write(self._owed)
+                self._owed = b""
             self._write(data)
             if self._eager:
                 self._flush()
         except OSError as error:
             raise OutputError(error) from None
 
+    def owe(self, data: bytes) -> None:
+        """Write this only if more follows."""
+        self._owed = data
+
     def begin_group(self, separator: bytes) -> None:
         """Separate a group of lines from the last one, in whichever file that was."""
         if self._has_group and separator:
             self.write(separator)
         self._has_group = True
+
+    def replay(self, events: list[Event]) -> None:
+        for method, arguments in events:
+            getattr(self, method)(*arguments)
 
     def say(self, message: str, name: str) -> None:
         try:
@@ -59,23 +73,23 @@ class FullError(Exception):
 
 
 class Recording(Output):
-    """Holds what a search prints that runs ahead, until it is that file's turn.
-
-    Each event is the name of a method, and its arguments.
-    """
+    """Holds what a search prints that runs ahead, until it is that file's turn."""
 
     def __init__(self, limit: int) -> None:
         self._room = limit
-        self.events: list[tuple[Any, ...]] = []
+        self.events: list[Event] = []
 
     def write(self, data: bytes) -> None:
         self._room -= len(data)
         if self._room < 0:
             raise FullError
-        self.events.append(("write", bytes(data)))
+        self.events.append(("write", (bytes(data),)))
+
+    def owe(self, data: bytes) -> None:
+        self.events.append(("owe", (data,)))
 
     def begin_group(self, separator: bytes) -> None:
-        self.events.append(("begin_group", separator))
+        self.events.append(("begin_group", (separator,)))
 
     def say(self, message: str, name: str) -> None:
-        self.events.append(("say", message, name))
+        self.events.append(("say", (message, name)))

@@ -27,24 +27,26 @@ class Context:
         self._eol = eol
         self._begin_group = begin_group
         self._show = show
-        self._held: list[tuple[Chunk, int, int]] = []  # unprinted ends of chunks: start, lines
+        # The unprinted ends of recent chunks, each with its start and its number of lines. They
+        # are printed if a line near the start of a later chunk is selected.
+        self._held: list[tuple[Chunk, int, int]] = []
         self._held_lines = 0
-        self.owed = 0  # lines of trailing context
-        self._next_line = -2  # the line that would follow the last chunk
-        self._unbroken = False  # whether the line before the held ones was printed
+        self._owed = 0  # The lines of trailing context that are still to be printed.
+        self._next_line: int | None = None  # The line that would follow the last chunk.
+        self._unbroken = False  # Whether the line before the held ones was printed.
 
     def take(self, chunk: Chunk) -> None:
         text, eol, needs = chunk.text, self._eol, self._needs
         if chunk.line != self._next_line:
-            self._held, self._held_lines, self.owed, self._unbroken = [], 0, 0, False
+            self._held, self._held_lines, self._owed, self._unbroken = [], 0, 0, False
         self._next_line = chunk.line_at(len(text), eol)
 
-        reach = (needs.before, needs.after, self.owed)
+        reach = (needs.before, needs.after, self._owed)
         shown = kernel.widen(text, chunk.selected, *reach, eol, chunk.all_places())
         if shown:
             if spans.first_start(shown) > 0:
                 self._begin_group()
-            elif not self.owed:
+            elif not self._owed:
                 self._print_held(
                     needs.before - text.count(eol, 0, spans.first_start(chunk.selected))
                 )
@@ -52,10 +54,10 @@ class Context:
             self._held, self._held_lines, self._unbroken = [], 0, True
 
         if chunk.selected:
-            self.owed = needs.after - text.count(eol, spans.last_stop(chunk.selected))
+            self._owed = needs.after - text.count(eol, spans.last_stop(chunk.selected))
         else:
-            self.owed -= self._next_line - chunk.line
-        self.owed = max(self.owed, 0)
+            self._owed -= self._next_line - chunk.line
+        self._owed = max(self._owed, 0)
         self._hold(chunk, spans.last_stop(shown) if shown else 0)
 
     def _hold(self, chunk: Chunk, start: int) -> None:

@@ -2,20 +2,21 @@
 
 from __future__ import annotations
 
-from bwzip.container import frames
-from bwzip.errors import BWZError
+from bwzip.search.blocks.visit import Visit, visit_all
 from bwzip.text.block import count_rows
 from bwzip.text.spans import LF, kernel
-from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
 
-    from bwzip.text.block import TextBlock
+    from bwzip.text.block import Rows, TextBlock
 
-# Up to this many bytes at a block's end are quicker to walk to twice than to wait for.
+# Up to this many bytes at a block's ends are read while its index is asked, which saves a slow
+# source a wait. More might take a decode, and only a few blocks should be decoded at once.
 _SHORT_REACH = 256
+
+_OFFSET_SIZE = 8
 
 # With no more ways to write a string than branches, the index finds exactly its occurrences.
 _MOST_BRANCHES = 4096
@@ -68,9 +69,15 @@ class Occurrences:
         self, blocks: Iterable[TextBlock], threads: int, breadth: int = 0, before: bytes = b""
     ) -> Iterator[tuple[int, Sequence[int]]]:
         """A slow source should have `breadth` indexes asked at once."""
-        if breadth:
-            blocks = ordered_map(self._fetch, blocks, breadth, 2 * breadth)
-        return self._join(ordered_map(self._search_block, blocks, threads), before)
+
+        def stretches() -> Iterator[_Matches | None]:
+            visits = (_OccurrenceVisit(block, self) for block in blocks)
+            for visit in visit_all(visits, threads, breadth):
+                if visit.error:
+                    raise visit.error
+                yield None if visit.is_lost else visit.matches
+
+        return self._join(stretches(), before)
 
     def in_portions(self, portions: Iterable[bytes]) -> Iterator[tuple[int, Sequence[int]]]:
         def stretches() -> Iterator[_Matches]:
@@ -127,45 +134,6 @@ class Occurrences:
     def _find(self, block: TextBlock) -> list[tuple[int, int]]:
         return block.index.find(self._cases or self._string, _MOST_BRANCHES)
 
-    def _fetch(self, block: TextBlock) -> TextBlock:
-        """The index keeps what it reads, so asking it now saves a wait later."""
-        try:
-            if self._may_ask(block):
-                self._find(block)
-                if self._reach <= _SHORT_REACH:
-                    self._ends(block)
-        except BWZError as error:
-            raise block.explain(error) from None
-        return block
-
-    def _search_block(self, block: TextBlock) -> _Matches | None:
-        if block.facts.kind == frames.GAP:
-            return None
-        try:
-            return self._ask_index(block) or self._scan(block.decode(), block.entry.text_offset)
-        except BWZError as error:
-            raise block.explain(error) from None
-        finally:
-            block.release()
-
-    def _ask_index(self, block: TextBlock) -> _Matches | None:
-        """None if it is cheaper to decode the block."""
-        if not self._may_ask(block):
-            return None
-        matches = _Matches(block.entry.text_offset)
-        rows = self._find(block)
-        matches.count = count_rows(rows)
-        if self._locating and rows:
-            steps = matches.count * block.steps_to_sample()
-            starts = block.walk(steps, block.index.locate, rows, len(self._string))
-            if starts is None:
-                return None
-            matches.starts = [matches.offset + start for start in starts]
-        block.reading.walked += bool(matches.starts)
-        block.reading.skipped += not matches.starts
-        matches.head, matches.tail = self._ends(block)
-        return matches
-
     def _ends(self, block: TextBlock) -> tuple[bytes, bytes]:
         """The bytes at each end that an occurrence may cross."""
         size = block.facts.text_size
@@ -173,3 +141,43 @@ class Occurrences:
         has_head = block.starts_mid_line or self._crosses_lines
         has_tail = block.runs_on or self._crosses_lines
         return block.extract(0, reach * has_head), block.extract(size - reach * has_tail, size)
+
+
+class _OccurrenceVisit(Visit):
+    def __init__(self, block: TextBlock, search: Occurrences) -> None:
+        super().__init__(block)
+        self._search = search
+        self.matches = _Matches(block.entry.text_offset)
+
+    def weight(self) -> int:
+        return _OFFSET_SIZE * len(self.matches.starts)
+
+    def ask(self) -> Rows | None:
+        search = self._search
+        if not search._may_ask(self.block):
+            return None
+        rows = search._find(self.block)
+        self.matches.count = count_rows(rows)
+        if search._reach <= _SHORT_REACH:
+            self._read_ends()
+        return rows if search._locating else []
+
+    def skip(self) -> None:
+        if self._search._reach > _SHORT_REACH:
+            self._read_ends()
+
+    def walk(self, rows: Rows) -> bool:
+        block, matches = self.block, self.matches
+        steps = matches.count * block.steps_to_sample()
+        starts = block.walk(steps, block.index.locate, rows, len(self._search._string))
+        if starts is None:
+            return False
+        matches.starts = [matches.offset + start for start in starts]
+        self.skip()
+        return True
+
+    def scan(self, text: bytes) -> None:
+        self.matches = self._search._scan(text, self.block.entry.text_offset)
+
+    def _read_ends(self) -> None:
+        self.matches.head, self.matches.tail = self._search._ends(self.block)

@@ -11,7 +11,9 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
-    from bwzip.search.print.output import Output
+    from bwzip.search.haystacks import Haystack
+    from bwzip.search.pattern.rules import Rules
+    from bwzip.search.sinks.output import Output
     from bwzip.text.chunks import Chunk
 
     Page = tuple[bytes, bytes, bytes, Iterable[bytes], bytes, int]
@@ -20,11 +22,15 @@ _DEFAULT_COLOURS = {"ms": "01;31", "mc": "01;31", "fn": "35", "ln": "32", "bn": 
 
 
 class Style:
-    """What is printed with each line. `colours` is None, or in the syntax of GREP_COLORS."""
+    """What is printed with each line. `colours` is None, or in the syntax of GREP_COLORS.
+
+    `names` is None if names are shown only for files that the user did not name singly.
+    """
 
     def __init__(
         self,
         *,
+        names: bool | None = None,
         numbers: bool = False,
         offsets: bool = False,
         only_matches: bool = False,
@@ -34,6 +40,7 @@ class Style:
         json: bool = False,
         spell_name: Callable[[str], bytes] = os.fsencode,
     ) -> None:
+        self.names = names
         self.numbers = numbers
         self.offsets = offsets
         self.only_matches = only_matches
@@ -80,18 +87,16 @@ def _parse_colours(setting: str) -> dict[str, str]:
 
 
 class Printer:
-    """Prints for one file. `encoding` is what its text was decoded from, if anything."""
+    """Prints for one haystack."""
 
-    def __init__(
-        self, output: Output, style: Style, name: str, with_name: bool, eol: int, inverted: bool
-    ) -> None:
-        self.encoding: str | None = None
+    def __init__(self, output: Output, style: Style, haystack: Haystack, rules: Rules) -> None:
+        self._encoding = haystack.encoding
         self._output = output
         self._style = style
-        self._name = style.spell_name(name)
-        self._with_name = with_name
-        self._eol = eol
-        self._swaps_colours = inverted and "rv" in style.colours
+        self._name = style.spell_name(haystack.name)
+        self._with_name = haystack.one_of_many if style.names is None else style.names
+        self._eol = rules.eol
+        self._swaps_colours = rules.invert and "rv" in style.colours
         separator = style.group_separator
         self._separator = b"" if separator is None else style.paint("se", separator) + b"\n"
         self._decorations = (self._decoration(selected=False), self._decoration(selected=True))
@@ -124,7 +129,7 @@ class Printer:
             style.only_matches,
             on_nul,
         )
-        if encoding := style.offsets and style.only_matches and self.encoding:
+        if encoding := style.offsets and style.only_matches and self._encoding:
             from bwzip.kernels.plain_lines import render
             from bwzip.text.chunks import stored_size
 
@@ -139,10 +144,10 @@ class Printer:
 
     def _page(self, chunk: Chunk, shown: bytes, matches: Iterable[bytes], offsets: bool) -> Page:
         places = chunk.all_places()
-        if offsets and self.encoding:
-            from bwzip.search.hits import stored_places
+        if offsets and self._encoding:
+            from bwzip.search.sinks.hits import stored_places
 
-            places = stored_places(chunk, shown, self.encoding, self._eol)
+            places = stored_places(chunk, shown, self._encoding, self._eol)
         return chunk.text, shown, chunk.selected, matches, places, self._eol
 
     def _head(self, mark: bytes) -> bytes:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, NamedTuple
 
 from bwzip.text.chunks import PLACE, stored_size
-from bwzip.text.spans import LF, kernel
+from bwzip.text.spans import LF, kernel, unpack
 
 if TYPE_CHECKING:
     from collections.abc import Iterator
@@ -26,6 +26,12 @@ def each_hit(chunk: Chunk, encoding: str | None) -> Iterator[Hit]:
     places = stored_places(chunk, chunk.selected, encoding, LF) if encoding else chunk.all_places()
     for at, line, offset in PLACE.iter_unpack(kernel.place_lines(text, chunk.selected, places, LF)):
         yield Hit(line + 1, offset, text[at : text.index(LF, at)])
+
+
+def each_record(chunk: Chunk, encoding: str | None) -> Iterator[list[Hit]]:
+    hits = each_hit(chunk, encoding)
+    for record in unpack(chunk.records or b""):
+        yield [next(hits) for _ in range(chunk.text.count(LF, *record))]
 
 
 def stored_places(chunk: Chunk, lines: bytes, encoding: str, eol: int) -> bytes:

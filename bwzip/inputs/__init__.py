@@ -1,0 +1,1 @@
+"""From names and open files to haystacks, through folders, layers and archives."""

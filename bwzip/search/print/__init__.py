@@ -1,1 +1,0 @@
-"""Where selected lines end up: counted, limited, given their context, and printed."""

@@ -1,0 +1,1 @@
+"""Where selected lines end up: printed, counted, tallied or collected."""

@@ -1,0 +1,1 @@
+"""The steps that select lines: patterns and filters, times, records and limits."""
