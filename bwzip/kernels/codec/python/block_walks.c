@@ -81,7 +81,7 @@ static Status locate_rows(Question *question, uint32_t size, Keyed **offsets, ui
     const Rows *ranges = question->ranges, *ranges_end = ranges + question->range_count;
     for (const Rows *rows = ranges; rows < ranges_end; rows++)
         *count += rows->stop - rows->first;
-    if (*count > MAX_WALKS)
+    if (*count > MAX_QUESTION_WALKS)
         return TOO_COSTLY;
     Spot *spots = malloc((*count + 1) * sizeof *spots), *spot = spots;
     *offsets = malloc((*count + 1) * sizeof **offsets);

@@ -32,7 +32,7 @@ typedef struct {
     uint32_t size, place_count;
 } Gathered;
 
-/* In both, the ranges are disjoint, and hold no more than MAX_WALKS rows. */
+/* In both, the ranges are disjoint, and hold no more than MAX_QUESTION_WALKS rows. */
 Status gather_lines(Stepper *stepper, const Rows *ranges, uint32_t range_count,
                     const LineRequest *request, Gathered *result);
 Status count_hit_lines(Stepper *stepper, const Rows *ranges, uint32_t range_count,

@@ -50,7 +50,10 @@ static Status locate_by_marks(Stepper *stepper, Spot *spots, Walk *walks, uint32
         rowmap_put(marks, spots[i].row, i);
     for (uint32_t k = 0; k <= index->head.sample_count; k++)
         rowmap_put(marks, index->samples[k].row, k | SAMPLE_BIT);
-    Route route = {GROW, NO_LIMIT, index->head.sample_interval, marks, NULL, NULL, 0};
+    Route route = {.direction = GROW,
+                   .max_newlines = ANY_NEWLINES,
+                   .max_size = index->head.sample_interval,
+                   .marks = marks};
     TRY(walk_all(stepper, &route, walks, count));
     for (Walk *walk = walks; walk < walks + count; walk++) {
         const RowEntry *mark = rowmap_entry(marks, walk->row);
@@ -123,8 +126,7 @@ static Status measure_stretches(Stepper *stepper, Spot *spots, uint32_t count, W
         for (uint32_t line = stretch.first_line; line < stretch.stop_line; line++)
             walk++->row = line;
     }
-    TRY(walk_all(stepper, &(Route){GROW, 0, NO_LIMIT, NULL, NULL, NULL, 0}, walks,
-                 (uint32_t)(walk - walks)));
+    TRY(walk_all(stepper, &(Route){.direction = GROW}, walks, (uint32_t)(walk - walks)));
     for (uint32_t first = 0; first < count; first = stretch.stop) {
         stretch = stretch_from(stepper->index, spots, first, count);
         TRY(place_stretch(stepper->head, stretch, walks, spots + first, spots + stretch.stop));
@@ -152,7 +154,7 @@ Status find_line_offsets(Stepper *stepper, Spot *spots, uint32_t count)
 static Status locate_by_lines(Stepper *stepper, Spot *spots, Walk *walks, uint32_t count,
                               Keyed *order, Spot *starts)
 {
-    TRY(walk_all(stepper, &(Route){SHRINK, 0, NO_LIMIT, NULL, NULL, NULL, 0}, walks, count));
+    TRY(walk_all(stepper, &(Route){.direction = SHRINK}, walks, count));
     for (uint32_t i = 0; i < count; i++) {
         if (!walks[i].at_edge)
             return MALFORMED;

@@ -1,55 +1,51 @@
-/* Walks along the text from many rows at once.
- *
- * Walks that start in adjoining rows are one walker for as long as they pass the same bytes, and
- * share the record of those bytes.
- */
+/* Walks along the text from many rows at once. A walk is a row of steps in one direction. */
 #ifndef BWZIP_WALKS_H
 #define BWZIP_WALKS_H
 
 #include "rowmap.h"
 #include "steps.h"
+#include "trails.h"
 
-#define MAX_WALKS (1u << 20)
-#define CELL_BYTES 12
-#define NO_LIMIT UINT32_MAX
+/* A question that needs more walks than this is answered sooner by decoding the block. */
+#define MAX_QUESTION_WALKS (1u << 20)
 
+/* The caller sets `row`, and walk_all() sets every field. */
 typedef struct {
-    uint32_t row;            /* where it starts, and afterwards where it ended */
-    uint32_t size, newlines; /* the bytes that it passed, and the LFs among them */
-    uint32_t cell;           /* the last of its trail */
-    bool at_edge;            /* it ended since no step led on */
+    uint32_t row;      /* where it starts, and afterwards where it ended */
+    uint32_t size;     /* the bytes that it passed */
+    uint32_t newlines; /* the LFs among them */
+    uint32_t trail;    /* its number in the route's trails, if there are any */
+    bool at_edge;      /* whether it ended because no step led on */
 } Walk;
 
-typedef struct {
-    uint32_t previous;
-    uint8_t bytes[CELL_BYTES];
-} Cell;
-
-/* Starts out zeroed, and the caller frees `cells`. */
-typedef struct {
-    Cell *cells;
-    uint32_t count, capacity;
-} Trails;
-
-/* A walk ends at an edge, before an LF once it has passed `max_newlines`, after `max_size` bytes,
- * or on stepping into a row that `marks` holds. */
+/* Where walks go, and where they stop. A route that has only its direction set leads to the end of
+ * the line: a walk stops at an edge, or just before an LF. */
 typedef struct {
     Direction direction;
-    uint32_t max_newlines, max_size;
-    const RowMap *marks; /* may be NULL */
-    Trails *trails;      /* NULL if the bytes are not wanted */
-    /* If not NULL: after `free_size` bytes, one that is 0 here is the last but one. */
+    Trails *trails;        /* where the bytes are recorded, or NULL if they are not wanted */
+    uint32_t max_newlines; /* how many LFs a walk may pass, or ANY_NEWLINES */
+    uint32_t max_size;     /* if not 0, a walk stops once it has passed so many bytes */
+    const RowMap *marks;   /* if not NULL, a walk stops on stepping into one of these rows */
+
+    /* If not NULL, this has a flag for each of the 256 bytes. A walk passes its first `free_size`
+     * bytes whatever they are. After those it passes the first byte whose flag is 0, then one byte
+     * more, and stops. */
     const uint8_t *allowed;
     uint32_t free_size;
 } Route;
 
-/* Allocates one more than `count`, or gives TOO_COSTLY if that is over MAX_WALKS. */
+#define ANY_NEWLINES UINT32_MAX
+
+/* Allocates one walk more than `count`, for callers that add one for a last line without LF. Gives
+ * TOO_COSTLY, and NULL, if `count` is over MAX_QUESTION_WALKS. */
 Status new_walks(uint64_t count, Walk **walks);
 
-/* TOO_COSTLY if the stepper's steps run out. */
+/* Gives TOO_COSTLY if the stepper's steps run out. It is quickest if the rows ascend. */
 Status walk_all(Stepper *stepper, const Route *route, Walk *walks, uint32_t count);
 
-/* Copies the bytes that a walk passed, in the order of the text. */
-void copy_trail(const Trails *trails, const Walk *walk, bool went_left, uint8_t *text);
+/* Allocates `text`, and writes there what each walk passed, with an LF after it. The caller frees
+ * it. This uses up the route's trails. */
+Status spell_walks(const Stepper *stepper, const Route *route, const Walk *walks, uint32_t count,
+                   uint8_t **text);
 
 #endif
