@@ -6,7 +6,7 @@ from bwzip.kernels import codec
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Callable
+    from collections.abc import Callable, Iterator
     from mmap import mmap
     from typing import Protocol, TypeAlias
 
@@ -21,6 +21,9 @@ if TYPE_CHECKING:
         def seek(self, offset: int, whence: int = 0, /) -> int: ...
 
         def tell(self) -> int: ...
+
+
+_PORTION_SIZE = 1 << 20
 
 
 class ByteSource:
@@ -58,6 +61,11 @@ class SourceReader:
         data = self._source.read(self.position, size) if size > 0 else b""
         self.position += len(data)
         return data
+
+
+def portions_of(source: ByteSource) -> Iterator[bytes]:
+    """All of the source, from front to back."""
+    return (source.read(at, _PORTION_SIZE) for at in range(0, source.size, _PORTION_SIZE))
 
 
 def read_fully(file: Readable, size: int) -> bytes:

@@ -4,15 +4,21 @@ from __future__ import annotations
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Iterable, Iterator
+    from collections.abc import Callable, Iterable, Iterator
+
+    Again = Callable[[], Iterable[bytes]]
 
 _GLIMPSE = 512
 
 
 class Stream:
-    """An error that `peek` meets is kept, and raised when reading gets there."""
+    """An error that `peek` meets is kept, and raised when reading gets there.
 
-    def __init__(self, portions: Iterable[bytes]) -> None:
+    If the bytes can be had a second time, `again` gives them from their start.
+    """
+
+    def __init__(self, portions: Iterable[bytes], again: Again | None = None) -> None:
+        self.again = again
         self.position = 0
         self._portions = iter(portions)
         self._portion = b""
@@ -21,16 +27,20 @@ class Stream:
 
     def peek(self, size: int) -> bytes:
         """Fewer bytes only at the end."""
-        try:
-            while len(self._portion) - self._at < size and (more := self._next()):
-                self._portion, self._at = self._portion[self._at :] + more, 0
-        except OSError as error:
-            self._error = error
+        if (missing := size - len(self._portion) + self._at) > 0:
+            parts = [self._portion[self._at :]]
+            try:
+                while missing > 0 and (more := self._next()):
+                    parts.append(more)
+                    missing -= len(more)
+            except OSError as error:
+                self._error = error
+            self._portion, self._at = b"".join(filter(None, parts)), 0
         return self._portion[self._at : self._at + size]
 
-    def at_hand(self) -> bytes:
-        """The next bytes that need no waiting for, up to a few."""
-        return self._portion[self._at : self._at + _GLIMPSE]
+    def at_hand(self, most: int = _GLIMPSE) -> bytes:
+        """The next bytes that need no waiting for."""
+        return self._portion[self._at : self._at + most]
 
     def read(self, size: int, /) -> bytes:
         """No more than is at hand, but nothing only at the end."""

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import os
 from bisect import bisect_left
+from functools import partial
 
 from bwzip.archive.catalogue import entries
 from bwzip.archive.catalogue.lookup import Catalogue
@@ -15,8 +16,9 @@ from bwzip.archive.text import TarText
 from bwzip.container import frames
 from bwzip.errors import BWZError
 from bwzip.files import formats
+from bwzip.files.zip.end import END_REACH
 from bwzip.search.blocks.lines import LostTextError
-from bwzip.search.blocks.signatures import compressed_starts
+from bwzip.search.blocks.signatures import compressed_places
 from bwzip.search.blocks.window import Window
 from bwzip.search.haystacks import Fault, Haystack, StreamHaystack
 from bwzip.search.members import MemberHaystack, SharedSearch, damaged_member
@@ -129,12 +131,27 @@ class _Members:
 
     def _layered_starts(self) -> list[int]:
         """Where the data of members starts that the index cannot see into."""
-        starts = set(compressed_starts(self._stored))
+        starts, zip_ends = set(), []
+        for offset, is_zip_end in compressed_places(self._stored):
+            if is_zip_end:
+                zip_ends.append(offset)
+            else:
+                starts.add(offset)
+        starts.update(self._members_ending_near(sorted(zip_ends)))
         for entry in self._all_entries() if self._descent.by_member else ():
             is_like_tar = entry.size % entries.RECORD == 0 and 0 < entry.first_nul < entries.RECORD
             if is_like_tar or (entry.size < formats.HEAD_SIZE and _has_suffix(entry)):
                 starts.add(entry.data_start)
         return sorted(starts)
+
+    def _members_ending_near(self, zip_ends: list[int]) -> Iterator[int]:
+        """Where the data of those members starts that may be zips with bytes in front."""
+        for page in {self._catalogue.page_at(offset) for offset in zip_ends}:
+            for entry in self._catalogue.entries_on(page):
+                stop = entry.data_start + entry.data_size
+                near = max(stop - END_REACH, entry.data_start)
+                if bisect_left(zip_ends, near) < bisect_left(zip_ends, stop):
+                    yield entry.data_start
 
     def _all_entries(self) -> Iterator[Entry]:
         for page in range(len(self._catalogue.pages)):
@@ -179,8 +196,9 @@ class _Members:
         from bwzip.inputs.layers import Layers
 
         layers = Layers.of(self._descent, self._label.name, request.decoding)
+        read = partial(self._stored.portions, entry.data_start, entry.data_start + entry.size)
         for name in self._names(entry):
-            data = Stream(self._stored.portions(entry.data_start, entry.data_start + entry.size))
+            data = Stream(read(), again=read)
             yield from layers.haystacks(self._label.of_member(name, entry.seconds), data, name)
 
     def _miss(self, way: Label, entry: Entry) -> Haystack | Fault:

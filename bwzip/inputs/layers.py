@@ -5,21 +5,25 @@ from __future__ import annotations
 from collections.abc import Callable, Generator, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
+from itertools import chain
 from typing import TYPE_CHECKING
 
 from bwzip.archive.tar.streamed import tar_members, watched_tar
 from bwzip.container import frames
+from bwzip.container.source import portions_of
 from bwzip.errors import BWZError, UnreadableError
 from bwzip.files import formats, sources
+from bwzip.files.member import Member
 from bwzip.files.stream import Stream
+from bwzip.files.zip import end
 from bwzip.search.haystacks import Fault, Haystack, Label, Notice, StreamHaystack
 from bwzip.text.encodings import Decoding
 from bwzip.text.joined import joined
+from bwzip.text.start import BINARY_WINDOW
 from bwzip.text.unpack import Unpacker
 
 if TYPE_CHECKING:
     from bwzip.container.source import ByteSource
-    from bwzip.files.member import Member
     from bwzip.inputs.descent import Descent
 
 MAX_DEPTH = 8
@@ -84,7 +88,7 @@ class Layers:
         )
         inner = replace(self, depth=self.depth + 1)
         if kind == formats.PLAIN and not is_tar:
-            yield label, stream.portions()
+            yield from inner._in_plain(label, stream, own_name, source)
         elif self.depth == MAX_DEPTH:
             raise BWZError(f"is nested more than {MAX_DEPTH} deep")
         elif kind in formats.UNREADABLE:
@@ -95,11 +99,39 @@ class Layers:
                 is_archive = frames.Header.parse(head).archive
                 inner = replace(inner, by_member=self.by_member or is_archive)
             unpacked = Stream(self._unpack(stream, kind, own_name))
+            if again := stream.again:
+                unpacked.again = lambda: self._unpack(Stream(again()), kind, own_name)
             yield from inner.texts(label, unpacked, formats.restored_name(own_name, (kind,)) or "")
         elif is_tar:
             yield from inner._in_tar(label, stream)
+        elif source:
+            yield from inner._in_zip(label, source)
         else:
-            yield from inner._in_zip(label, stream, source)
+            from bwzip.files.zip.reader import held
+
+            with held(stream.portions()) as copy:
+                yield from inner._in_zip(label, copy)
+
+    def _in_plain(
+        self, label: Label, stream: Stream, own_name: str, source: ByteSource | None
+    ) -> Iterator[Text]:
+        """What starts as no known format is a text, unless it is a zip with bytes in front."""
+        if self.decoding is None:
+            yield label, stream.portions()
+        elif self.depth > MAX_DEPTH:
+            yield label, end.watched_for_zip(stream.portions())
+        elif source and end.ends_as_zip(source):
+            yield from self._in_zip(label, source)
+        elif end.may_lead_to_zip(stream, own_name):
+            from bwzip.files.zip.reader import held
+
+            with held(stream.portions()) as copy:
+                if end.ends_as_zip(copy):
+                    yield from self._in_zip(label, copy)
+                else:
+                    yield label, portions_of(copy)
+        else:
+            yield label, end.watched_for_zip(stream.portions())
 
     def _in_tar(self, label: Label, stream: Stream) -> Iterator[Text]:
         def notice(message: str, member: str) -> None:
@@ -110,24 +142,31 @@ class Layers:
         else:
             yield label, watched_tar(stream, partial(self._notice, label, COMPRESSED_MEMBERS))
 
-    def _in_zip(self, label: Label, stream: Stream, source: ByteSource | None) -> Iterator[Text]:
+    def _in_zip(self, label: Label, source: ByteSource) -> Iterator[Text]:
         from bwzip.files.zip import reader
 
-        if source:
-            members = reader.zip_members(source, self.memory)
-        else:
-            members = reader.piped_zip_members(stream.portions(), self.memory)
+        members: Iterable[Member] = reader.zip_members(source, self.memory)
+        # What stands in front is searched too, as it would be if the file were not seen as a zip.
+        if front := reader.zip_front(source):
+            stream = Stream(front)
+            if self.by_member or 0 in stream.peek(BINARY_WINDOW):
+                aside = Label(label.name, label.mtime, label.one_of_many or self.by_member)
+                aside.is_aside = True
+                yield aside, stream.portions()
+            else:  # Coming last, it leaves the members' lines their numbers.
+                members = chain(members, [Member(label.name, None, stream.portions())])
         if self.by_member:
             yield from self._each(label, (each for each in members if self.takes(each.name)))
             return
-        mtime = (source and reader.zip_mtime(source)) or label.mtime
         text = joined(members, self.decoding, partial(self._notice, label, COMPRESSED_MEMBERS))
-        yield Label(label.name, mtime, label.one_of_many), text
+        yield Label(label.name, reader.zip_mtime(source) or label.mtime, label.one_of_many), text
 
     def _each(self, label: Label, members: Iterable[Member]) -> Iterator[Text]:
         for member in members:
             way = label.of_member(member.name, member.mtime)
-            yield from self._texts_or_faults(way, Stream(member.portions), member.name)
+            yield from self._texts_or_faults(
+                way, Stream(member.portions, member.again), member.name
+            )
 
     def _texts_or_faults(
         self, label: Label, stream: Stream, own_name: str, source: ByteSource | None = None

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 from bwzip.container import frames
+from bwzip.container.source import ByteSource, portions_of
 from bwzip.errors import BWZError
 from bwzip.files import formats, sources
+from bwzip.files.zip import end
 from bwzip.search.haystacks import (
     Fault,
     Haystack,
@@ -19,8 +21,9 @@ from bwzip.text.stored import StoredText
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator
+    from collections.abc import Generator, Iterator
 
+    from bwzip.files.stream import Again, Stream
     from bwzip.inputs.descent import Descent, Target
     from bwzip.search.needs import Needs
     from bwzip.search.request import Request
@@ -88,7 +91,7 @@ def _in_stream(
     """Unpack the outer layer, and look at what comes out."""
     from bwzip.files.stream import Stream
 
-    stream, threads = Stream(file.portions()), file.scan_threads()
+    stream, threads = Stream(file.portions(), _rereading(file, descent)), file.scan_threads()
     own_name = file.name
     if is_packed := file.format in ("bwz", *formats.FOREIGN):
         own_name = formats.restored_name(own_name, (file.format,)) or ""
@@ -96,14 +99,54 @@ def _in_stream(
     if 0 in head or not file.is_live:  # A live log's first line must not wait for more.
         head = stream.peek(formats.TAR_HEAD_SIZE)
     kind = formats.identify(head[: formats.HEAD_SIZE], own_name)
-    if kind != formats.PLAIN or formats.is_tar(head, own_name):
+    source = None if is_packed else file.source
+    if file.stored and not file.stored.layout.damage:
+        source = _TextSource(file.stored)
+    is_text = kind == formats.PLAIN and not formats.is_tar(head, own_name)
+    if not is_text or _may_be_zip(file, stream, own_name, source):
         from bwzip.inputs.layers import Layers
 
         layers = Layers.of(descent, label.name, request.decoding)
-        source = None if is_packed else file.source
         yield from layers.haystacks(label, stream, own_name, threads, source)
     elif not only_members:
-        yield StreamHaystack(label, stream.portions(), request.decoding, threads, file.is_live)
+        portions = end.watched_for_zip(stream.portions())
+        yield StreamHaystack(label, portions, request.decoding, threads, file.is_live)
+
+
+def _rereading(file: Input, descent: Descent) -> Again | None:
+    """How to get what `file.portions()` gives a second time, unless the file is a pipe."""
+    if not (source := file.source):
+        return None
+
+    def reread() -> Iterator[bytes]:
+        from bwzip.files.stream import Stream
+        from bwzip.text.unpack import Unpacker
+
+        kinds, reading = ("bwz", *formats.FOREIGN, formats.PLAIN), descent.reading
+        stored = Stream(portions_of(source))
+        return Unpacker(stored, kinds, reading.threads, reading.memory, name=file.name).portions()
+
+    return reread
+
+
+def _may_be_zip(file: Input, stream: Stream, own_name: str, source: ByteSource | None) -> bool:
+    """Whether a text may be a zip with bytes in front. To look at a URL's end is slow."""
+    if file.stored:
+        return _ends_as_zip(file.stored)
+    if source and not source.breadth:
+        return end.ends_as_zip(source)
+    return end.may_lead_to_zip(stream, own_name, file.is_live)
+
+
+class _TextSource(ByteSource):
+    """The text of a .bwz, for a zip that is read where it lies in it."""
+
+    def __init__(self, stored: StoredText) -> None:
+        self._stored = stored
+        self.size = stored.size
+
+    def read(self, offset: int, size: int) -> bytes:
+        return self._stored.extract(min(offset, self.size), min(offset + size, self.size))
 
 
 def _in_archive(
@@ -134,10 +177,31 @@ def _is_bwz_of_text(file: Input, by_member: bool) -> bool:
     facts = stored.layout.blocks[0].facts
     may_be_tar = by_member and 0 <= facts.first_nul < formats.TAR_HEAD_SIZE
     may_be_packed = facts.flags & frames.NOT_UTF8 or 0 <= facts.first_nul < formats.HEAD_SIZE
+    if _ends_as_zip(stored):
+        return False
     if not (may_be_tar or may_be_packed):
         return True
     head = _start_of(stored, formats.TAR_HEAD_SIZE if may_be_tar else formats.HEAD_SIZE)
     return formats.identify(head[: formats.HEAD_SIZE]) == formats.PLAIN and not formats.is_tar(head)
+
+
+def _ends_as_zip(stored: StoredText) -> bool:
+    """Whether the text is a zip, with bytes in front or without. The index rules most texts out."""
+    if stored.layout.damage or not stored.layout.blocks:
+        return False
+    facts = stored.layout.blocks[-1].facts
+    if facts.first_nul == frames.NO_NUL or not facts.flags & frames.NOT_UTF8:
+        return False
+    from bwzip.search.blocks.signatures import has_zip_end
+
+    try:
+        if not has_zip_end(stored) or formats.is_tar(stored.extract(0, formats.TAR_HEAD_SIZE)):
+            return False
+        return end.ends_as_zip(_TextSource(stored))
+    except BWZError:
+        return False  # The search itself tells of damage.
+    finally:
+        stored.release()
 
 
 def _has_compressed_member(stored: StoredText) -> bool:
@@ -145,9 +209,9 @@ def _has_compressed_member(stored: StoredText) -> bool:
     blocks = stored.layout.blocks
     if not (blocks and 0 < blocks[0].facts.first_nul < formats.TAR_HEAD_SIZE):
         return False
-    from bwzip.search.blocks.signatures import compressed_starts
+    from bwzip.search.blocks.signatures import compressed_places
 
-    is_found = any(compressed_starts(stored))
+    is_found = any(not is_zip_end for _, is_zip_end in compressed_places(stored))
     return is_found and formats.is_tar(_start_of(stored, formats.TAR_HEAD_SIZE))
 
 

@@ -63,15 +63,17 @@ class Fault:
 class Label:
     """What an input is called, and when it last changed, which gives a year to stamps without one.
 
-    It is `one_of_many` unless the user named this file alone.
+    It is `one_of_many` unless the user named this file alone. It `is_aside` if it is no file, but
+    the bytes in front of a zip, of which nothing is said unless they match.
     """
 
-    __slots__ = ("mtime", "name", "one_of_many")
+    __slots__ = ("is_aside", "mtime", "name", "one_of_many")
 
     def __init__(self, name: str, mtime: float | None = None, one_of_many: bool = False) -> None:
         self.name = name
         self.mtime = mtime
         self.one_of_many = one_of_many
+        self.is_aside = False
 
     def of_member(self, member: str, mtime: float | None) -> Label:
         return Label(f"{self.name}:{member}", self.mtime if mtime is None else mtime, True)
@@ -96,6 +98,7 @@ class Haystack:
 
     def __init__(self, label: Label) -> None:
         self.name, self.mtime, self.one_of_many = label.name, label.mtime, label.one_of_many
+        self.is_aside = label.is_aside
 
     def window_for(self, query: Query) -> Window | None:
         """The window, if its index serves this query. An index knows only lines that end in LF."""

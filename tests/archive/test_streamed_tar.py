@@ -32,7 +32,7 @@ TAR = make_tar()
 
 
 def members(names, notice=None, again=None, tar=TAR):
-    found = streamed.tar_members(Stream([tar]), lambda name: name in names, notice, again)
+    found = streamed.tar_members(Stream([tar], again), lambda name: name in names, notice)
     return ((member.name, member.mtime, b"".join(member.portions)) for member in found)
 
 
@@ -42,7 +42,7 @@ def test_hard_links_get_their_data_from_another_pass(monkeypatch, held_size, pas
     opened = []
 
     def again():
-        opened.append(Stream([TAR]))
+        opened.append([TAR])
         return opened[-1]
 
     assert list(members("a", again=again)) == [("a", 0, b"old"), ("a", 3, b"new")] and not opened
@@ -52,7 +52,7 @@ def test_hard_links_get_their_data_from_another_pass(monkeypatch, held_size, pas
 
 
 def test_links_before_a_cut_are_still_read():
-    found = members("b", again=lambda: Stream([TAR[:2100]]), tar=TAR[:2100])
+    found = members("b", again=lambda: [TAR[:2100]], tar=TAR[:2100])
     assert next(found) == ("b", 1, b"old")
     with pytest.raises(TruncatedError):
         next(found)

@@ -111,8 +111,8 @@ def test_names_bytes_and_times_of_each_tool(tmp_path, tool):
 def test_each_way_of_python(method, kind, wide):
     data = by_python(method=method, file=kind(), wide=wide)
     assert read(data) == FILES
-    piped = reader.piped_zip_members(data[at : at + 999] for at in range(0, len(data), 999))
-    assert {member.name: b"".join(member.portions) for member in piped} == FILES
+    with reader.held(data[at : at + 999] for at in range(0, len(data), 999)) as source:
+        assert {each.name: b"".join(each.portions) for each in reader.zip_members(source)} == FILES
     # Without its directory, it is read by the headers of its members.
     found, fault = read_until_fault(data[: data.index(b"PK\1\2", len(data) - 500) + 3])
     assert found == {name: text for name, text in FILES.items() if text}

@@ -1,7 +1,10 @@
 """The files in a tar that can only be read from front to back, as one inside a .gz."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING
 
 from bwzip.archive.catalogue import entries
 from bwzip.archive.catalogue.entries import Entry
@@ -13,6 +16,9 @@ from bwzip.files import formats
 from bwzip.files.member import Member
 from bwzip.files.stream import Stream
 
+if TYPE_CHECKING:
+    from bwzip.files.stream import Again
+
 _PORTION_SIZE = 1 << 20
 # A file up to this size is kept in memory for its several hard links. A larger one is read again.
 _HELD_SIZE = 16 << 20
@@ -22,25 +28,24 @@ def tar_members(
     stream: Stream,
     takes: Callable[[str], bool],
     notice: Callable[[str, str], None],
-    again: Callable[[], Stream] | None = None,
 ) -> Iterator[Member]:
     """The files whose names `takes` accepts.
 
     A hard link has no data of its own, and that of its target has gone by. So links come last, from
-    a further pass over what `again` opens. Without that, a link is not read: `notice` is given a
-    message and its name if its target was taken, and otherwise reading it raises.
+    a further pass over the stream. If that cannot be had again, a link is not read: `notice` is
+    given a message and its name if its target was taken, and otherwise reading it raises.
     """
     # For each name so far: where the header of its data is, and whether that data was taken.
     holders: dict[bytes, tuple[int, bool]] = {}
     links: dict[int, list[Entry]] = {}
-    fault = None
+    again, fault = stream.again, None
     try:
         for entry, portions in _walk(stream):
             name = os.fsdecode(entry.name)
             if entry.has_content:
                 holders[entry.key] = entry.offset, takes(name)
                 if holders[entry.key][1]:
-                    yield _member(entry, portions)
+                    yield _member(entry, portions, _rereading(again, entry))
             elif entry.kind != entries.HARD_LINK:
                 holders.pop(entry.key, None)
             elif holder := holders.get(entries.key_of(entry.link)):
@@ -56,7 +61,7 @@ def tar_members(
     except BWZError as error:
         fault = error
     while again and links:
-        yield from _linked_members(again(), links)
+        yield from _linked_members(again, links)
     if fault:
         raise fault
 
@@ -132,15 +137,15 @@ def _walk(stream: Stream) -> Iterator[tuple[Entry, Iterator[bytes]]]:
         raise _cut_short()
 
 
-def _linked_members(stream: Stream, links: dict[int, list[Entry]]) -> Iterator[Member]:
+def _linked_members(again: Again, links: dict[int, list[Entry]]) -> Iterator[Member]:
     """One pass for the `links`, listed by their target's offset and removed when done."""
     last = max(links)
-    for entry, portions in _walk(stream):
+    for entry, portions in _walk(Stream(again())):
         if len(waiting := links.get(entry.offset, [])) > 1 and entry.size <= _HELD_SIZE:
             held = list(portions)
-            yield from (_member(link, held) for link in links.pop(entry.offset))
+            yield from (_member(link, held, held.copy) for link in links.pop(entry.offset))
         elif waiting:
-            yield _member(waiting.pop(0), portions)
+            yield _member(waiting.pop(0), portions, _rereading(again, entry))
             if not waiting:
                 del links[entry.offset]
         if entry.offset == last:
@@ -148,8 +153,22 @@ def _linked_members(stream: Stream, links: dict[int, list[Entry]]) -> Iterator[M
     raise BWZError("the tar has changed while it was being read")
 
 
-def _member(entry: Entry, portions: Iterable[bytes]) -> Member:
-    return Member(os.fsdecode(entry.name), entry.seconds, portions)
+def _rereading(again: Again | None, wanted: Entry) -> Again | None:
+    """How to read one member a second time, as the links of a tar within this tar need."""
+    if again is None:
+        return None
+
+    def reread() -> Iterator[bytes]:
+        for entry, portions in _walk(Stream(again())):
+            if entry.offset == wanted.offset:
+                yield from portions
+                return
+
+    return reread
+
+
+def _member(entry: Entry, portions: Iterable[bytes], again: Again | None = None) -> Member:
+    return Member(os.fsdecode(entry.name), entry.seconds, portions, again)
 
 
 def _unread_link() -> Iterator[bytes]:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator
 
     from bwzip.container.source import ByteSource
+    from bwzip.files.stream import Stream
 
 LOCAL_MAGIC = b"PK\x03\x04"
 CENTRAL_MAGIC = b"PK\x01\x02"
@@ -20,12 +21,19 @@ END_MAGIC = b"PK\x05\x06"
 ZIP64_END_MAGIC = b"PK\x06\x06"
 ZIP64_LOCATOR_MAGIC = b"PK\x06\x07"
 
+# How zips with bytes in front usually start, and what they are called.
+_PROGRAM_MAGICS = (b"#!", b"MZ", b"\x7fELF")
+_SUFFIXES = (".zip", ".jar", ".war", ".pyz", ".crx")
+
 END_SIZE = 22
 ZIP64_LOCATOR_SIZE = 20
 _ZIP64_END_SIZE = 56
 
 # How far from the end of the file the record is looked for: it has a comment of up to 64 KiB.
-_REACH = END_SIZE + 0xFFFF
+END_REACH = END_SIZE + 0xFFFF
+# How much of a stream's start is looked through for a zip's first header.
+_LONGEST_FRONT = 1 << 20
+_SHORT_STREAM = 32 << 10
 
 
 class End:
@@ -56,7 +64,7 @@ def number(record: bytes, at: int, size: int) -> int:
 
 def find_end(source: ByteSource) -> End | None:
     """The last record that leads to a directory. The magic alone may be part of a comment."""
-    start = max(source.size - _REACH, 0)
+    start = max(source.size - END_REACH, 0)
     tail = source.read(start, source.size - start)
     for at in _candidates(tail):
         if end := _confirmed(source, tail[at : at + END_SIZE], start + at):
@@ -70,14 +78,26 @@ def ends_as_zip(source: ByteSource) -> bool:
     return end is not None and end.count > 0
 
 
+def may_lead_to_zip(stream: Stream, name: str, is_live: bool = False) -> bool:
+    """Whether a stream is worth keeping, to see if it `ends_as_zip`. Nothing is taken from it.
+
+    Keeping a long one takes disk space, so its name or its first bytes must suggest a zip.
+    """
+    is_likely = name.lower().endswith(_SUFFIXES) or stream.at_hand().startswith(_PROGRAM_MAGICS)
+    size = _LONGEST_FRONT if is_likely else _SHORT_STREAM
+    start = stream.at_hand(size) if is_live else stream.peek(size)
+    is_short = not is_live and len(start) < size
+    return (is_likely or is_short) and LOCAL_MAGIC[-1] in start and LOCAL_MAGIC in start
+
+
 def watched_for_zip(portions: Iterable[bytes]) -> Iterator[bytes]:
     """The same portions. After the last, it raises if they ended with a zip's members."""
     tail, size = b"", 0
     for portion in portions:
         size += len(portion)
-        tail = portion if len(portion) >= _REACH else tail[-_REACH:] + portion
+        tail = portion if len(portion) >= END_REACH else tail[-END_REACH:] + portion
         yield portion
-    tail = tail[-_REACH:]
+    tail = tail[-END_REACH:]
     for at in _candidates(tail):
         end = End(tail[at : at + END_SIZE], at)
         # The directory may have gone by, so the record must be last to be believed.

@@ -1,7 +1,8 @@
 """The members of a zip, from a file, a URL or a pipe."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from functools import partial
 
 from bwzip.container.source import ByteSource
 from bwzip.errors import BWZError, UnreadableError
@@ -27,14 +28,21 @@ _HELD_SIZE = 16 << 20
 def zip_members(source: ByteSource, memory: int | None = None) -> Iterator[Member]:
     """The files of a zip, read where they lie. What is wrong with the zip as a whole is raised."""
     ahead = _ReadAhead(source)
+
+    def unpack(entry: entries.Entry) -> Iterator[bytes]:
+        return methods.unpack(entry, Stream(_packed_data(source, ahead, entry)), memory)
+
     for entry in _entries(source):
         if not entry.is_folder:
-            packed = Stream(_packed_data(source, ahead, entry))
-            yield Member(entry.name, entry.mtime, methods.unpack(entry, packed, memory))
+            yield Member(entry.name, entry.mtime, unpack(entry), partial(unpack, entry))
 
 
-def piped_zip_members(portions: Iterable[bytes], memory: int | None = None) -> Iterator[Member]:
-    """The same for a zip that can only be read forwards. It is kept, as its directory is last."""
+@contextmanager
+def held(portions: Iterable[bytes]) -> Iterator[ByteSource]:
+    """A zip that can only be read forwards, made seekable, since its directory comes last.
+
+    Damage to an outer layer is raised on leaving, so the members before it can still be read.
+    """
     from tempfile import SpooledTemporaryFile
 
     with SpooledTemporaryFile(_HELD_SIZE) as copy:
@@ -43,9 +51,9 @@ def piped_zip_members(portions: Iterable[bytes], memory: int | None = None) -> I
             for portion in portions:  # `writelines` would hold all of it before it spills.
                 copy.write(portion)
         except BWZError as error:
-            fault = error  # It is of an outer layer, and the members before it can still be read.
+            fault = error
         try:
-            yield from zip_members(FileObjectSource(copy), memory)
+            yield FileObjectSource(copy)
         except BWZError as error:
             raise fault or error from None
         if fault:

@@ -50,7 +50,7 @@ class Counts(PrintingSink):
         super().__init__(request, output, style, Needs(AMOUNT, misses=True))
 
     def open(self, haystack: Haystack) -> Intake:
-        return _Summary(self, lambda found: self.printer(haystack).count(found))
+        return _Summary(self, haystack, lambda found: self.printer(haystack).count(found))
 
 
 class Names(PrintingSink):
@@ -64,18 +64,19 @@ class Names(PrintingSink):
             if bool(found) != self.needs.misses:
                 self.printer(haystack).name()
 
-        return _Summary(self, sum_up)
+        return _Summary(self, haystack, sum_up)
 
 
 class _Summary(Intake):
     """Counts, and calls `sum_up` at the end. "None" is never said of what was not all read."""
 
-    def __init__(self, sink: Sink, sum_up: Callable[[int], None]) -> None:
+    def __init__(self, sink: Sink, haystack: Haystack, sum_up: Callable[[int], None]) -> None:
         super().__init__(sink.needs, sink.request.eol)
         self._sum_up = sum_up
+        self._is_aside = haystack.is_aside
 
     def close(self, is_whole: bool) -> None:
-        if self.found or is_whole:
+        if self.found or (is_whole and not self._is_aside):
             self._sum_up(self.found)
 
 
