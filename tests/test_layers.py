@@ -15,8 +15,8 @@ LAYERS = (
 ).split()
 # The same within these folders. Every module there must have its place.
 PARTS = {
-    "search": "merge run sinks members request stages logs haystacks fasta blocks planner pattern"
-    " needs",
+    "search": "merge run sinks members request stages logs fields haystacks fasta blocks"
+    " planner pattern needs",
     "inputs": "opening archives layers targets globs descent",
 }
 

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     from bwzip.search.haystacks import Haystack
     from bwzip.search.logs.times import Moment
     from bwzip.search.sinks.base import Sink
+    from bwzip.search.stages.base import LineFilter
     from bwzip.text.chunks import Chunk
 
     Pattern = str | Bytes
@@ -50,6 +51,7 @@ class Options(TypedDict, total=False):
     encoding: str | None
     all_of: Patterns
     none_of: Patterns
+    where: Patterns
     since: Moment
     until: Moment
     time_format: str | None
@@ -65,6 +67,7 @@ def request_of(
     encoding: str | None = None,
     all_of: Patterns = (),
     none_of: Patterns = (),
+    where: Patterns = (),
     since: Moment = None,
     until: Moment = None,
     time_format: str | None = None,
@@ -80,7 +83,12 @@ def request_of(
         from bwzip.search.stages.time_range import Times
 
         times = Times(since=since, until=until, time_format=time_format)
-    return Request(query, decoding=Decoding(encoding), times=times, last=last)
+    filters: tuple[LineFilter, ...] = ()
+    if tests := [test for (test,) in _each(where)]:
+        from bwzip.search.fields.filter import FieldFilter
+
+        filters = (FieldFilter(tests, (), rules),)
+    return Request(query, decoding=Decoding(encoding), filters=filters, times=times, last=last)
 
 
 def request_of_records(

@@ -21,7 +21,7 @@ from bwzip.text.stored import StoredText
 from bwzip.threads import Turns
 
 if TYPE_CHECKING:
-    from collections.abc import Iterator, Sequence
+    from collections.abc import Iterable, Iterator, Sequence
 
     from bwzip.container.source import Bytes, Seekable
     from bwzip.files.sources import StorageOptions
@@ -114,9 +114,9 @@ class Searcher:
         """The lines that match a Perl-style pattern, or a `fixed` string, in order.
 
         Each has `line_number` (from 1), `offset` (of its start) and `line` (bytes, without the LF).
-        A line must also match `all_of`, match `none_of` nowhere, and have a time from `since` up to
-        `until`. Of those, only the `last` few are given. A bad argument raises `ValueError` at
-        once.
+        A line must also match `all_of`, match `none_of` nowhere, pass the tests of its fields in
+        `where`, and have a time from `since` up to `until`. Of those, only the `last` few are
+        given. A bad argument raises `ValueError` at once.
         """
         found = asking.hits(asking.request_of(pattern, **options), *self._input())
         return self._while_open(hit for _, hit in found)
@@ -141,6 +141,26 @@ class Searcher:
         if options.get("invert"):
             raise ValueError("the lines of an inverted search hold no matches to count")
         sink = Top(asking.request_of(pattern, **options), asking.NO_OUTPUT, limit)
+        asking.fill(sink, *self._input())
+        return sink.rows()
+
+    @takes_options
+    def count_by(
+        self,
+        fields: str | bytes | Iterable[str | bytes],
+        pattern: str | Bytes = "",
+        *,
+        limit: int | None = None,
+        **options: Unpack[Options],
+    ) -> list[tuple[bytes | tuple[bytes, ...], int]]:
+        """The values of a field in the lines that `grep` would give, with counts, commonest first.
+
+        Several fields, as a list or parted by commas, give tuples of values. A missing value is
+        empty. If no line has some field, that raises `ValueError`.
+        """
+        from bwzip.api.grouping import count_by_sink
+
+        sink = count_by_sink(fields, asking.request_of(pattern, **options), limit)
         asking.fill(sink, *self._input())
         return sink.rows()
 

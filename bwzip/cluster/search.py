@@ -10,7 +10,7 @@ from __future__ import annotations
 import hashlib
 import os
 import warnings
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, Unpack
@@ -66,6 +66,26 @@ def grep(
             yield from (hit for _, hit in asking.hits(request, Target("", text=text), descent))
 
     return hits()
+
+
+@takes_options
+def count_by(
+    path: str | os.PathLike[str],
+    fields: str | bytes | Iterable[str | bytes],
+    pattern: str | Bytes = "",
+    *,
+    limit: int | None = None,
+    client: Scheduler = None,
+    storage_options: StorageOptions = None,
+    **options: Unpack[Options],
+) -> list[tuple[bytes | tuple[bytes, ...], int]]:
+    """What `Searcher(path).count_by(fields, ...)` gives. The workers select the lines."""
+    from bwzip.api.grouping import count_by_sink
+
+    sink = count_by_sink(fields, asking.request_of(pattern, **options), limit)
+    with _spread(path, client, storage_options) as (text, workers):
+        asking.fill(sink, Target("", text=text), Descent(text.reading, workers=workers))
+    return sink.rows()
 
 
 def count(

@@ -1,7 +1,8 @@
 """The block codec: the C kernels where they were built, otherwise the reference.
 
 `codec` is one of two modules with the same contents, which `_codec.pyi` describes. So are `lines`
-and `logs`, with `_lines.pyi` and `_logs.pyi`.
+and `logs`, with `_lines.pyi` and `_logs.pyi`. Few searches need `_fields.pyi`, so
+`search/fields/kernel.py` makes the same choice for that.
 """
 
 import os

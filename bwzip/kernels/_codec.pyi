@@ -186,6 +186,28 @@ class BlockIndex:
         That is the bytes that have a 1 in `allowed` and two more, or as many as its line has.
         """
 
+    def branches(
+        self, workspace: Workspace, max_steps: int, rows: Sequence[_Rows], automaton: bytes, /
+    ) -> tuple[bytes, bytes, bytes] | None:
+        """The distinct texts that follow the rows, as an automaton reads them. None in text order.
+
+        The automaton has 256 next states for each of up to 64 states, and starts in state 0. A
+        text ends before the byte that leads to 72, is set aside at 73, and is dropped at 74 or
+        more; LF must lead to one of these. The results are a line for each text, its rows, and
+        the rows that were set aside, as native pairs of 32-bit integers. Every line that has a
+        text holds one of its rows. A text may be listed twice. The reference lacks this method.
+        """
+
+    def json_values(
+        self, workspace: Workspace, max_steps: int, key: bytes, /
+    ) -> tuple[bytes, bytes] | None:
+        """A line for each value of the key, as written, and how many lines have it, packed as
+        native 32-bit integers. A value may be listed twice. The reference lacks this method.
+
+        None unless the block is in line order, and each line is proved to be one sound JSON
+        object, with no object inside it and the key at most once.
+        """
+
     def extract(
         self, workspace: Workspace, max_steps: int, start: int, stop: int, /
     ) -> bytes | None:

@@ -14,7 +14,7 @@ import pytest
 import bwzip
 from bwzip.container import blocks, time_notes
 from bwzip.kernels import NATIVE, plain_logs
-from bwzip.search.sinks import top
+from bwzip.search.sinks import tally
 from bwzip.search.stages import limits, records
 from tests.cli.support import needs, shell
 from tests.search.helpers import STRATEGIES, pack, pack_at_random, save
@@ -279,7 +279,7 @@ def test_what_is_refused(cli, words):
 
 def test_limits(cli, monkeypatch):
     monkeypatch.setattr(records, "MAX_RECORD_SIZE", 100)
-    monkeypatch.setattr(top, "MAX_ENTRIES", 10)
+    monkeypatch.setattr(tally, "MAX_ENTRIES", 10)
     save("a.bwz", hourly(1), 200)
     for words in ["--records=never", "tick"], ["--top", ":..:"]:
         assert cli("grep", *words, "a.bwz")[:2] == (2, b"")

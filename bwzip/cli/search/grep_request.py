@@ -8,7 +8,7 @@ import sys
 
 from bwzip.cli import messages
 from bwzip.cli.messages import UsageError
-from bwzip.cli.search import log_options, searching
+from bwzip.cli.search import field_options, log_options, searching
 from bwzip.cli.search.grep_options import ALWAYS, NEVER
 from bwzip.container.source import read_fully
 from bwzip.files.local import open_local
@@ -88,6 +88,7 @@ def request(arguments: Arguments, patterns: list[bytes], binary: str = NOTICE) -
         compiled,
         decoding=searching.decoding(arguments),
         binary=arguments.get("binary-files") or binary,
+        filters=field_options.filters(arguments, rules),
         times=log_options.times(arguments),
         by_record=bool(arguments.all("records")),
         record_start=log_options.record_start(arguments, rules),
@@ -107,6 +108,8 @@ def sink(arguments: Arguments, request: Request, is_cat: bool = False) -> Sink:
     style, top = _style(arguments, is_cat, has_groups, on_terminal), arguments.number("top")
     if arguments.flag("quiet"):
         return lines.Quiet(request, output)
+    if of_fields := field_options.sink(arguments, request, output, style, on_terminal):
+        return of_fields
     if top is not None:
         from bwzip.search.sinks.top import Top
 

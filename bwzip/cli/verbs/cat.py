@@ -6,7 +6,7 @@ import sys
 
 from bwzip.cli import common, messages
 from bwzip.cli.options import Arguments, Command, Option, parse_size
-from bwzip.cli.search import grep_options, log_options, searching
+from bwzip.cli.search import field_options, grep_options, log_options, searching
 from bwzip.text import ranges
 from bwzip.text.opening import Input
 
@@ -22,13 +22,18 @@ def _as_in_grep(name: str, help: str = "") -> Option:
     rows = (row for row in grep_options.COMMAND.options if isinstance(row, Option))
     row = next(row for row in rows if name in row.names)
     names, help = " ".join(row.names), help or row.help
-    return Option(names, help, value=row.value, key=row.key, const=row.const, release=2)
+    return Option(
+        names, help, value=row.value, key=row.key, const=row.const, optional=row.optional, release=2
+    )
 
 
 # With any of these, cat works by lines, as `grep ''` does.
 _BY_LINES = (
     *log_options.TIMES,
     _as_in_grep("--last", "only the last N lines of each file"),
+    *field_options.OPTIONS,
+    _as_in_grep("--top", "with --count-by, only the N commonest rows (default 20)"),
+    _as_in_grep("--ignore-case", "ignore case in --where"),
     _as_in_grep("-n"),
     _as_in_grep("-H"),
     _as_in_grep("--json"),
@@ -103,6 +108,8 @@ def _print_lines(arguments: Arguments) -> int:
     from bwzip.cli.search import grep_request, job
     from bwzip.search.request import AS_TEXT
 
+    if arguments.all("top") and not arguments.all("count-by"):
+        raise messages.UsageError("--top needs --count-by")
     request = grep_request.request(arguments, [b""], AS_TEXT)
     sink = grep_request.sink(arguments, request, is_cat=True)
     report = job.run(arguments, arguments.operands, request, sink)

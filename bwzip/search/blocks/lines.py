@@ -67,11 +67,13 @@ class LineSearch:
         breadth: int = 0,
         lookahead: int = 1,
         has_more: Callable[[], bool] | None = None,
+        end: int | None = None,
     ) -> Chunks:
         """Chunks in order, with every selected line that starts in these blocks.
 
         If the blocks run out by raising, an unfinished line is dropped. `complain` is told of each
-        block that is damaged or lost. The other arguments are those of `visit_all`.
+        block that is damaged or lost. The blocks from the offset `end` on serve only to finish a
+        line, so one that they leave unfinished is dropped too. The rest is as in `visit_all`.
         """
         visits = (_LineVisit(block, self) for block in blocks)
         visited = visit_all(visits, threads, breadth, lookahead, has_more)
@@ -79,6 +81,8 @@ class LineSearch:
         try:
             for visit in visited:
                 yield from self._stitch(seam, visit, complain)
+                if end is not None and seam.parts and seam.parts[0].block.entry.text_offset >= end:
+                    seam.clear()
         except BWZError as error:
             if is_harmless(error):
                 yield from seam.close()

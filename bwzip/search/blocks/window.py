@@ -78,7 +78,7 @@ def find_lines(text: StoredText, search: LineSearch, blocks: range, complain: Co
         if text.damage:
             raise text.damage
 
-    chunks = search.run(needed(), complain, text.threads, text.breadth, _LOOKAHEAD)
+    chunks = search.run(needed(), complain, text.threads, text.breadth, _LOOKAHEAD, end=end)
     try:
         yield from (chunk for chunk in chunks if end is None or chunk.offset < end)
     finally:

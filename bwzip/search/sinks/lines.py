@@ -12,6 +12,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterable
 
+    from bwzip.search.blocks.window import Window
     from bwzip.search.haystacks import Haystack
     from bwzip.search.request import Request
     from bwzip.search.sinks.context import Context
@@ -50,7 +51,7 @@ class Counts(PrintingSink):
         super().__init__(request, output, style, Needs(AMOUNT, misses=True))
 
     def open(self, haystack: Haystack) -> Intake:
-        return _Summary(self, haystack, lambda found: self.printer(haystack).count(found))
+        return _Count(self, haystack)
 
 
 class Names(PrintingSink):
@@ -78,6 +79,23 @@ class _Summary(Intake):
     def close(self, is_whole: bool) -> None:
         if self.found or (is_whole and not self._is_aside):
             self._sum_up(self.found)
+
+
+class _Count(_Summary):
+    def __init__(self, sink: Counts, haystack: Haystack) -> None:
+        super().__init__(sink, haystack, lambda found: sink.printer(haystack).count(found))
+        self._request = sink.request
+        self._haystack = haystack
+
+    def take_blocks(self, window: Window) -> list[range]:
+        if self._request.times or not self._request.filters:
+            return [window.blocks]
+        from bwzip.search.fields.counts import count_by_index
+
+        return count_by_index(window, self._request.query, self._haystack, (), self._add)
+
+    def _add(self, counts: dict[bytes, int]) -> None:
+        self.found += sum(counts.values())
 
 
 class Lines(PrintingSink):

@@ -2,19 +2,18 @@
 
 from __future__ import annotations
 
-import heapq
 from collections import Counter
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Self, cast
+from typing import TYPE_CHECKING
 
 from bwzip.container import frames
-from bwzip.errors import MemoryLimitError, TableTooLargeError
+from bwzip.errors import MemoryLimitError
 from bwzip.search.blocks.visit import Visit, visit_all
 from bwzip.search.blocks.window import stretches_of
 from bwzip.search.needs import Needs
 from bwzip.search.pattern.regex.fields import Field, field_of
 from bwzip.search.request import AS_TEXT
-from bwzip.search.sinks.base import BinaryIntake, Intake, Sink
+from bwzip.search.sinks.base import BinaryIntake, Intake
+from bwzip.search.sinks.tally import TallyingSink
 from bwzip.text import spans
 from bwzip.text.block import count_rows
 from bwzip.text.chunks import ended
@@ -30,35 +29,11 @@ if TYPE_CHECKING:
     from bwzip.text.block import Rows, TextBlock
     from bwzip.text.chunks import Chunk
 
-MAX_ENTRIES = 5_000_000
-MAX_BYTES = 512 << 20
-
 # What a walk along a value is expected to take.
 _STEPS_PER_VALUE = 8
 
 
-class Tally:
-    """How often each text has occurred. Past the limits it raises `TableTooLargeError`."""
-
-    def __init__(self) -> None:
-        self.counts: Counter[bytes] = Counter()
-        self._size = 0
-
-    def add(self, counts: Mapping[bytes, int]) -> None:
-        self._size += sum(len(text) for text in counts if text not in self.counts)
-        self.counts.update(counts)
-        if len(self.counts) > MAX_ENTRIES or self._size > MAX_BYTES:
-            limits = f"{MAX_ENTRIES:,} distinct matches or {MAX_BYTES >> 20} MiB"
-            raise TableTooLargeError(f"the table of matches would pass {limits}")
-
-    def commonest(self, limit: int | None) -> list[tuple[bytes, int]]:
-        """By falling count, and then by bytes. A limit of 0 or None gives all."""
-        ranked = ((-count, text) for text, count in self.counts.items())
-        best = heapq.nsmallest(limit, ranked) if limit else sorted(ranked)
-        return [(text, -count) for count, text in best]
-
-
-class Top(Sink):
+class Top(TallyingSink):
     """The `limit` commonest matches of all the haystacks."""
 
     def __init__(
@@ -67,7 +42,6 @@ class Top(Sink):
         super().__init__(request, output, Needs(TEXT))
         self._limit = limit
         self._json = json
-        self.tally = Tally()
         # Times and filters judge whole lines, which a count from the index never sees.
         self.field = None if request.times or request.filters else field_of(request.query)
 
@@ -84,17 +58,6 @@ class Top(Sink):
                 self.output.write(b'{"type": "top", "count": %d, %s}\n' % (count, field))
             else:
                 self.output.write(b"%d\t%s%c" % (count, match, self.request.eol))
-
-    def fork(self, output: Output) -> Self:
-        fork = super().fork(output)
-        fork.tally = Tally()
-        return fork
-
-    def outcome(self) -> object:
-        return dict(self.tally.counts)
-
-    def join(self, outcome: object) -> None:
-        self.tally.add(cast("dict[bytes, int]", outcome))
 
 
 class _TopIntake(Intake):

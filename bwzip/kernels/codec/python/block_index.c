@@ -256,6 +256,8 @@ static PyMethodDef methods[] = {
     {"lines", (PyCFunction)index_lines, METH_VARARGS, NULL},
     {"count_lines", (PyCFunction)index_count_lines, METH_VARARGS, NULL},
     {"continuations", (PyCFunction)index_continuations, METH_VARARGS, NULL},
+    {"branches", (PyCFunction)index_branches, METH_VARARGS, NULL},
+    {"json_values", (PyCFunction)index_json_values, METH_VARARGS, NULL},
     {"extract", (PyCFunction)index_extract, METH_VARARGS, NULL},
     {"line_start", (PyCFunction)index_line_start, METH_VARARGS, NULL},
     {"shape", (PyCFunction)index_shape, METH_NOARGS, NULL},

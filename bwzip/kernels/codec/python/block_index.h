@@ -38,6 +38,10 @@ PyObject *index_continuations(BlockIndex *self, PyObject *arguments);
 PyObject *index_extract(BlockIndex *self, PyObject *arguments);
 PyObject *index_line_start(BlockIndex *self, PyObject *arguments);
 
+/* The methods that read distinct texts, in block_branches.c. */
+PyObject *index_branches(BlockIndex *self, PyObject *arguments);
+PyObject *index_json_values(BlockIndex *self, PyObject *arguments);
+
 /* The methods for wrapped text, in block_wrapped.c. */
 PyObject *index_find_wrapped(BlockIndex *self, PyObject *arguments);
 PyObject *index_count_at_edges(BlockIndex *self, PyObject *arguments);

@@ -1,20 +1,10 @@
 /* The methods of BlockIndex that walk. Each takes a workspace and a number of steps first, and
  * returns None if those steps are not enough. */
-#include "block_index.h"
+#include "question.h"
 
 #include "codec/search/extract.h"
 #include "codec/search/gather.h"
 #include "codec/search/sorting.h"
-
-typedef struct {
-    BlockIndex *self;
-    WorkspaceObject *workspace;
-    long long max_steps;
-    Rows *ranges;
-    uint32_t range_count;
-    bool is_out_of_range;
-    Stepper stepper;
-} Question;
 
 static bool take_ranges(Question *question, PyObject *sequence)
 {
@@ -38,8 +28,7 @@ static bool take_ranges(Question *question, PyObject *sequence)
     return true;
 }
 
-/* False, with an exception, if the question cannot be put. `rows` may be NULL. */
-static bool prepare(Question *question, PyObject *rows)
+bool question_prepare(Question *question, PyObject *rows)
 {
     if ((!rows || take_ranges(question, rows)) && claim(question->workspace))
         return true;
@@ -47,8 +36,7 @@ static bool prepare(Question *question, PyObject *rows)
     return false;
 }
 
-/* Always followed by `end`. */
-static Status begin(Question *question)
+Status question_begin(Question *question)
 {
     TRY(enter(question->self));
     Index *index = question->self->index;
@@ -62,8 +50,7 @@ static Status begin(Question *question)
                         question->max_steps);
 }
 
-/* True if there is an answer to build. Otherwise *result is None, or NULL with an exception. */
-static bool end(Question *question, Status status, PyObject **result)
+bool question_end(Question *question, Status status, PyObject **result)
 {
     bool left = leave(question->self, status == TOO_COSTLY ? OK : status);
     question->workspace->in_use = false;
@@ -108,14 +95,14 @@ PyObject *index_locate(BlockIndex *self, PyObject *arguments)
     unsigned int size;
     if (!PyArg_ParseTuple(arguments, "O!LOI", workspace_type, &question.workspace,
                           &question.max_steps, &rows, &size) ||
-        !prepare(&question, rows))
+        !question_prepare(&question, rows))
         return NULL;
     Keyed *offsets = NULL;
     uint32_t count = 0;
-    Status status = begin(&question);
+    Status status = question_begin(&question);
     if (status == OK)
         status = locate_rows(&question, size, &offsets, &count);
-    if (end(&question, status, &result)) {
+    if (question_end(&question, status, &result)) {
         result = PyList_New(count);
         for (uint32_t i = 0; result && i < count; i++)
             set_item(&result, i, PyLong_FromUnsignedLong(offsets[i].key));
@@ -152,16 +139,16 @@ PyObject *index_lines(BlockIndex *self, PyObject *arguments)
     if (!PyArg_ParseTuple(arguments, "O!LOi|LLLLL", workspace_type, &question.workspace,
                           &question.max_steps, &rows, &detail, &before, &after, &skip, &line,
                           &offset) ||
-        !prepare(&question, rows))
+        !question_prepare(&question, rows))
         return NULL;
     LineRequest request = {smaller(larger(detail, before || after ? NUMBERS : ANY_ORDER), OFFSETS),
                            clamped(before), clamped(after), skip < 0 ? WHOLE_LINE : clamped(skip)};
     Gathered lines = {0};
-    Status status = begin(&question);
+    Status status = question_begin(&question);
     if (status == OK)
         status = gather_lines(&question.stepper, question.ranges, question.range_count, &request,
                               &lines);
-    if (end(&question, status, &result))
+    if (question_end(&question, status, &result))
         result = build_lines(&lines, request.detail, line, offset);
     free(lines.text);
     free(lines.places);
@@ -175,14 +162,14 @@ PyObject *index_count_lines(BlockIndex *self, PyObject *arguments)
     int without_first_line;
     if (!PyArg_ParseTuple(arguments, "O!LOp", workspace_type, &question.workspace,
                           &question.max_steps, &rows, &without_first_line) ||
-        !prepare(&question, rows))
+        !question_prepare(&question, rows))
         return NULL;
     uint32_t count = 0;
-    Status status = begin(&question);
+    Status status = question_begin(&question);
     if (status == OK)
         status = count_hit_lines(&question.stepper, question.ranges, question.range_count,
                                  without_first_line, &count);
-    return end(&question, status, &result) ? PyLong_FromUnsignedLong(count) : result;
+    return question_end(&question, status, &result) ? PyLong_FromUnsignedLong(count) : result;
 }
 
 PyObject *index_continuations(BlockIndex *self, PyObject *arguments)
@@ -197,14 +184,14 @@ PyObject *index_continuations(BlockIndex *self, PyObject *arguments)
         return NULL;
     if (allowed_size != 256)
         return PyErr_Format(PyExc_ValueError, "each of the 256 bytes is allowed or not");
-    if (!prepare(&question, rows))
+    if (!question_prepare(&question, rows))
         return NULL;
     Gathered found = {0};
-    Status status = begin(&question);
+    Status status = question_begin(&question);
     if (status == OK)
         status = gather_continuations(&question.stepper, question.ranges, question.range_count,
                                       size, allowed, &found);
-    if (end(&question, status, &result))
+    if (question_end(&question, status, &result))
         result = PyBytes_FromStringAndSize((const char *)found.text, found.size);
     free(found.text);
     return result;
@@ -221,12 +208,12 @@ PyObject *index_extract(BlockIndex *self, PyObject *arguments)
     PyObject *text = PyBytes_FromStringAndSize(NULL, size), *result = NULL;
     if (!text || size == 0)
         return text;
-    if (prepare(&question, NULL)) {
+    if (question_prepare(&question, NULL)) {
         uint8_t *bytes = (uint8_t *)PyBytes_AsString(text);
-        Status status = begin(&question);
+        Status status = question_begin(&question);
         if (status == OK)
             status = extract_range(&question.stepper, (uint32_t)start, (uint32_t)stop, bytes);
-        if (end(&question, status, &result))
+        if (question_end(&question, status, &result))
             return text;
     }
     Py_DECREF(text);
@@ -240,14 +227,14 @@ PyObject *index_line_start(BlockIndex *self, PyObject *arguments)
     PyObject *result;
     if (!PyArg_ParseTuple(arguments, "O!Ln", workspace_type, &question.workspace,
                           &question.max_steps, &line) ||
-        !prepare(&question, NULL))
+        !question_prepare(&question, NULL))
         return NULL;
     uint32_t offset = 0;
-    Status status = begin(&question);
+    Status status = question_begin(&question);
     /* The caller has the number from the envelope, so a line that is not there is damage. */
     if (status == OK)
         status = line < 0 || line > self->index->head.newlines
                      ? MALFORMED
                      : find_line_start(&question.stepper, (uint32_t)line, &offset);
-    return end(&question, status, &result) ? PyLong_FromUnsignedLong(offset) : result;
+    return question_end(&question, status, &result) ? PyLong_FromUnsignedLong(offset) : result;
 }

@@ -1,0 +1,1 @@
+"""The fields of lines: finding them, testing them, and asking the index about them."""
