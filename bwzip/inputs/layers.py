@@ -147,7 +147,8 @@ class Layers:
 
         members: Iterable[Member] = reader.zip_members(source, self.memory)
         # What stands in front is searched too, as it would be if the file were not seen as a zip.
-        if front := reader.zip_front(source):
+        front = reader.zip_front(source)
+        if front and (not self.by_member or self.takes(label.name.rpartition("/")[2])):
             stream = Stream(front)
             if self.by_member or 0 in stream.peek(BINARY_WINDOW):
                 aside = Label(label.name, label.mtime, label.one_of_many or self.by_member)

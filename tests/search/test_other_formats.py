@@ -54,6 +54,7 @@ def test_a_zip_with_bytes_in_front(cli, wrap, way, front):
     assert cli("grep", "--members", "-n", "needle", "f") == (0, found, "")
     assert cli("grep", "--members", "-l", "launcher", "f") == (0, f"f{way}\n".encode(), "")
     assert f"f{way}\n".encode() not in cli("grep", "--members", "-L", "needle", "f").out
+    assert cli("grep", "--members", "--include=*.log", "launcher", "f").status == 1
 
 
 @pytest.mark.parametrize("front", [SCRIPT, b"PK00", b"any text", NOISE], ids=len)
