@@ -62,6 +62,12 @@ the lines that grep would for an empty pattern. It shows no names without -H."""
             "lines FIRST to LAST, counted from 1; just line N; or =-N: for the last N",
             value="RANGE",
         ),
+        Option(
+            "--region",
+            "NAME or NAME:FROM-TO of FASTA or FASTQ, as samtools faidx; it repeats",
+            value="REGION",
+            release=2,
+        ),
         Option("-U --binary", "with --lines, give a byte-order mark no special meaning"),
         searching.ENCODING,
         searching.STRATEGY,
@@ -74,12 +80,17 @@ the lines that grep would for an empty pattern. It shows no names without -H."""
     examples=(
         ("bwzip cat --lines 5000:5010 app.log.bwz", "eleven lines"),
         ("bwzip cat --bytes 1G: disk.img.bwz", "everything after the first GiB"),
+        ("bwzip cat --region chr1:10001-10200 genome.fa.bwz", "200 bases"),
         ("bwzip cat -r --since 14:00 --until 14:05 logs/", "five minutes of every log"),
     ),
 )
 
 
 def run(arguments: Arguments) -> int:
+    if arguments.all("region"):
+        for key in "bytes", "lines", "encoding", "binary", *(row.key for row in _BY_LINES):
+            if arguments.all(key):
+                raise messages.UsageError(f"--region cannot be combined with --{key}")
     if arguments.all("bytes") and arguments.all("lines"):
         raise messages.UsageError("--bytes and --lines cannot be combined")
     if by_lines := [row.names[-1] for row in _BY_LINES if arguments.all(row.key)]:
@@ -122,7 +133,11 @@ def _read(name: str, arguments: Arguments, reading: Reading) -> Iterator[bytes]:
     decoding = searching.decoding(arguments)
     with searching.forgiving(name), Input(name, reading, searching.regular_output()) as file:
         searching.warn_if_packed(file)
-        if first < 0:
+        if regions := arguments.all("region"):
+            from bwzip.cli.search.sequences import regions_of
+
+            yield from regions_of(file, regions)
+        elif first < 0:
             yield from ranges.last_lines(file, -first, decoding)
         elif by_lines:
             yield from ranges.lines_of(file, first, stop, decoding)

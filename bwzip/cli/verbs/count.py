@@ -14,11 +14,14 @@ too. The index gives the number without decoding anything, however large it is.
 
 The status is 0 if the pattern occurs, 1 if not, and 2 after any error.""",
     options=(*occurrences.OPTIONS, searching.SCHEDULER),
-    examples=(("bwzip count GATTACA genome.fna.bwz", "occurrences, where grep -c counts lines"),),
+    examples=(
+        ("bwzip count 'status=500' app.log.bwz", "occurrences, where grep -c counts lines"),
+        ("bwzip count --fasta --both-strands GCTGGTGG genome.fna.bwz", "the Chi sites of a genome"),
+    ),
 )
 
 
 def run(arguments: Arguments) -> int:
-    total = sum(count for _, count, _ in occurrences.find(arguments, locating=False))
+    total = occurrences.count(arguments)
     print(total)
     return messages.FOUND if total else messages.NOT_FOUND

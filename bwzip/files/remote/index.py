@@ -55,6 +55,16 @@ class RemoteIndex:
     def find(self, *arguments: Any) -> list[tuple[int, int]]:
         return self._ask(self._index.find, *arguments)
 
+    def find_wrapped(self, *arguments: Any) -> list[tuple[int, int]] | None:
+        # It takes a hundred ranks or more, each of which would wait for a request of its own.
+        return self._walk(self._index.find_wrapped, *arguments)
+
+    def count_at_edges(self, string: bytes, /) -> int:
+        return self._ask(self._index.count_at_edges, string)
+
+    def landmark(self, offset: int, /) -> tuple[int, int]:
+        return self._ask(self._index.landmark, offset)
+
     def locate(self, *arguments: Any) -> list[int] | None:
         return self._walk(self._index.locate, *arguments)
 

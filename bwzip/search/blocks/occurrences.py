@@ -23,6 +23,16 @@ _MOST_BRANCHES = 4096
 _MOST_SPELLINGS = 1 << 16
 
 
+def spellings_of(cases: Sequence[Sequence[bytes]]) -> list[bytes]:
+    """The ways to write a string whose characters have these forms, but for ASCII's case."""
+    from bwzip.search.pattern import needles
+
+    needle = tuple(map(tuple, cases))
+    if needles.count_spellings(needle) > _MOST_SPELLINGS:
+        raise ValueError("the pattern has too many letters beyond ASCII to ignore their case")
+    return list(needles.spellings(needle))
+
+
 class _Matches:
     """The occurrences within a stretch of text, and the bytes at its ends."""
 
@@ -50,16 +60,7 @@ class Occurrences:
             raise ValueError("the pattern is empty")
         self._string = string
         self._locating = locating
-        self._spellings = [string]
-        if cases:
-            from bwzip.search.pattern import needles
-
-            needle = tuple(map(tuple, cases))
-            if needles.count_spellings(needle) > _MOST_SPELLINGS:
-                raise ValueError(
-                    "the pattern has too many letters beyond ASCII to ignore their case"
-                )
-            self._spellings = list(needles.spellings(needle))
+        self._spellings = spellings_of(cases) if cases else [string]
         self._cases = cases
         self._finder = kernel.Literals(self._spellings, bool(cases), kernel.ANYWHERE, LF)
         self._reach = len(string) - 1
