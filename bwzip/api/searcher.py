@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from operator import index
-from typing import TYPE_CHECKING, Self, TypeVar, Unpack
+from typing import TYPE_CHECKING, Literal, Self, TypeVar, Unpack, overload
 
 from bwzip.api import asking
 from bwzip.api.asking import Options, as_bytes, takes_options
@@ -22,7 +22,9 @@ from bwzip.threads import Turns
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
+    from io import BufferedReader
 
+    from bwzip.api.sequences import Site
     from bwzip.container.source import Bytes, Seekable
     from bwzip.files.sources import StorageOptions
 
@@ -92,14 +94,98 @@ class Searcher:
         """The length of the text, in bytes."""
         return self._whole().size
 
-    def count(self, pattern: str | Bytes) -> int:
-        """The number of occurrences, overlapping ones too."""
-        return sum(count for count, _ in self._occurrences(pattern, locating=False))
+    @property
+    def line_count(self) -> int:
+        """The number of lines. A last one without LF counts too."""
+        from bwzip.api.numbered_lines import count_lines
 
-    def locate(self, pattern: str | Bytes) -> list[int]:
-        """The offsets of the occurrences, ascending."""
-        found = self._occurrences(pattern, locating=True)
-        return [start for _, starts in found for start in starts]
+        with self._turns.lock():
+            return count_lines(self._open())
+
+    def count(
+        self,
+        pattern: str | Bytes,
+        *,
+        mismatches: int = 0,
+        fasta: bool = False,
+        both_strands: bool = False,
+    ) -> int:
+        """The number of occurrences, overlapping ones too.
+
+        Up to three `mismatches` may be substituted bytes. `fasta` searches the sequences of FASTA
+        or FASTQ, in either case. `both_strands` searches the reverse complement too.
+        """
+        if not (mismatches or fasta or both_strands):
+            return sum(count for count, _ in self._occurrences(pattern, locating=False))
+        from bwzip.api import sequences
+
+        return sequences.count(self._whole(), as_bytes(pattern), fasta, both_strands, mismatches)
+
+    @overload
+    def locate(self, pattern: str | Bytes, *, mismatches: int = 0) -> list[int]: ...
+
+    @overload
+    def locate(
+        self,
+        pattern: str | Bytes,
+        *,
+        mismatches: int = 0,
+        fasta: Literal[True],
+        both_strands: bool = False,
+    ) -> list[Site]: ...
+
+    @overload
+    def locate(
+        self,
+        pattern: str | Bytes,
+        *,
+        mismatches: int = 0,
+        fasta: bool = False,
+        both_strands: Literal[True],
+    ) -> list[Site]: ...
+
+    def locate(
+        self,
+        pattern: str | Bytes,
+        *,
+        mismatches: int = 0,
+        fasta: bool = False,
+        both_strands: bool = False,
+    ) -> list[int] | list[Site]:
+        """The offsets of the occurrences that `count` counts, ascending.
+
+        With `fasta` or `both_strands` each is a tuple: `name`, `start`, `strand`, `mismatches`.
+        """
+        if not (mismatches or fasta or both_strands):
+            found = self._occurrences(pattern, locating=True)
+            return [start for _, starts in found for start in starts]
+        from bwzip.api import sequences
+
+        sites = sequences.locate(self._whole(), as_bytes(pattern), fasta, both_strands, mismatches)
+        return list(sites) if fasta or both_strands else [site.start for site in sites]
+
+    def region(self, region: str | bytes) -> bytes:
+        """The letters of NAME or NAME:FROM-TO in FASTA or FASTQ, counted from 1 and with TO."""
+        from bwzip.api import sequences
+
+        with self._turns.lock():
+            return sequences.region(self._open(), region)
+
+    def lines(self, start: int | None = None, stop: int | None = None) -> list[bytes]:
+        """Lines without their LF, numbered as in a slice: from 0, or if negative from the end."""
+        from bwzip.api.numbered_lines import read_lines
+
+        with self._turns.lock():
+            return read_lines(self._open(), start, stop)
+
+    def shard(self, number: int, count: int) -> BufferedReader:
+        """One of `count` parts of the text, numbered from 0, as a binary file of whole lines.
+
+        The parts are of about equal size, and join to the text. The Searcher must stay open.
+        """
+        from bwzip.api.shards import open_shard
+
+        return open_shard(self._whole(), number, count, self._open)
 
     def extract(self, start: int = 0, stop: int | None = None) -> bytes:
         """Bytes `start` up to `stop`, or to the end of the text if that comes first."""

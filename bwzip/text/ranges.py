@@ -12,6 +12,7 @@ if TYPE_CHECKING:
 
     from bwzip.text.encodings import Decoding
     from bwzip.text.opening import Input
+    from bwzip.text.stored import StoredText
 
 
 def bytes_of(file: Input, start: int, stop: int | None) -> Iterator[bytes]:
@@ -33,9 +34,16 @@ def lines_of(file: Input, first: int, stop: int | None, decoding: Decoding) -> I
     if text := file.stored:
         encoding, skip, _ = judge_start(first_blocks(text.blocks())[0], decoding)
         if not encoding:
-            end = None if stop is None or stop > text.layout.newlines else text.line_start(stop)
-            return bytes_of(file, max(text.line_start(first), skip), end)
-    return _count_off(decoded(file.portions(), decoding), first, stop)
+            return bytes_of(file, *offsets_of_lines(text, first, stop, skip))
+    return count_off(decoded(file.portions(), decoding), first, stop)
+
+
+def offsets_of_lines(
+    text: StoredText, first: int, stop: int | None, mark_size: int
+) -> tuple[int, int | None]:
+    """Where the lines start and stop. None is the end of the text."""
+    end = None if stop is None or stop > text.layout.newlines else text.line_start(stop)
+    return max(text.line_start(first), mark_size), end
 
 
 def last_lines(file: Input, count: int, decoding: Decoding) -> Iterator[bytes]:
@@ -68,7 +76,7 @@ def decoded(portions: Iterable[bytes], decoding: Decoding) -> Iterator[bytes]:
     return encodings.to_utf8(drop(portions, skip), encoding) if encoding else drop(portions, skip)
 
 
-def _count_off(portions: Iterable[bytes], first: int, stop: int | None) -> Iterator[bytes]:
+def count_off(portions: Iterable[bytes], first: int, stop: int | None) -> Iterator[bytes]:
     passed = 0
     for portion in portions:
         lines = kernel.count_lines(portion, None, LF)
