@@ -23,8 +23,10 @@ class WebServer(ThreadingHTTPServer):
     def reset(self):
         self.files, self.sent, self.fault = {}, [], lambda handler: False
         self.ranges = True
+        self.mtimes = {}
 
-    def put(self, name, data):
+    def put(self, name, data, mtime=None):
+        self.mtimes["/" + name] = mtime
         self.files["/" + name] = (data, f'"{zlib.crc32(data)}"')
         return f"http://{self.address}/{name}"
 
@@ -52,8 +54,10 @@ class Handler(BaseHTTPRequestHandler):
 
     def selection(self, most=None):
         """The status, body and headers for the range that is asked for, or for `most` of it."""
-        data, tag = self.server.files[unquote(self.path.partition("?")[0])]
+        data, tag = self.server.files[path := unquote(self.path.partition("?")[0])]
         headers = {"ETag": tag, "Content-Type": "application/octet-stream"}
+        if mtime := self.server.mtimes.get(path):
+            headers["Last-Modified"] = self.date_time_string(mtime)
         asked = re.fullmatch(r"bytes=(\d+)-(\d+)", self.headers.get("Range", ""))
         if not (asked and self.server.ranges):
             return 200, data, headers

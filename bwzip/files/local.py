@@ -70,6 +70,9 @@ class FileObjectSource(ByteSource):
         self._turns = Turns()
         file.seek(0, os.SEEK_END)
         self.size = max(file.tell() - start, 0)
+        # Only a plain file is asked: `fileno` makes a spooled one spill, and others may lack it.
+        if isinstance(getattr(file, "raw", file), io.FileIO):
+            self.mtime = os.fstat(file.fileno()).st_mtime  # type: ignore[attr-defined]
 
     def read(self, offset: int, size: int) -> bytes:
         with self._turns.lock():

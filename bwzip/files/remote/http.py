@@ -16,7 +16,7 @@ from fsspec.implementations.http import HTTPFileSystem
 from bwzip.files.remote import urls
 from bwzip.files.remote.answers import Refused, check_status, check_whole, network_errors
 from bwzip.files.remote.failures import Failure, changed, explained, retried
-from bwzip.files.remote.stores import StoredFile
+from bwzip.files.remote.stores import StoredFile, seconds_of
 from bwzip.files.remote.throttle import throttle_for
 
 # aiohttp's default bounds a whole transfer instead, which a slow download would exceed.
@@ -80,12 +80,16 @@ class Resource:
         url = self._redirected[1] if self._redirected else self.url
         return urls.without_credentials(url), page
 
-    def open_body(self) -> Any:
-        def request() -> Any:
+    def open_body(self) -> tuple[Any, float | None]:
+        """The body as a file, and the time of its last change."""
+
+        def request() -> tuple[Any, float | None]:
+            passed: list[aiohttp.ClientResponse] = []
             with network_errors():
                 # Any size but 0 saves fsspec's own inquiry, and a stream does not use it.
-                hook = _hook(check_whole, [])
-                return self._fs.open(self.url, block_size=0, size=1, raise_for_status=hook)
+                hook = _hook(check_whole, passed)
+                body = self._fs.open(self.url, block_size=0, size=1, raise_for_status=hook)
+            return body, seconds_of(passed[-1].headers.get("Last-Modified"))
 
         return self._throttle.run(request)
 
@@ -148,6 +152,7 @@ class HttpFile(StoredFile):
         version = (size, response.headers.get("ETag") or response.headers.get("Last-Modified"))
         if not self.version:
             self.version, self.size = version, size
+            self.mtime = seconds_of(response.headers.get("Last-Modified"))
         if version != self.version:
             raise changed()
         if first != start:
@@ -160,7 +165,7 @@ class Download(io.RawIOBase):
     def __init__(self, resource: Resource) -> None:
         self._url = resource.url
         self._file = None
-        self._file = resource.open_body()
+        self._file, self.mtime = resource.open_body()
 
     def readable(self) -> bool:
         return True

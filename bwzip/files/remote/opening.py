@@ -4,14 +4,11 @@ from __future__ import annotations
 
 import errno
 import io
-import os
-import shutil
-import tempfile
 from collections.abc import Callable, Mapping
 from typing import Any, BinaryIO
 
 from bwzip.container.source import ByteSource
-from bwzip.files.local import BufferSource, DescriptorSource
+from bwzip.files.local import BufferSource
 from bwzip.files.remote import globs, stores, urls
 from bwzip.files.remote.failures import Failure, explained, retried
 from bwzip.files.remote.source import PAGE_SIZE, RemoteSource
@@ -27,15 +24,17 @@ def open_url_source(
     opened = _open(url, options)
     if isinstance(opened, ByteSource):
         return opened
-    with opened, tempfile.TemporaryFile() as copy:
+    with opened:
         if not may_download:
             if not opened.read(1):
                 return BufferSource(b"")
             cause = "the server ignores ranges, so workers cannot share the file"
             raise OSError(errno.ESPIPE, cause, urls.without_credentials(url))
-        shutil.copyfileobj(opened, copy)
-        copy.flush()
-        return DescriptorSource(os.dup(copy.fileno()), owned=True)
+        from bwzip.files.spool import spool_file
+
+        source = spool_file(opened)
+        source.mtime = getattr(getattr(opened, "raw", None), "mtime", None)
+        return source
 
 
 def open_url_stream(url: str, options: Mapping[str, Any] | None) -> BinaryIO:

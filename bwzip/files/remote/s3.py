@@ -15,7 +15,7 @@ from s3fs.utils import FileExpired
 
 from bwzip.files.remote.failures import Failure, changed
 from bwzip.files.remote.http import HttpFile, Resource, http_options
-from bwzip.files.remote.stores import CONNECTIONS, StoredFile, version_of
+from bwzip.files.remote.stores import CONNECTIONS, StoredFile, mtime_of, version_of
 
 _SIGNATURE_SECONDS = 600
 
@@ -37,7 +37,7 @@ class S3File(StoredFile):
         self._path = path
         self._file = fs.open(path, "rb", cache_type="none")
         self.version = version_of(self._file.details)
-        self.size = self._file.size
+        self.size, self.mtime = self._file.size, mtime_of(self._file.details)
         self._signer = _signer_for(fs, path)
         self._signed = self._open_signed(first_size) if self.size > first_size else None
         self.first_bytes = self._signed.first_bytes if self._signed else b""

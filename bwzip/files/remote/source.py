@@ -27,7 +27,7 @@ class RemoteSource(ByteSource):
         self._url = url
         self._file = file
         self._cache = _Cache()
-        self.size = file.size
+        self.size, self.mtime = file.size, file.mtime
         self.version = file.version
         self.breadth = file.connections
         is_complete = len(file.first_bytes) == min(PAGE_SIZE, self.size)

@@ -1,6 +1,8 @@
 """One file in an fsspec file system, fetched by ranges, and watched for change."""
 
 import errno
+from datetime import UTC, datetime
+from email.utils import parsedate_to_datetime
 from typing import Any
 
 from bwzip.files.remote.failures import Failure, changed
@@ -13,12 +15,16 @@ CONNECTIONS = 64
 # The entries of `info` by which the various file systems tell one version from the next.
 _VERSION_KEYS = ("size", "ETag", "etag", "generation", "mtime", "last_modified", "created")
 
+# The entries by which they tell when a file last changed, the likeliest first.
+_TIME_KEYS = ("mtime", "LastModified", "last_modified", "updated", "modify", "created")
+
 
 class StoredFile:
     """`first_bytes` are any that came with its size. `version` differs once it has changed."""
 
     size: int
     version: tuple[object, ...] = ()
+    mtime: float | None = None
     first_bytes = b""
     connections = CONNECTIONS
 
@@ -42,7 +48,7 @@ class AnyFile(StoredFile):
         self._turns = Turns()
         details = self._look()
         self.version = version_of(details)
-        self.size = details["size"]
+        self.size, self.mtime = details["size"], mtime_of(details)
         self.connections = CONNECTIONS if fs.async_impl else 0
         self._file = None if fs.async_impl else fs.open(path, "rb")
 
@@ -73,3 +79,22 @@ def version_of(details: dict[str, Any]) -> tuple[object, ...]:
     if details.get("size") is None:
         raise Failure("the store does not tell the file's size")
     return tuple(details.get(key) for key in _VERSION_KEYS)
+
+
+def mtime_of(details: dict[str, Any]) -> float | None:
+    times = (seconds_of(details.get(key)) for key in _TIME_KEYS)
+    return next((seconds for seconds in times if seconds is not None), None)
+
+
+def seconds_of(moment: object) -> float | None:
+    """A store's time: a number, a datetime, or text as ISO 8601, FTP or HTTP write it."""
+    if isinstance(moment, str):
+        is_ftp = moment[:14].isdigit()
+        text = f"{moment[:8]}T{moment[8:]}" if is_ftp else moment
+        try:
+            moment = (datetime.fromisoformat if text[:4].isdigit() else parsedate_to_datetime)(text)
+        except (ValueError, OverflowError):
+            return None
+    if isinstance(moment, datetime):
+        return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()
+    return float(moment) if isinstance(moment, int | float) else None
