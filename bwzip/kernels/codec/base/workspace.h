@@ -7,6 +7,7 @@
 #include "bits.h"
 #include "order.h"
 #include "pages.h"
+#include "runs.h"
 
 enum { HEAD_PART, SNAPSHOT_PART, SAMPLE_PART, BUCKET_PART, BODY_PARTS };
 
@@ -16,12 +17,13 @@ typedef struct {
     size_t capacity;
     uint32_t sorted_size, sorted_crc; /* of the text whose column is waiting in `memory`, if any */
     Order sorted_order;
+    Runs runs; /* once that column has been turned into runs; until then their count is 0 */
     BitWriter parts[BODY_PARTS]; /* the body just encoded, until it is dropped */
 } Workspace;
 
 static inline void *workspace_reserve(Workspace *workspace, size_t size)
 {
-    workspace->sorted_size = 0;
+    workspace->sorted_size = workspace->runs.count = 0;
     if (size > workspace->capacity) {
         /* Blocks vary a little in size, so leave room for the next. */
         size += size / 64;

@@ -26,7 +26,7 @@ typedef struct {
     EncodeOptions options;
     BitWriter *parts;
     Head head;
-    Runs runs;
+    Runs *runs; /* in the workspace */
     void *plan; /* the entropy coder's */
     SnapshotRoom room;
     uint32_t grain, *grain_rows; /* the row of every grain-th suffix */
@@ -60,7 +60,7 @@ Status sort_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Order o
 static void shape_buckets(Encoder *encoder)
 {
     Head *head = &encoder->head;
-    const Runs *runs = &encoder->runs;
+    const Runs *runs = encoder->runs;
     for (uint32_t i = 0; i < runs->count; i++)
         head->totals[runs->bytes[i]] += token_zeros(runs, runs->tokens[i]) + 1;
     uint32_t bucket_runs = encoder->options.bucket_runs;
@@ -99,7 +99,7 @@ static void write_superbucket(const Encoder *encoder, uint32_t number, BitWriter
     const Head *head = &encoder->head;
     for (uint32_t member = 0; member < buckets_in(head, number); member++) {
         uint32_t bucket = number * head->superbucket_buckets + member;
-        BucketRuns runs = {.runs = &encoder->runs,
+        BucketRuns runs = {.runs = encoder->runs,
                            .number = bucket,
                            .first = bucket * head->bucket_runs,
                            .count = runs_in(head, bucket)};
@@ -129,7 +129,7 @@ static void write_snapshot(Encoder *encoder, uint32_t number, uint32_t occ[256])
     *start = (BucketStart){head->starts[number].position, head->starts[number].bucket_offset, 0};
     for (uint32_t member = 0; member < snapshot->bucket_count; member++, start++) {
         uint32_t bucket = number * head->superbucket_buckets + member;
-        describe_bucket(&encoder->runs, bucket * head->bucket_runs, runs_in(head, bucket), snapshot,
+        describe_bucket(encoder->runs, bucket * head->bucket_runs, runs_in(head, bucket), snapshot,
                         start, occ);
         start[1].offset = start->offset + encoder->bucket_sizes[bucket];
     }
@@ -144,7 +144,7 @@ static void write_superbuckets(Encoder *encoder)
     uint32_t count = encoder->head.superbucket_count, number = 0, occ[256] = {0};
     Crew crew = {.do_part = help_with_superbucket,
                  .task = encoder,
-                 .least_to_share = 2 + LEAST_SHARED_RUNS / divide_up(encoder->runs.count, count),
+                 .least_to_share = 2 + LEAST_SHARED_RUNS / divide_up(encoder->runs->count, count),
                  .left = (int)count,
                  .back = (int)count};
     for (; crew_claim(&crew); number++) {
@@ -166,7 +166,7 @@ static Status write_buckets(Encoder *encoder)
     encoder->helped = calloc(head->superbucket_count, sizeof *encoder->helped);
     if (!head->starts || !encoder->bucket_sizes || !encoder->helped)
         return NO_MEMORY;
-    TRY(head->coder->fit(head->model, &encoder->runs, head->bucket_runs, &encoder->plan));
+    TRY(head->coder->fit(head->model, encoder->runs, head->bucket_runs, &encoder->plan));
     write_superbuckets(encoder);
     return OK;
 }
@@ -223,15 +223,21 @@ static Status encode(Encoder *encoder, Workspace *workspace)
     if (interval || workspace->sorted_size != size || workspace->sorted_crc != encoder->text_crc ||
         workspace->sorted_order != head->order)
         TRY(sort_rows(encoder->text, size, head->order, encoder->grain, forced, workspace));
-    workspace->sorted_size = 0;
+    /* Another coder may be tried on the same runs next, unless this one changes their ranks. */
+    workspace->sorted_size = head->coder->keeps_ranks && !forced ? size : 0;
+    workspace->sorted_crc = encoder->text_crc;
+    workspace->sorted_order = head->order;
     Transform transform = transform_in(workspace->memory, encoder->text, size, head->order);
-    encoder->runs.tokens = (Token *)transform.suffixes;
-    encoder->runs.bytes = transform.column;
     encoder->grain_rows = transform.grain_rows;
     head->column_size = transform.size;
     head->primary_row = head->order == TEXT_ORDER ? transform.grain_rows[0] : NO_PRIMARY_ROW;
-    find_runs(&encoder->runs, transform.size);
-    mtf_rank_runs(&encoder->runs);
+    Runs *runs = encoder->runs = &workspace->runs;
+    if (!runs->count) {
+        runs->tokens = (Token *)transform.suffixes;
+        runs->bytes = transform.column;
+        find_runs(runs, transform.size);
+        mtf_rank_runs(runs);
+    }
     shape_buckets(encoder);
     TRY(write_buckets(encoder));
     TRY(write_samples(encoder));
