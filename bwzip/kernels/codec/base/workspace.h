@@ -18,6 +18,9 @@ typedef struct {
     uint32_t sorted_size, sorted_crc; /* of the text whose column is waiting in `memory`, if any */
     Order sorted_order;
     Runs runs; /* once that column has been turned into runs; until then their count is 0 */
+    /* Tests set these delimiters, and every block is then sorted and restored by words. */
+    const char *forced_delimiters;
+    bool went_by_words;          /* the last sort or inverse did */
     BitWriter parts[BODY_PARTS]; /* the body just encoded, until it is dropped */
 } Workspace;
 

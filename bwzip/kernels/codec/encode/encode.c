@@ -37,14 +37,12 @@ typedef struct {
 static Status sort_rows(const uint8_t *text, uint32_t size, Order order, uint32_t grain,
                         bool even_noise, Workspace *workspace)
 {
-    if (!workspace_reserve(workspace, transform_memory(size, order, grain)))
+    void *memory = transform_reserve(workspace, size, grain);
+    if (!memory)
         return NO_MEMORY;
-    if (!even_noise && is_noise(text, size, workspace->memory))
+    if (!even_noise && is_noise(text, size, memory))
         return INCOMPRESSIBLE;
-    pages_touch(workspace->memory, transform_memory(size, order, grain));
-    Transform transform = transform_in(workspace->memory, text, size, order);
-    return order == TEXT_ORDER ? transform_text(text, grain, transform)
-                               : transform_lines(text, size, transform);
+    return transform_text(workspace, text, size, order, grain);
 }
 
 Status sort_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Order order,
@@ -227,13 +225,13 @@ static Status encode(Encoder *encoder, Workspace *workspace)
     workspace->sorted_size = head->coder->keeps_ranks && !forced ? size : 0;
     workspace->sorted_crc = encoder->text_crc;
     workspace->sorted_order = head->order;
-    Transform transform = transform_in(workspace->memory, encoder->text, size, head->order);
+    Transform transform = transform_in(workspace, encoder->text, size, head->order, encoder->grain);
     encoder->grain_rows = transform.grain_rows;
     head->column_size = transform.size;
     head->primary_row = head->order == TEXT_ORDER ? transform.grain_rows[0] : NO_PRIMARY_ROW;
     Runs *runs = encoder->runs = &workspace->runs;
     if (!runs->count) {
-        runs->tokens = (Token *)transform.suffixes;
+        runs->tokens = transform.scratch;
         runs->bytes = transform.column;
         find_runs(runs, transform.size);
         mtf_rank_runs(runs);

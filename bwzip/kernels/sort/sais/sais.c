@@ -174,3 +174,18 @@ int sais_suffix_array(const uint8_t *text, int32_t length, int32_t *suffixes)
     pages_free(before);
     return status;
 }
+
+int sais_sort_names(int32_t *names, int32_t length, int32_t alphabet, int32_t *suffixes,
+                    void *spare, size_t spare_size)
+{
+    /* The hash table of substrings takes all the spare memory that it is given, and clears it. */
+    size_t useful = (size_t)(length > 2 * alphabet ? length : 2 * alphabet + 1) * sizeof(int32_t);
+    Level top = {
+        .names = names,
+        .length = length,
+        .alphabet = alphabet,
+        .suffixes = suffixes,
+        .spare = {spare, spare_size < useful ? spare_size : useful},
+    };
+    return sort_level(&top);
+}
