@@ -1,16 +1,24 @@
-/* Body to text: decode the buckets in order into a table for the inverse BWT, walk it from every
- * sample, and check the result. */
+/* Body to text. The passes, in running order:
+ *   1. Read the head and the samples, and choose an inverse BWT by the length of the runs.
+ *   2. Decode the buckets in order, into the table of that inverse.
+ *   3. If the runs are long, try to link whole words instead (inverse_words.c).
+ *   4. Walk from every sample, in batches that spare threads may take.
+ *   5. Check the text's checksum.
+ */
 #include "decode.h"
 
 #include "crc32c.h"
 #include "crew.h"
 #include "inverse.h"
+#include "inverse_words.h"
 #include "codec/base/survey.h"
 
 #define CHUNK_RUNS 16384
 
 /* The walks of a batch of line order end at different times, so each has several stretches. */
 #define LINE_BATCH_WALKS (8 * MAX_WALKS)
+/* Words take fewer at once, so that a batch is still cached for its checksum. */
+#define WORD_BATCH_WALKS 128
 
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
 #define MIN_RUNS_FOR_PAIRS 256 /* within a fuzzer's reach */
@@ -27,6 +35,8 @@ typedef struct {
     const Inverse *inverse;
     uint32_t stride, batch_walks;
     void *table;
+    bool by_words; /* the walks use `words`, which lies in the memory of `table` */
+    WordTable words;
     Sample *samples;
     void *reading; /* the coder's reading memory; see buckets_open() */
     Head head;
@@ -38,7 +48,7 @@ typedef struct {
 
 /* The longer the runs, the more a squaring saves and the less it costs. With short runs pairs
  * are faster, unless the block is too small to repay their fixed tables. */
-static void choose_inverse(Decoder *decoder)
+static void choose_inverse(Decoder *decoder, bool forces_words)
 {
     const Head *head = &decoder->head;
     uint32_t run_length = head->text_size / head->run_count;
@@ -46,7 +56,8 @@ static void choose_inverse(Decoder *decoder)
     decoder->stride = run_length >= 14 ? 4 : run_length >= 10 ? 2 : 1;
     /* In text order the walks go in step, so a stride must divide the interval. */
     uint32_t divisible = head->order == TEXT_ORDER ? head->sample_interval : 0;
-    if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS && divisible % 2 == 0) {
+    if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS && divisible % 2 == 0 &&
+        !forces_words) {
         decoder->inverse = &inverse_by_pairs;
         decoder->stride = 2;
     }
@@ -178,6 +189,12 @@ static int walk_batch(const void *task, uint32_t batch)
 {
     const Decoder *decoder = task;
     uint32_t first = first_sample_of(decoder, batch), stop = first_sample_of(decoder, batch + 1);
+    if (decoder->by_words) {
+        const Sample *samples = decoder->samples;
+        return walk_words(&decoder->words, &samples[first], &samples[stop], decoder->text)
+                   ? OK
+                   : MALFORMED;
+    }
     return decoder->head.order == TEXT_ORDER ? walk_stretches(decoder, first, stop)
                                              : walk_line_stretches(decoder, first, stop);
 }
@@ -186,7 +203,9 @@ static Status restore_text(Decoder *decoder)
 {
     const Head *head = &decoder->head;
     uint32_t stretches = head->sample_count + 1, crc = 0, checked = 0;
-    uint32_t most_walks = head->order == TEXT_ORDER ? MAX_WALKS : LINE_BATCH_WALKS;
+    uint32_t most_walks = decoder->by_words           ? WORD_BATCH_WALKS
+                          : head->order == TEXT_ORDER ? MAX_WALKS
+                                                      : LINE_BATCH_WALKS;
     decoder->batch_walks = divide_up(stretches, divide_up(stretches, most_walks));
     uint32_t batches = divide_up(stretches, decoder->batch_walks);
     Crew crew = {.do_part = walk_batch,
@@ -222,18 +241,37 @@ static Status audit_lines(const Decoder *decoder)
     return OK;
 }
 
+static Status build_table(Decoder *decoder, Workspace *workspace)
+{
+    const Head *head = &decoder->head;
+    const char *forced = workspace->forced_delimiters;
+    choose_inverse(decoder, forced);
+    bool tries_words = decoder->inverse == &inverse_by_runs && (forced || may_suit_words(head));
+    size_t size = decoder->inverse->memory_size(head, decoder->stride);
+    if (tries_words && size < word_inverse_memory(head, forced))
+        size = word_inverse_memory(head, forced);
+    if (!(decoder->table = workspace_reserve(workspace, size)))
+        return NO_MEMORY;
+    decoder->inverse->begin(decoder->table, head, decoder->stride, decoder->text);
+    TRY(decode_buckets(decoder));
+    /* In text order the last walk starts from row 0, the empty suffix. */
+    uint32_t *last_row = &decoder->samples[head->sample_count + 1].row;
+    *last_row = 0;
+    if (tries_words) {
+        Arena spare;
+        decoder->words.map = run_map_in(decoder->table, size, &spare);
+        decoder->by_words = prepare_words(&decoder->words, decoder->samples, forced, spare);
+    }
+    if (!(workspace->went_by_words = decoder->by_words))
+        *last_row = decoder->inverse->finish(decoder->table);
+    return OK;
+}
+
 static Status decode(Decoder *decoder, Workspace *workspace)
 {
     TRY(head_read(&decoder->head, decoder->source));
     TRY(samples_read(&decoder->head, decoder->source, &decoder->samples));
-    choose_inverse(decoder);
-    decoder->table = workspace_reserve(
-        workspace, decoder->inverse->memory_size(&decoder->head, decoder->stride));
-    if (!decoder->table)
-        return NO_MEMORY;
-    decoder->inverse->begin(decoder->table, &decoder->head, decoder->stride, decoder->text);
-    TRY(decode_buckets(decoder));
-    decoder->samples[decoder->head.sample_count + 1].row = decoder->inverse->finish(decoder->table);
+    TRY(build_table(decoder, workspace));
     TRY(restore_text(decoder));
     const Head *head = &decoder->head;
     if (head->column_size > head->text_size && decoder->text[head->text_size - 1] == '\n')

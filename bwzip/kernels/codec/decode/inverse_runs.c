@@ -6,18 +6,13 @@
  * far fewer. Squaring the map costs a step for each span, and saves one for every other byte.
  */
 #include "inverse.h"
-#include "codec/base/span_starts.h"
-
-typedef struct {
-    uint32_t shift;
-    uint32_t bytes; /* as they stand in the text, the earliest lowest */
-} Span;
+#include "run_map.h"
 
 /* Every row has a span, the primary row and the trap too, so no step needs a check. */
 typedef struct {
     uint32_t count;
-    uint32_t *starts; /* only if the map will be squared */
-    Span *spans;
+    uint32_t *starts; /* only for single steps, or if the map will be squared */
+    Step *spans;
 } Map;
 
 typedef struct {
@@ -26,6 +21,7 @@ typedef struct {
     uint32_t stride;
     SpanStarts *cells, *spare_cells;
     Map map, spare;
+    bool is_sealed; /* the map of single steps has its trap, and its cells are counted */
 } RunTable;
 
 static size_t cell_count(const Head *head)
@@ -40,11 +36,13 @@ static size_t max_spans(const Head *head, uint32_t stride)
     return ((size_t)head->run_count + 5) / 2 * 2 * stride;
 }
 
-/* The two maps take turns, and the last turn needs no starts. */
+/* The two maps take turns, and the last turn needs no starts unless it is the only one. */
 static size_t map_size(const Head *head, uint32_t stride, bool last)
 {
-    return last ? max_spans(head, stride) * sizeof(Span)
-                : max_spans(head, stride / 2) * (sizeof(Span) + sizeof(uint32_t));
+    if (stride == 1)
+        return last ? max_spans(head, 1) * (sizeof(Step) + sizeof(uint32_t)) : 0;
+    return last ? max_spans(head, stride) * sizeof(Step)
+                : max_spans(head, stride / 2) * (sizeof(Step) + sizeof(uint32_t));
 }
 
 static size_t memory_size(const Head *head, uint32_t stride)
@@ -55,22 +53,25 @@ static size_t memory_size(const Head *head, uint32_t stride)
 
 static Map empty_map(const RunTable *table, void *memory, uint32_t stride)
 {
-    Span *spans = memory;
-    return (Map){
-        0, stride < table->stride ? (uint32_t *)(spans + max_spans(table->head, stride)) : NULL,
-        spans};
+    Step *spans = memory;
+    return (Map){0,
+                 stride == 1 || stride < table->stride
+                     ? (uint32_t *)(spans + max_spans(table->head, stride))
+                     : NULL,
+                 spans};
 }
 
+/* The memory holds the table, two sets of cells and two maps. The map of single steps comes first,
+ * so all that follows it is free until it is squared. */
 static void begin(void *memory, const Head *head, uint32_t stride, uint8_t *text)
 {
     RunTable *table = memory;
-    uint8_t *last = (uint8_t *)(table + 1), *other = last + map_size(head, stride, true);
     *table = (RunTable){.head = head, .text = text, .stride = stride};
-    table->cells =
-        memset(other + map_size(head, stride, false), 0, cell_count(head) * sizeof(SpanStarts));
+    table->cells = memset(table + 1, 0, cell_count(head) * sizeof(SpanStarts));
     table->spare_cells = table->cells + cell_count(head);
-    table->map = empty_map(table, stride == 2 ? other : last, 1);
-    table->spare.spans = (Span *)(stride == 2 ? last : other);
+    uint8_t *first = (uint8_t *)(table->spare_cells + cell_count(head));
+    table->map = empty_map(table, first, 1);
+    table->spare.spans = (Step *)(first + map_size(head, stride, stride != 2));
 }
 
 ALWAYS_INLINE void add_span(Map *map, SpanStarts *cells, uint32_t row, uint32_t shift,
@@ -79,7 +80,7 @@ ALWAYS_INLINE void add_span(Map *map, SpanStarts *cells, uint32_t row, uint32_t 
     mark_span_start(cells, row);
     if (map->starts)
         map->starts[map->count] = row;
-    map->spans[map->count++] = (Span){shift, bytes};
+    map->spans[map->count++] = (Step){shift, bytes};
 }
 
 static void add_runs(void *memory, const RunList *runs, uint32_t next_row[256])
@@ -122,7 +123,7 @@ ALWAYS_INLINE void square(RunTable *table, uint32_t stride, Order order)
         memset(table->spare_cells, 0, cell_count(table->head) * sizeof(SpanStarts));
     from.starts[from.count] = trap_row(table->head) + 1;
     for (uint32_t i = 0; i < from.count; i++) {
-        Span first = from.spans[i];
+        Step first = from.spans[i];
         if (order == LINE_ORDER && find_lf(first.bytes)) {
             add_span(&to, new_cells, from.starts[i], first.shift, first.bytes);
             continue;
@@ -130,7 +131,7 @@ ALWAYS_INLINE void square(RunTable *table, uint32_t stride, Order order)
         uint32_t row = from.starts[i], stop = from.starts[i + 1],
                  next = span_at(cells, row + first.shift);
         do {
-            Span second = from.spans[next++];
+            Step second = from.spans[next++];
             add_span(&to, new_cells, row, first.shift + second.shift,
                      order == TEXT_ORDER ? first.bytes << 8 * stride | second.bytes
                                          : second.bytes << 8 * stride | first.bytes);
@@ -143,15 +144,35 @@ ALWAYS_INLINE void square(RunTable *table, uint32_t stride, Order order)
     table->map = to;
 }
 
+ALWAYS_INLINE void seal_inline(RunTable *table)
+{
+    if (table->is_sealed)
+        return;
+    add_span(&table->map, table->cells, trap_row(table->head), 0, 0);
+    count_span_starts(table->cells, cell_count(table->head));
+    table->is_sealed = true;
+}
+
+DISPATCHED(void, seal, (RunTable * table), (table))
+
+RunMap run_map_in(void *memory, size_t size, Arena *spare)
+{
+    RunTable *table = memory;
+    seal(table);
+    Map map = table->map;
+    map.starts[map.count] = trap_row(table->head) + 1;
+    *spare = (Arena){(uint8_t *)(map.starts + map.count + 1), (uint8_t *)memory + size};
+    return (RunMap){table->head, table->cells, map.starts, map.spans};
+}
+
 ALWAYS_INLINE uint32_t finish_inline(void *memory)
 {
     RunTable *table = memory;
     const Order order = table->head->order;
     uint32_t row = 0, size = order == TEXT_ORDER ? table->head->text_size : 0;
-    add_span(&table->map, table->cells, trap_row(table->head), 0, 0);
-    count_span_starts(table->cells, cell_count(table->head));
+    seal(table);
     for (uint32_t offset = size; offset % table->stride; offset--) {
-        Span span = table->map.spans[span_at(table->cells, row)];
+        Step span = table->map.spans[span_at(table->cells, row)];
         table->text[offset - 1] = (uint8_t)span.bytes;
         row += span.shift;
     }
@@ -174,7 +195,7 @@ ALWAYS_INLINE void take_steps(const RunTable *table, Walks *walks, uint32_t dist
                               uint32_t stride)
 {
     const SpanStarts *cells = table->cells;
-    const Span *spans = table->map.spans, *found[MAX_WALKS];
+    const Step *spans = table->map.spans, *found[MAX_WALKS];
     const size_t count = walks->count;
     for (ptrdiff_t back = stride; back <= distance; back += stride) {
         for (size_t i = 0; i < count; i++)
@@ -205,14 +226,14 @@ DISPATCHED(void, walk, (const void *table, Walks *walks, uint32_t distance),
 ALWAYS_INLINE void take_line_steps(const RunTable *table, LineWalks *walks, uint32_t stride)
 {
     const SpanStarts *cells = table->cells;
-    const Span *spans = table->map.spans, *found[MAX_WALKS];
+    const Step *spans = table->map.spans, *found[MAX_WALKS];
     uint8_t *text = walks->text;
     for (uint32_t count; (count = walks->count);) {
         for (uint32_t lane = 0; lane < count; lane++)
             __builtin_prefetch(found[lane] = &spans[span_at(cells, walks->walks[lane].row)]);
         /* Downwards, so that a walk which changes its lane has had its step. */
         for (uint32_t lane = count; lane-- > 0;) {
-            Span span = *found[lane];
+            Step span = *found[lane];
             uint32_t lf = find_lf(span.bytes);
             uint32_t size = (uint32_t)__builtin_ctz(lf | 1u << (8 * stride - 1)) / 8 + 1;
             LineStep step = {walks->walks[lane].row + span.shift, span.bytes, size, lf != 0};

@@ -56,8 +56,27 @@ void free_instance(PyObject *self)
     Py_DECREF(type);
 }
 
+static PyObject *workspace_forcing_words(PyObject *type, PyObject *arguments)
+{
+    const char *delimiters;
+    if (!PyArg_ParseTuple(arguments, "y", &delimiters))
+        return NULL;
+    WorkspaceObject *object = (WorkspaceObject *)PyObject_CallNoArgs(type);
+    if (object && !(object->workspace.forced_delimiters = strdup(delimiters))) {
+        Py_DECREF((PyObject *)object);
+        return PyErr_NoMemory();
+    }
+    return (PyObject *)object;
+}
+
+static PyObject *workspace_went_by_words(PyObject *self, PyObject *Py_UNUSED(none))
+{
+    return PyBool_FromLong(((WorkspaceObject *)self)->workspace.went_by_words);
+}
+
 static void workspace_dealloc(PyObject *self)
 {
+    free((char *)((WorkspaceObject *)self)->workspace.forced_delimiters);
     workspace_free(&((WorkspaceObject *)self)->workspace);
     free_instance(self);
 }
@@ -69,6 +88,26 @@ bool claim(WorkspaceObject *object)
         return false;
     }
     return object->in_use = true;
+}
+
+/* The allocator keeps freed memory of up to this size for reuse, and gives larger back to the
+ * system. It is 0, and the allocator is left alone, unless the program has called tune_allocator().
+ */
+static int reused_size;
+
+#define FIRST_REUSED_SIZE (8 << 20)
+/* Once a text of the default block size is decoded, the size rises to take it in: clearing fresh
+ * pages for each text would be a quarter of the time of unpacking a log. */
+#define REUSED_TEXT_SIZE (20 << 20)
+
+static void reuse_allocations_up_to(int size)
+{
+    reused_size = size;
+#ifdef __GLIBC__
+    mallopt(M_MMAP_THRESHOLD, size);
+    /* This would otherwise stay at 128 KiB, and give back at once what was meant to be kept. */
+    mallopt(M_TRIM_THRESHOLD, size == FIRST_REUSED_SIZE ? 2 * size : 3 * size);
+#endif
 }
 
 static PyObject *new_bytes(size_t size, uint8_t **data)
@@ -240,6 +279,8 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
                              .coder = coder};
         uint8_t *data;
         Status status = NO_MEMORY;
+        if (reused_size && reused_size <= size && size < REUSED_TEXT_SIZE)
+            reuse_allocations_up_to(REUSED_TEXT_SIZE);
         if ((text = new_bytes((size_t)size, &data))) {
             Py_BEGIN_ALLOW_THREADS
             status = decode_block(&source, &object->workspace, audit, threads, data);
@@ -258,10 +299,8 @@ static PyObject *py_decode(PyObject *Py_UNUSED(module), PyObject *arguments)
 
 static PyObject *py_tune_allocator(PyObject *Py_UNUSED(module), PyObject *Py_UNUSED(none))
 {
-#ifdef __GLIBC__
-    mallopt(M_MMAP_THRESHOLD, 8 << 20);
-    mallopt(M_TRIM_THRESHOLD, 16 << 20); /* or it would stay at 128 KiB, and slow small blocks */
-#endif
+    if (!reused_size)
+        reuse_allocations_up_to(FIRST_REUSED_SIZE);
     Py_RETURN_NONE;
 }
 
@@ -277,7 +316,17 @@ static PyMethodDef functions[] = {
     {NULL, NULL, 0, NULL},
 };
 
-static PyType_Slot workspace_slots[] = {{Py_tp_dealloc, workspace_dealloc}, {0, NULL}};
+static PyMethodDef workspace_methods[] = {
+    {"forcing_words", workspace_forcing_words, METH_VARARGS | METH_CLASS, NULL},
+    {"went_by_words", workspace_went_by_words, METH_NOARGS, NULL},
+    {NULL, NULL, 0, NULL},
+};
+
+static PyType_Slot workspace_slots[] = {
+    {Py_tp_dealloc, workspace_dealloc},
+    {Py_tp_methods, workspace_methods},
+    {0, NULL},
+};
 
 static PyType_Spec workspace_spec = {
     "bwzip.kernels._codec.Workspace",
