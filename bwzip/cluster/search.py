@@ -179,7 +179,7 @@ class Workers:
                 location,
                 digest,
                 blocks[at : at + step],
-                reading.budget.strategy,
+                reading.planner.strategy,
                 reading.memory,
             )
             for at in range(0, len(blocks), step)

@@ -34,7 +34,7 @@ _TYPICAL_STRONG_RANK = 500_000
 
 
 class Planner:
-    """The budget of a `Reading`."""
+    """Tells a `Reading` how much use of an index pays."""
 
     def __init__(self, strategy: str = AUTO) -> None:
         if strategy not in (AUTO, INDEX, SCAN):

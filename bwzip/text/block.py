@@ -83,10 +83,10 @@ class TextBlock:
 
     def steps_left(self) -> int:
         """How much further walking may go before decoding would have been cheaper."""
-        if self._text is not None or not self.reading.budget.may_use_index(self.facts):
+        if self._text is not None or not self.reading.planner.may_use_index(self.facts):
             return 0
         if self._steps_left is None:
-            self._steps_left = self.reading.budget.affordable_steps(self.facts, self.index.shape())
+            self._steps_left = self.reading.planner.affordable_steps(self.facts, self.index.shape())
         return self._steps_left
 
     def line_size(self) -> int:

@@ -1,4 +1,4 @@
-"""What the texts that one command reads have in common: limits, a decoder, a budget and totals."""
+"""What the texts that one command reads have in common: limits, a decoder, a planner and totals."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
     Totals = tuple[int, int, int, int]
 
-    class Budget(Protocol):
+    class Planning(Protocol):
         """How much use of a block's index costs less than decoding the block."""
 
         strategy: str
@@ -35,9 +35,9 @@ class Reading:
     """The totals count blocks and stored bytes. `note_progress` is told of the bytes done."""
 
     def __init__(
-        self, budget: Budget, threads: int | None = None, memory: int | None = None
+        self, planner: Planning, threads: int | None = None, memory: int | None = None
     ) -> None:
-        self.budget = budget
+        self.planner = planner
         self.threads = threads
         self.memory = memory
         self.coder = BlockCoder()
@@ -49,7 +49,7 @@ class Reading:
 
     def fork(self) -> Reading:
         """The same for a search that has one thread to itself, with totals of its own."""
-        fork = Reading(self.budget, 1, self.memory)
+        fork = Reading(self.planner, 1, self.memory)
         fork.coder = self.coder
         fork.note_progress = self.note_progress
         return fork

@@ -181,7 +181,7 @@ def _plain_blocks(file: Input) -> tuple[Iterator[TextBlock], int]:
 def _may_be_fasta(block: TextBlock) -> bool:
     if block.facts.first_nul >= 0 or block.line_size() > _LONGEST_FASTA_LINE:
         return False
-    if block.reading.budget.may_use_index(block.facts) and not block.index.find(b">"):
+    if block.reading.planner.may_use_index(block.facts) and not block.index.find(b">"):
         return False
     return read_start([block], 1) == b">"
 

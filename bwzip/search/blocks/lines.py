@@ -185,14 +185,14 @@ class _LineVisit(Visit):
 
     def _offers(self) -> Iterator[Rows]:
         block, query = self.block, self._search.query
-        budget = block.reading.budget
+        planner = block.reading.planner
         for clause in query.clauses:
-            if budget.worth_asking(block.facts, len(clause)):
+            if planner.worth_asking(block.facts, len(clause)):
                 rows = [found for needle in clause for found in block.index.find(needle)]
                 if clause is query.clauses[0]:
                     self.has_needle = bool(rows)
                 yield rows
-        if query.tests and not query.reads_all and budget.may_use_index(block.facts):
+        if query.tests and not query.reads_all and planner.may_use_index(block.facts):
             for test in query.tests:
                 if (offered := test.rows(block)) is not None:
                     yield offered

@@ -122,7 +122,7 @@ class Occurrences:
         is_blind = block.facts.in_line_order and LF in self._string
         return (
             not is_blind
-            and block.reading.budget.worth_asking(block.facts, 1)
+            and block.reading.planner.worth_asking(block.facts, 1)
             and self._ways() <= _MOST_BRANCHES
         )
 

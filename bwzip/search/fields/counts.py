@@ -66,7 +66,7 @@ def count_by_index(
 
 def _may_be_proved(block: TextBlock) -> bool:
     facts, is_whole = block.facts, not (block.starts_mid_line or block.runs_on)
-    return is_whole and facts.in_line_order and block.reading.budget.may_use_index(facts)
+    return is_whole and facts.in_line_order and block.reading.planner.may_use_index(facts)
 
 
 class _CountVisit(Visit):

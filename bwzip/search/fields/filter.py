@@ -142,7 +142,7 @@ def _may_break_rows(window: Window, header: Header) -> bool:
     sign, allowed = (b"#fields", 1) if header.is_zeek else (b'"', 0)
     for block in window.text.blocks(window.blocks.start, window.blocks.stop):
         try:
-            if not block.reading.budget.may_use_index(block.facts):
+            if not block.reading.planner.may_use_index(block.facts):
                 return True
             allowed -= count_rows(block.index.find(sign))
         except BWZError:

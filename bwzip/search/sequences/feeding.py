@@ -49,7 +49,7 @@ def sniff(first: list[TextBlock]) -> tuple[bytes, int]:
     if not first or first[0].facts.kind == frames.UNINDEXED:
         return b"", 0
     encoding, mark_size, _ = judge_start(first, Decoding())
-    if encoding or first[0].reading.budget.strategy == SCAN:
+    if encoding or first[0].reading.planner.strategy == SCAN:
         return b"", 0
     for look in _LOOKS:
         start = read_start(first, mark_size + look)[mark_size:]

@@ -101,7 +101,7 @@ def _skip_letters(text: StoredText, offset: int, most: int) -> tuple[int, int]:
     skipped = 0
     while most - skipped >= _SHORTEST_JUMP and offset < text.size:
         block = text.hold(text.layout.block_at(offset))
-        if not block.reading.budget.may_use_index(block.facts):
+        if not block.reading.planner.may_use_index(block.facts):
             break
         base = block.entry.text_offset
         try:
@@ -148,7 +148,7 @@ def _header_starts(mark: bytes, names: list[bytes]) -> list[bytes]:
 
 def _header_rows(block: TextBlock, mark: bytes, names: list[bytes]) -> Rows | None:
     """Rows in at least every header with one of these names that follows an LF of the block."""
-    if not block.reading.budget.worth_asking(block.facts, len(names)):
+    if not block.reading.planner.worth_asking(block.facts, len(names)):
         return None
     count = block.index.count_at_edges
     present = [name for name in names if count(b"\n" + mark + name)]

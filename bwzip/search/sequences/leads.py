@@ -20,7 +20,7 @@ def in_text(motif: Motif, block: TextBlock) -> Rows | None:
     """The rows of the parts of which one is intact. None if the index cannot give them."""
     parts = motif.parts(0)
     is_blind = block.facts.in_line_order and any(b"\n" in letters for letters, _ in parts)
-    if not parts or is_blind or not block.reading.budget.worth_asking(block.facts, len(parts)):
+    if not parts or is_blind or not block.reading.planner.worth_asking(block.facts, len(parts)):
         return None
     return [rows for part in parts for rows in block.index.find(_alternatives(part))]
 
@@ -53,7 +53,7 @@ def _find(
     # In line order a part is looked for with a line's start before each letter of its first half.
     starts = len(parts[0][0]) // 2 + 1 if is_wrapped and block.facts.in_line_order else 1
     needles = len(parts) * starts * _BRANCHES_PER_MISMATCH**mismatches
-    if not block.reading.budget.worth_asking(block.facts, needles):
+    if not block.reading.planner.worth_asking(block.facts, needles):
         return None
     most_ranks = most_steps // (_STEPS_PER_RANK * len(parts))
     found: Rows = []

@@ -82,25 +82,27 @@ class Translator:
         self._ascii_words = universe is not charsets.UNICODE or not rules.wide_words
         self._sets: dict[tuple[object, ...], str] = {}
 
-    def translate(self, node: Node, budget: int = _REPEAT_LIMIT) -> str:
+    def translate(self, node: Node, repeats_left: int = _REPEAT_LIMIT) -> str:
         if isinstance(node, tree.Chars):
             key = (node.ranges, node.classes, node.negated)
             if key not in self._sets:
                 self._sets[key] = self.chars(charsets.resolve(node, self.universe, self.rules.eol))
             return self._sets[key]
         if isinstance(node, tree.Concat):
-            return "".join([self.translate(part, budget) for part in self.simplify(node.children)])
+            return "".join(
+                [self.translate(part, repeats_left) for part in self.simplify(node.children)]
+            )
         if isinstance(node, tree.Either):
-            branches = [self.translate(branch, budget) for branch in node.children]
+            branches = [self.translate(branch, repeats_left) for branch in node.children]
             return f"(?:{'|'.join(branches) if branches else _NEVER})"
         if isinstance(node, tree.Repeat):
-            return self._repeat(node, budget)
+            return self._repeat(node, repeats_left)
         if isinstance(node, tree.Anchor):
             return self.anchor(node)
         self.exact &= type(node) is tree.Group
         if isinstance(node, tree.Backreference):
             return _REST
-        return "" if isinstance(node, tree.Look) else self.translate(node.children[0], budget)
+        return "" if isinstance(node, tree.Look) else self.translate(node.children[0], repeats_left)
 
     def chars(self, ranges: Ranges) -> str:
         return spell_out(ranges, self.rules.eol)
@@ -147,17 +149,17 @@ class Translator:
             return False
         return bool(node.children) and self._has_word_at(node.children[end], end)
 
-    def _repeat(self, node: tree.Repeat, budget: int) -> str:
+    def _repeat(self, node: tree.Repeat, repeats_left: int) -> str:
         least, most, lazy = node.least, node.most, "?" * node.lazy
         count = max(least, most or 1)
-        body = f"(?:{self.translate(node.children[0], max(budget // count, 1))})"
-        if count <= budget:
+        body = f"(?:{self.translate(node.children[0], max(repeats_left // count, 1))})"
+        if count <= repeats_left:
             return f"{body}{{{least},{'' if most is None else most}}}{lazy}"
-        source = "".join(f"{body}{{{part}}}" for part in _split(least, budget))
+        source = "".join(f"{body}{{{part}}}" for part in _split(least, repeats_left))
         if most is None:
             return f"{source}{body}*{lazy}"
         return source + "".join(
-            f"{body}{{0,{part}}}{lazy}" for part in _split(most - least, budget)
+            f"{body}{{0,{part}}}{lazy}" for part in _split(most - least, repeats_left)
         )
 
 
