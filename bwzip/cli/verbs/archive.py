@@ -239,8 +239,8 @@ def _exclusions(arguments: Arguments) -> list[bytes]:
             data = data.decode("utf-16", "replace").encode()
         if b"\0" in data:
             raise OSError(0, "holds NUL bytes, so it is no list of globs", name)
-        # As in tar, blanks at the end of a line do not count, and so a CR does not.
-        globs += [line.rstrip() for line in data.removeprefix(codecs.BOM_UTF8).split(b"\n")]
+        # As in tar, blanks at the end of a line do not count.
+        globs += [line.rstrip() for line in data.removeprefix(codecs.BOM_UTF8).splitlines()]
     return globs
 
 
