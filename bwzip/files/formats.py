@@ -61,6 +61,8 @@ _SUFFIXES = {
     "zip": {".zip": ""},
 }
 
+_KINDS_BY_SUFFIX = {suffix: kind for kind, suffixes in _SUFFIXES.items() for suffix in suffixes}
+
 # The names of files that may have members.
 CONTAINER_SUFFIXES = (
     *(".zip", ".tar"),
@@ -74,7 +76,7 @@ def identify(head: bytes, name: str = "") -> str:
 
     Only its `name` can tell what a file was that has been cut within its magic.
     """
-    named = next((kind for kind in _SUFFIXES if suffix_of(name, (kind,))), None)
+    named = _KINDS_BY_SUFFIX.get(name[name.rfind(".") :])
     # A damaged magic still counts if the version follows it, as text never has that byte.
     version = head[len(frames.MAGIC) :][:1]
     if frames.resembles_magic(head) and version in (b"", bytes([frames.VERSION])):

@@ -32,6 +32,8 @@ COMPRESSED_MEMBERS = "holds compressed members, which only --members searches"
 
 _COMPRESSED = ("bwz", *formats.FOREIGN)
 _READ_SIZE = 1 << 20
+# A shorter member is searched in less time than it takes to start a thread.
+_LEAST_FOR_THREADS = 1 << 19
 
 # Its name is the way in, as `FILE:MEMBER:MEMBER`. Reading it raises what is wrong with it.
 Text = tuple[Label, Iterable[bytes]]
@@ -68,8 +70,11 @@ class Layers:
     ) -> Generator[Haystack | Fault, None, None]:
         for way, portions in self._texts_or_faults(label, stream, own_name, source):
             yield from self._noticed()
+            text = Stream(portions)
+            is_short = threads == 1 or len(text.peek(_LEAST_FOR_THREADS)) < _LEAST_FOR_THREADS
             try:
-                yield StreamHaystack(way, portions, self.decoding or Decoding(), threads)
+                decoding = self.decoding or Decoding()
+                yield StreamHaystack(way, text.portions(), decoding, 1 if is_short else threads)
             except OSError as error:
                 yield Fault(way.name, error)
         yield from self._noticed()
