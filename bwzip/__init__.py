@@ -72,6 +72,8 @@ _MOVED = {
     "bwzip.search.hits": "bwzip.search.sinks.hits",
     "bwzip.search.lines": "bwzip.search.blocks.lines",
     "bwzip.search.logs.records": "bwzip.search.stages.records",
+    "bwzip.search.logs": "bwzip.search.stages",
+    "bwzip.search.logs.timeline": "bwzip.search.times.clock",
     "bwzip.search.query": "bwzip.search.pattern.rules",
     "bwzip.search.searcher": "bwzip.api.searcher",
 }

@@ -15,7 +15,7 @@ LAYERS = (
 ).split()
 # The same within these folders. Every module there must have its place.
 PARTS = {
-    "search": "merge run sinks members request stages logs fields haystacks sequences blocks"
+    "search": "merge run sinks members request stages times fields haystacks sequences blocks"
     " planner pattern needs",
     "inputs": "opening archives layers targets globs descent",
 }

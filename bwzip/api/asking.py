@@ -25,12 +25,14 @@ from bwzip.search.sinks.output import Output
 from bwzip.text.encodings import Decoding
 
 if TYPE_CHECKING:
+    from datetime import tzinfo
+
     from bwzip.container.source import Bytes
     from bwzip.inputs.descent import Descent, Target
     from bwzip.search.haystacks import Haystack
-    from bwzip.search.logs.times import Moment
     from bwzip.search.sinks.base import Sink
     from bwzip.search.stages.base import LineFilter
+    from bwzip.search.times.options import Moment
     from bwzip.text.chunks import Chunk
 
     Pattern = str | Bytes
@@ -55,6 +57,9 @@ class Options(TypedDict, total=False):
     since: Moment
     until: Moment
     time_format: str | None
+    time_zone: str | tzinfo | None
+    time_year: int | None
+    time_field: str | bytes | None
     last: int | None
 
 
@@ -71,6 +76,9 @@ def request_of(
     since: Moment = None,
     until: Moment = None,
     time_format: str | None = None,
+    time_zone: str | tzinfo | None = None,
+    time_year: int | None = None,
+    time_field: str | bytes | None = None,
     last: int | None = None,
 ) -> Request:
     """A bad argument raises now, before anything is read."""
@@ -79,10 +87,11 @@ def request_of(
     if last is not None and index(last) < 0:
         raise ValueError("last must not be negative")
     times = None
-    if (since, until, time_format) != (None, None, None):
-        from bwzip.search.stages.time_range import Times
+    about_times = (since, until, time_format, time_zone, time_year, time_field)
+    if any(given is not None for given in about_times):
+        from bwzip.search.times.options import Times
 
-        times = Times(since=since, until=until, time_format=time_format)
+        times = Times(*about_times)
     filters: tuple[LineFilter, ...] = ()
     if tests := [test for (test,) in _each(where)]:
         from bwzip.search.fields.filter import FieldFilter

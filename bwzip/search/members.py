@@ -41,7 +41,11 @@ class SharedSearch:
         self._by_index = query.rules.eol == LF and request.decoding.encoding is None
         # A record may begin in a block of wanted times, and have its needle in the next.
         times = request.times if self._by_index and not request.by_record else None
-        self._ruled_out = times.ruled_out(self.text) if times else set()
+        self._ruled_out: set[int] = set()
+        if times and times.has_range and times.follows_notes:
+            from bwzip.search.times.noted import ruled_out
+
+            self._ruled_out = ruled_out(times, self.text)
         search = LineSearch(query, Needs(OFFSETS, needs.before, needs.after), sifts=True)
         self._chunks = self._sift(whole, search, complain)
         self._chunk: Chunk | None = None

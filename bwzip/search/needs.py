@@ -4,6 +4,9 @@ from __future__ import annotations
 
 from bwzip.text.reading import NUMBERS, OFFSETS
 
+# Which selected lines must have `times`: those from the first stamp on, or those above it too.
+NO_TIMES, STAMPED_TIMES, EVERY_TIME = range(3)
+
 
 class Needs:
     """The same lines are selected whatever the needs; they only say what may be left unread.
@@ -14,7 +17,7 @@ class Needs:
     members of an archive that the index has ruled out.
     """
 
-    __slots__ = ("after", "any_line", "before", "detail", "keeps_nuls", "misses")
+    __slots__ = ("after", "any_line", "before", "detail", "keeps_nuls", "misses", "times")
 
     def __init__(
         self,
@@ -25,6 +28,7 @@ class Needs:
         any_line: bool = False,
         keeps_nuls: bool = True,
         misses: bool = False,
+        times: int = NO_TIMES,
     ) -> None:
         self.before = before
         self.after = after
@@ -33,6 +37,7 @@ class Needs:
         self.any_line = any_line
         self.keeps_nuls = keeps_nuls or self.has_context
         self.misses = misses
+        self.times = times
 
     @property
     def has_context(self) -> bool:

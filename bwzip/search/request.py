@@ -9,7 +9,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bwzip.search.pattern.query import Query
     from bwzip.search.stages.base import LineFilter
-    from bwzip.search.stages.time_range import Times
+    from bwzip.search.times.options import Times
 
 # What is done with a binary file, by the names of --binary-files.
 NOTICE, AS_TEXT, SKIP = "binary", "text", "without-match"

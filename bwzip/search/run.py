@@ -126,8 +126,10 @@ def _selected(
         from bwzip.search.stages.records import Records
 
         stage = Records(patterns, request.record_start, request.times)
-    elif request.times:
-        stage = request.times.stage(patterns)
+    elif needs.times or (request.times and request.times.has_range):
+        from bwzip.search.stages.timed import Timed
+
+        stage = Timed(patterns, request.times)
     if request.binary == SKIP or request.has_limits:
         from bwzip.search.stages import limits
 

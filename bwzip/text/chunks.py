@@ -5,6 +5,7 @@ from __future__ import annotations
 from struct import Struct
 
 from bwzip.errors import BWZError, is_harmless
+from bwzip.kernels import logs
 from bwzip.text.spans import SIZE, joined, kernel, last_stop, span
 
 TYPE_CHECKING = False
@@ -26,10 +27,11 @@ class Chunk:
     64-bit integers for each stretch of lines that do: its position in `text`, the lines before it
     and its offset in the file.
 
-    In a search by record, `records` has a span for each selected one.
+    In a search by record, `records` has a span for each selected one. If the sink needs them,
+    `times` are marks, as in `kernels/_logs.pyi`, which are right for the selected lines.
     """
 
-    __slots__ = ("lacks_end", "line", "offset", "places", "records", "selected", "text")
+    __slots__ = ("lacks_end", "line", "offset", "places", "records", "selected", "text", "times")
 
     def __init__(
         self, text: bytes, offset: int, line: int, selected: bytes = b"", places: bytes = b""
@@ -41,6 +43,7 @@ class Chunk:
         self.places = places
         self.records: bytes | None = None
         self.lacks_end = False
+        self.times = b""
 
     def count(self, eol: int) -> int:
         """How many lines, or records, are selected."""
@@ -111,6 +114,7 @@ def part_of(
         chunk.text[start:stop], offset if chunk.offset >= 0 else -1, line if chunk.line >= 0 else -1
     )
     part.lacks_end = chunk.lacks_end and stop == len(chunk.text)
+    part.times = chunk.times and logs.marks_between(chunk.times, start, stop)
     return part
 
 

@@ -10,7 +10,7 @@ import bwzip
 from bwzip.container import frames
 from bwzip.container.layout import read_layout
 from bwzip.container.reader import FrameReader
-from bwzip.container.time_notes import find_notes
+from bwzip.container.time_notes import find_notes, has_old_notes
 from bwzip.files.local import FileObjectSource
 from bwzip.reference import codec as reference
 from tests.texts import occurrences
@@ -32,6 +32,7 @@ DIGESTS = {
     "good-strong-text-order": "980467b7e2a0b63cdbf9d1a2ca09447b",
     "good-strong-line-order": "c18eb7f0e873b6bde50b1c0efde6437c",
     "good-note-of-times": "7b23d3626041725fd028b36deb70fa47",
+    "good-note-of-times-2": "7b23d3626041725fd028b36deb70fa47",
 }
 
 
@@ -83,14 +84,22 @@ def test_every_coder_is_frozen():
     assert {block.facts.coder for name in DIGESTS for block in blocks_of(name)} == set(range(5))
 
 
-def test_the_note_of_times_is_read():
-    with open(GOLDEN / "good-note-of-times.bwz", "rb") as file:
+def notes_of(name):
+    with open(GOLDEN / f"{name}.bwz", "rb") as file:
         source = FileObjectSource(file, 0)
         layout = read_layout(source)
-        bodies = layout.skippable_bodies(source, frames.TIMES)
-    notes = find_notes(bodies, [entry.facts for entry in layout.blocks])
-    hours = [bound // 3_600_000_000 % 24 for note in notes for bound in note.extremes[1]]
-    assert hours == [0, 1, 1, 2, 2, 2]
+        bodies = list(layout.skippable_bodies(source, frames.TIMES))
+    return find_notes(bodies, [entry.facts for entry in layout.blocks]), has_old_notes(bodies)
+
+
+def test_the_note_of_times_is_read():
+    notes, is_old = notes_of("good-note-of-times-2")
+    hours = [bound // 3_600_000_000 % 24 for note in notes for bound in note.rows[0][2:]]
+    assert (hours, is_old) == ([0, 1, 1, 2, 2, 2], False)
+
+
+def test_the_first_version_of_that_note_is_passed_over():
+    assert notes_of("good-note-of-times") == ([None] * 3, True)
 
 
 @pytest.mark.parametrize(

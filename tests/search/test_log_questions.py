@@ -13,7 +13,7 @@ import pytest
 
 import bwzip
 from bwzip.container import blocks, time_notes
-from bwzip.kernels import NATIVE, plain_logs
+from bwzip.kernels import NATIVE
 from bwzip.search.sinks import tally
 from bwzip.search.stages import limits, records
 from tests.cli.support import needs, shell
@@ -189,40 +189,6 @@ def test_against_pipelines(cli, words, pipeline):
         Path("log").write_text("".join(f"{line}\n" for _ in range(30) for line, _ in make_log(rng)))
         save("a.bwz", Path("log").read_bytes(), 3000, order=rng.choice(["lines", "text"]))
         assert cli("grep", *words, "a.bwz").out == shell(pipeline).stdout
-
-
-@pytest.mark.skipif(not NATIVE, reason="it compares with the C")
-def test_the_twins_find_the_same_times():
-    from bwzip.kernels import _logs
-
-    rng = random.Random(0)
-    others = [
-        "Sun Mar  1 10:15:00 2026",
-        "03-01 10:15:00.123",
-        "I0301 10:15:00.5",
-        "3/4/26 10:15",
-        "at 10:15",
-        "dump-2026-03-01-10.15.00.tar",
-    ]
-    for _ in range(50):
-        lines = [line for line, _ in make_log(rng)] + others
-        text = "".join(f"{line}\n" for line in rng.sample(lines, 6)).encode()
-        assert _logs.survey(text) == plain_logs.survey(text), text
-        for form in None, b"%Y/%m/%d %H:%M", b"%d/%b/%Y:%H:%M:%S %z", b"%s":
-            wanted = (bytes(8) + int(START.timestamp() * 1e6 + 1e10).to_bytes(8, "little"),) * 3
-            assert _logs.in_range(text, form, 10, wanted) == plain_logs.in_range(
-                text, form, 10, wanted
-            )
-        starts = _logs.stamped(text, None, 10)[0]
-        cut = _logs.cut(text, starts, 10)
-        assert (starts, cut) == (
-            plain_logs.stamped(text, None, 10)[0],
-            plain_logs.cut(text, starts, 10),
-        )
-        assert all(
-            _logs.pick(cut, starts[:16], how) == plain_logs.pick(cut, starts[:16], how)
-            for how in range(3)
-        )
 
 
 def hourly(hours=24):

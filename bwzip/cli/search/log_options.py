@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from bwzip.cli.options import Arguments
     from bwzip.search.pattern.query import Query
     from bwzip.search.pattern.rules import Rules
-    from bwzip.search.stages.time_range import Times
+    from bwzip.search.times.options import Times
 
 # No argument can hold a NUL, so this stands for a value that was left out.
 _BY_TIME = "\0"
@@ -22,16 +22,31 @@ TOP_ROWS = "20"
 TIMES = (
     Option(
         "--since",
-        "only lines from TIME: 2026-03-01, '2026-03-01 10:15' or 12h",
+        "only lines from TIME: '2026-03-01 10:15', 14:00, yesterday or 12h",
         value="TIME",
         release=1,
     ),
-    Option("--until", "only lines before TIME", value="TIME", release=1),
+    Option(
+        "--until",
+        "only lines before TIME, which may be +10m after --since",
+        value="TIME",
+        release=1,
+    ),
     Option(
         "--time-format",
         "how the lines' times are written, as for strptime",
         value="FORMAT",
         release=1,
+    ),
+    Option("--time-field", "the field that holds each line's time", value="NAME", release=2),
+    Option(
+        "--time-zone",
+        "the zone of stamps that have none: Europe/Paris, UTC or +05:30",
+        value="ZONE",
+        release=2,
+    ),
+    Option(
+        "--time-year", "the year of the last stamp, if stamps have none", value="YEAR", release=2
     ),
 )
 OPTIONS = (
@@ -59,6 +74,7 @@ OPTIONS = (
     ),
 )
 
+_READING = ("time-format", "time-zone", "time-year", "time-field")
 _CONTEXT = ("context", "before-context", "after-context")
 
 
@@ -76,18 +92,25 @@ def check(arguments: Arguments) -> None:
         raise UsageError("--top cannot be used with -v, -c, -l, -L or context")
     if records is not None and has_context:
         raise UsageError("--records cannot be used with context")
-    if arguments.all("time-format") and not (has_times(arguments) or records is not None):
-        raise UsageError("--time-format needs --since, --until or --records")
+    if not (has_times(arguments) or records is not None):
+        for key in filter(arguments.all, _READING):
+            raise UsageError(f"--{key} needs --since, --until, --records, --merge or --histogram")
 
 
 def times(arguments: Arguments) -> Times | None:
-    given = [arguments.get(key) for key in ("since", "until", "time-format")]
-    if given == [None] * len(given):
+    if not (has_times(arguments) or any(map(arguments.all, _READING))):
         return None
-    from bwzip.search.stages.time_range import Times
+    from bwzip.search.times.options import Times
 
     try:
-        return Times(*given)
+        return Times(
+            arguments.get("since"),
+            arguments.get("until"),
+            arguments.get("time-format"),
+            arguments.get("time-zone"),
+            arguments.number("time-year"),
+            arguments.get("time-field"),
+        )
     except ValueError as error:
         raise UsageError(str(error)) from None
 

@@ -3,15 +3,52 @@
  */
 #include "format.h"
 
-#include <string.h>
+#include "forms.h"
 
 enum { UNSET = -1 };
+
+/* Outside the text every byte is a line end, which no stamp holds. */
+ALWAYS_INLINE uint8_t byte_at(const Text *text, int64_t at)
+{
+    return (uint64_t)at < (uint64_t)text->size ? text->bytes[at] : text->eol;
+}
+
+ALWAYS_INLINE bool digit_at(const Text *text, int64_t at)
+{
+    return is_digit(byte_at(text, at));
+}
+
+/* The value of exactly `count` digits, at most 18, or -1. */
+static int64_t number_at(const Text *text, int64_t at, int count)
+{
+    int64_t value = 0;
+    for (int i = 0; i < count; i++) {
+        if (!digit_at(text, at + i))
+            return -1;
+        value = value * 10 + (text->bytes[at + i] - '0');
+    }
+    return value;
+}
+
+static bool word_at(const Text *text, int64_t at, const char *word, int size)
+{
+    return at + size <= text->size && is_word(text->bytes + at, word, size);
+}
+
+/* Reads all the digits at *at as millionths, and moves past them. */
+static int32_t read_fraction(const Text *text, int64_t *at)
+{
+    int32_t value = 0;
+    for (int32_t unit = 100000; digit_at(text, *at); unit /= 10)
+        value += unit * (text->bytes[(*at)++] - '0');
+    return value;
+}
 
 typedef struct {
     Fields fields;
     int32_t short_year, day_of_year, half_day_hour, afternoon;
     int64_t epoch;
-} Reading;
+} Match;
 
 static const char *const MONTHS[] = {"january",  "february", "march",  "april",     "may",
                                      "june",     "july",     "august", "september", "october",
@@ -19,7 +56,7 @@ static const char *const MONTHS[] = {"january",  "february", "march",  "april", 
 static const char *const WEEKDAYS[] = {"monday", "tuesday",  "wednesday", "thursday",
                                        "friday", "saturday", "sunday",    NULL};
 
-static bool match(const Text *text, int64_t at, const char *format, Reading *reading);
+static bool match(const Text *text, int64_t at, const char *format, Match *found);
 
 /* No match ends within a number. */
 static bool match_end(const Text *text, int64_t at)
@@ -32,20 +69,19 @@ typedef struct {
     int32_t least, most;
 } Limits;
 
-static bool match_number(const Text *text, int64_t at, const char *rest, Reading *reading,
+static bool match_number(const Text *text, int64_t at, const char *rest, Match *found,
                          int32_t *field, Limits limits)
 {
     for (int count = limits.most_digits; count >= limits.fewest_digits; count--) {
         *field = number_at(text, at, count);
-        if (*field >= limits.least && *field <= limits.most &&
-            match(text, at + count, rest, reading))
+        if (*field >= limits.least && *field <= limits.most && match(text, at + count, rest, found))
             return true;
     }
     return false;
 }
 
-static bool match_name(const Text *text, int64_t at, const char *rest, Reading *reading,
-                       int32_t *field, const char *const *names)
+static bool match_name(const Text *text, int64_t at, const char *rest, Match *found, int32_t *field,
+                       const char *const *names)
 {
     for (int i = 0; names[i]; i++) {
         if (!word_at(text, at, names[i], 3))
@@ -53,103 +89,103 @@ static bool match_name(const Text *text, int64_t at, const char *rest, Reading *
         int size = strlen(names[i]);
         *field = i + 1;
         return (size > 3 && word_at(text, at, names[i], size) &&
-                match(text, at + size, rest, reading)) ||
-               match(text, at + 3, rest, reading);
+                match(text, at + size, rest, found)) ||
+               match(text, at + 3, rest, found);
     }
     return false;
 }
 
 /* Seconds since 1970 have 9 or 10 digits, so that a line's other numbers do not pass for them. */
-static bool match_epoch(const Text *text, int64_t at, const char *rest, Reading *reading)
+static bool match_epoch(const Text *text, int64_t at, const char *rest, Match *found)
 {
     static const int counts[] = {10, 9, 13};
     for (int i = 0; i < 3; i++) {
         int64_t value = number_at(text, at, counts[i]);
-        reading->epoch = value * (counts[i] == 13 ? 1000 : SECOND);
-        if (value >= 0 && match(text, at + counts[i], rest, reading))
+        found->epoch = value * (counts[i] == 13 ? 1000 : SECOND);
+        if (value >= 0 && match(text, at + counts[i], rest, found))
             return true;
     }
     return false;
 }
 
-static bool match_offset(const Text *text, int64_t at, const char *rest, Reading *reading)
+static bool match_offset(const Text *text, int64_t at, const char *rest, Match *found)
 {
     uint8_t sign = byte_at(text, at);
-    reading->fields.zone = 0;
-    if (sign == 'Z')
-        return match(text, at + 1, rest, reading);
+    found->fields.zone = zone_of_offset(0);
+    if ((sign | 32) == 'z')
+        return match(text, at + 1, rest, found);
     int64_t hours = sign == '+' || sign == '-' ? number_at(text, at + 1, 2) : -1;
     if (hours < 0 || hours > 23)
         return false;
     int64_t end = at + 3 + (byte_at(text, at + 3) == ':'), minutes = number_at(text, end, 2);
     if (minutes < 0 || minutes > 59)
         end = at + 1, minutes = 0;
-    reading->fields.zone = (sign == '-' ? -60 : 60) * (hours * 60 + minutes);
-    return match(text, end + 2, rest, reading);
+    found->fields.zone = zone_of_offset((sign == '-' ? -60 : 60) * (hours * 60 + minutes));
+    return match(text, end + 2, rest, found);
 }
 
-/* Any name but UTC's is taken for the local zone's. */
-static bool match_zone_name(const Text *text, int64_t at, const char *rest, Reading *reading)
+/* A zone without a name of its own is written as its offset. An offset outweighs a name. */
+static bool match_zone_name(const Text *text, int64_t at, const char *rest, Match *found)
 {
     int size = 0;
-    while (size < 5 && (uint8_t)(byte_at(text, at + size) - 'A') < 26)
+    while (size < 5 && is_upper(byte_at(text, at + size)))
         size++;
-    bool is_utc = (size == 1 && byte_at(text, at) == 'Z') ||
-                  (size == 3 && (word_at(text, at, "utc", 3) || word_at(text, at, "gmt", 3)));
-    if (!size || !match(text, at + size, rest, reading))
+    if (!size)
+        return match_offset(text, at, rest, found);
+    if (!match(text, at + size, rest, found))
         return false;
-    if (is_utc && reading->fields.zone == NO_ZONE)
-        reading->fields.zone = 0;
+    if (!found->fields.zone)
+        found->fields.zone = named_zone(text->bytes + at, size);
     return true;
 }
 
-static bool match_directive(const Text *text, int64_t at, const char *format, Reading *reading)
+static bool match_directive(const Text *text, int64_t at, const char *format, Match *found)
 {
-    Fields *fields = &reading->fields;
+    Fields *fields = &found->fields;
     const char *rest = format + 1;
     int32_t weekday;
     switch (*format) {
     case 'Y':
-        return match_number(text, at, rest, reading, &fields->year, (Limits){4, 4, 1, 9999});
+        return match_number(text, at, rest, found, &fields->year, (Limits){4, 4, 1, 9999});
     case 'y':
-        return match_number(text, at, rest, reading, &reading->short_year, (Limits){2, 2, 0, 99});
+        return match_number(text, at, rest, found, &found->short_year, (Limits){2, 2, 0, 99});
     case 'm':
-        return match_number(text, at, rest, reading, &fields->month, (Limits){1, 2, 1, 12});
+        return match_number(text, at, rest, found, &fields->month, (Limits){1, 2, 1, 12});
     case 'd':
         at += byte_at(text, at) == ' ';
-        return match_number(text, at, rest, reading, &fields->day, (Limits){1, 2, 1, 31});
+        return match_number(text, at, rest, found, &fields->day, (Limits){1, 2, 1, 31});
     case 'j':
-        return match_number(text, at, rest, reading, &reading->day_of_year, (Limits){1, 3, 1, 366});
+        return match_number(text, at, rest, found, &found->day_of_year, (Limits){1, 3, 1, 366});
     case 'H':
-        return match_number(text, at, rest, reading, &fields->hour, (Limits){1, 2, 0, 23});
+        at += byte_at(text, at) == ' ';
+        return match_number(text, at, rest, found, &fields->hour, (Limits){1, 2, 0, 23});
     case 'I':
-        return match_number(text, at, rest, reading, &reading->half_day_hour,
-                            (Limits){1, 2, 1, 12});
+        at += byte_at(text, at) == ' ';
+        return match_number(text, at, rest, found, &found->half_day_hour, (Limits){1, 2, 1, 12});
     case 'M':
-        return match_number(text, at, rest, reading, &fields->minute, (Limits){1, 2, 0, 59});
+        return match_number(text, at, rest, found, &fields->minute, (Limits){1, 2, 0, 59});
     case 'S':
-        return match_number(text, at, rest, reading, &fields->second, (Limits){1, 2, 0, 60});
+        return match_number(text, at, rest, found, &fields->second, (Limits){1, 2, 0, 60});
     case 'f':
         if (!digit_at(text, at))
             return false;
         fields->micros = read_fraction(text, &at);
-        return match(text, at, rest, reading);
+        return match(text, at, rest, found);
     case 's':
-        return match_epoch(text, at, rest, reading);
+        return match_epoch(text, at, rest, found);
     case 'p':
-        reading->afternoon = word_at(text, at, "pm", 2);
-        return (reading->afternoon || word_at(text, at, "am", 2)) &&
-               match(text, at + 2, rest, reading);
+        found->afternoon = word_at(text, at, "pm", 2);
+        return (found->afternoon || word_at(text, at, "am", 2)) && match(text, at + 2, rest, found);
     case 'b':
-        return match_name(text, at, rest, reading, &fields->month, MONTHS);
+        return match_name(text, at, rest, found, &fields->month, MONTHS);
     case 'a':
-        return match_name(text, at, rest, reading, &weekday, WEEKDAYS);
+        return match_name(text, at, rest, found, &weekday, WEEKDAYS);
     case 'z':
-        return match_offset(text, at, rest, reading);
+        return match_offset(text, at, rest, found);
     case 'Z':
-        return match_zone_name(text, at, rest, reading);
+        return match_zone_name(text, at, rest, found);
     case '%':
-        return byte_at(text, at) == '%' && match(text, at + 1, rest, reading);
+        return byte_at(text, at) == '%' && match(text, at + 1, rest, found);
     default:
         return false;
     }
@@ -160,7 +196,7 @@ static bool blank_at(const Text *text, int64_t at)
     return byte_at(text, at) == ' ' || byte_at(text, at) == '\t';
 }
 
-static bool match(const Text *text, int64_t at, const char *format, Reading *reading)
+static bool match(const Text *text, int64_t at, const char *format, Match *found)
 {
     for (; *format && *format != '%'; format++) {
         if (*format != ' ') {
@@ -173,34 +209,36 @@ static bool match(const Text *text, int64_t at, const char *format, Reading *rea
                 at++;
         }
     }
-    return *format ? match_directive(text, at, format + 1, reading) : match_end(text, at);
+    return *format ? match_directive(text, at, format + 1, found) : match_end(text, at);
 }
 
-static bool finish(Reading *reading, Stamp *stamp)
+static bool finish(Match *found, Stamp *stamp)
 {
-    Fields *fields = &reading->fields;
-    if (reading->epoch != UNSET) {
-        *stamp = (Stamp){ZONED, reading->epoch + fields->micros};
+    Fields *fields = &found->fields;
+    if (found->epoch != UNSET) {
+        *stamp = (Stamp){DATED | zone_of_offset(0), found->epoch + fields->micros};
         return true;
     }
-    if (reading->short_year != UNSET)
-        fields->year = reading->short_year + (reading->short_year < 69 ? 2000 : 1900);
-    if (reading->half_day_hour != UNSET)
-        fields->hour = reading->half_day_hour % 12 + 12 * reading->afternoon;
-    if (reading->day_of_year != UNSET) {
-        int32_t year = fields->year == NO_YEAR ? LEAP_YEAR : fields->year;
+    if (found->short_year != UNSET)
+        fields->year = full_year(found->short_year);
+    if (found->half_day_hour != UNSET)
+        fields->hour = found->half_day_hour % 12 + 12 * found->afternoon;
+    fields->calendar = fields->year ? DATED : YEARLESS;
+    if (found->day_of_year != UNSET && !fields->year) {
+        fields->calendar = ORDINAL, fields->day = found->day_of_year;
+    } else if (found->day_of_year != UNSET) {
         fields->month = 12;
-        while (days_before_month(year, fields->month) >= reading->day_of_year)
+        while (days_before_month(fields->year, fields->month) >= found->day_of_year)
             fields->month--;
-        fields->day = reading->day_of_year - days_before_month(year, fields->month);
+        fields->day = found->day_of_year - days_before_month(fields->year, fields->month);
     }
     return make_stamp(fields, stamp);
 }
 
 bool find_formatted(const Text *text, const char *format, int64_t *at, Stamp *stamp)
 {
-    const Reading blank = {
-        .fields = {.year = NO_YEAR, .month = 1, .day = 1, .zone = NO_ZONE},
+    const Match blank = {
+        .fields = {.month = 1, .day = 1},
         .short_year = UNSET,
         .day_of_year = UNSET,
         .half_day_hour = UNSET,
@@ -210,8 +248,8 @@ bool find_formatted(const Text *text, const char *format, int64_t *at, Stamp *st
         /* No match starts within a number, nor within a run of blanks that it would skip. */
         if (!match_end(text, *at) || (*format == ' ' && blank_at(text, *at - 1)))
             continue;
-        Reading reading = blank;
-        if (match(text, *at, format, &reading) && finish(&reading, stamp))
+        Match found = blank;
+        if (match(text, *at, format, &found) && finish(&found, stamp))
             return true;
     }
     return false;

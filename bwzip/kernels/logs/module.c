@@ -1,58 +1,34 @@
-/* The Python face of the log kernels: ../_logs.pyi. Every argument is checked here. */
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
+/* The module of ../_logs.pyi, the checks of its arguments, and the functions for records. */
+#include "bind.h"
 
 #include <stdlib.h>
-#include <string.h>
 
-#include "format.h"
-#include "timeline.h"
-
-static Text text_of(const Py_buffer *buffer, uint8_t eol)
+bool view_items(PyObject *object, size_t item_size, const void **items, size_t *count)
 {
-    return (Text){buffer->buf, buffer->len, eol};
+    char *bytes;
+    Py_ssize_t size;
+    if (PyBytes_AsStringAndSize(object, &bytes, &size) < 0)
+        return false;
+    if (size % item_size || (size && (uintptr_t)bytes % _Alignof(int64_t))) {
+        PyErr_SetString(PyExc_ValueError, "the bytes are not whole items");
+        return false;
+    }
+    *items = size ? bytes : NULL, *count = size / item_size;
+    return true;
 }
 
-static int convert_spans(PyObject *object, void *address)
+int convert_text(PyObject *object, void *address)
 {
     char *bytes;
     Py_ssize_t size;
     if (PyBytes_AsStringAndSize(object, &bytes, &size) < 0)
         return 0;
-    bool sound = size % sizeof(Span) == 0 && (!size || (uintptr_t)bytes % _Alignof(Span) == 0);
-    Spans spans = {sound && size ? (const void *)bytes : NULL, (size_t)size / sizeof(Span)};
-    for (size_t i = 0; sound && i < spans.count; i++)
-        sound = (!i || spans.at[i].start >= spans.at[i - 1].stop) &&
-                spans.at[i].start < spans.at[i].stop;
-    if (!sound)
-        PyErr_SetString(PyExc_ValueError, "spans must be ascending pairs of offsets");
-    *(Spans *)address = spans;
-    return sound;
+    Text *text = address;
+    text->bytes = (const uint8_t *)bytes, text->size = size;
+    return 1;
 }
 
-static bool check_within(Spans spans, int64_t size)
-{
-    if (!spans.count || (spans.at[0].start >= 0 && spans.at[spans.count - 1].stop <= size))
-        return true;
-    PyErr_SetString(PyExc_ValueError, "a span lies outside the text");
-    return false;
-}
-
-static int convert_format(PyObject *object, void *address)
-{
-    char **format = address;
-    *format = NULL;
-    if (object == Py_None)
-        return 1;
-    if (PyBytes_AsStringAndSize(object, format, NULL) < 0)
-        return 0;
-    if (**format && strlen(*format) <= MAX_FORMAT_SIZE)
-        return 1;
-    PyErr_SetString(PyExc_ValueError, "the format is empty or too long");
-    return 0;
-}
-
-static int convert_eol(PyObject *object, void *address)
+int convert_eol(PyObject *object, void *address)
 {
     long eol = PyLong_AsLong(object);
     if (eol != '\n' && eol != 0 && !PyErr_Occurred())
@@ -61,92 +37,54 @@ static int convert_eol(PyObject *object, void *address)
     return !PyErr_Occurred();
 }
 
-static PyObject *spans_to_bytes(SpanList *list)
+int convert_spans(PyObject *object, void *address)
 {
-    Py_ssize_t size = (Py_ssize_t)(list->count * sizeof *list->at);
-    PyObject *result =
-        list->failed ? PyErr_NoMemory() : PyBytes_FromStringAndSize((char *)list->at, size);
-    free(list->at);
+    Spans *spans = address;
+    const void *items;
+    if (!view_items(object, sizeof(Span), &items, &spans->count))
+        return 0;
+    spans->at = items;
+    for (size_t i = 0; i < spans->count; i++) {
+        if ((i && spans->at[i].start < spans->at[i - 1].stop) ||
+            spans->at[i].start >= spans->at[i].stop) {
+            PyErr_SetString(PyExc_ValueError, "spans must be ascending pairs of offsets");
+            return 0;
+        }
+    }
+    return 1;
+}
+
+bool check_within(Spans spans, int64_t size)
+{
+    if (!spans.count || (spans.at[0].start >= 0 && spans.at[spans.count - 1].stop <= size))
+        return true;
+    PyErr_SetString(PyExc_ValueError, "a span lies outside the text");
+    return false;
+}
+
+PyObject *list_to_bytes(void *items, size_t size, bool failed)
+{
+    PyObject *result = failed ? PyErr_NoMemory() : PyBytes_FromStringAndSize(items, size);
+    free(items);
     return result;
 }
 
-static PyObject *runs_and_counts(SpanList *runs, const Survey *found)
+PyObject *spans_to_bytes(SpanList *list)
 {
-    return Py_BuildValue("NLLL", spans_to_bytes(runs), (long long)found->first,
-                         (long long)found->plain, (long long)found->doubtful);
-}
-
-static PyObject *extremes(const Survey *found, StampKind kind)
-{
-    if (found->least[kind] > found->greatest[kind])
-        return Py_NewRef(Py_None);
-    return Py_BuildValue("LL", (long long)found->least[kind], (long long)found->greatest[kind]);
-}
-
-static PyObject *survey(PyObject *Py_UNUSED(module), PyObject *args)
-{
-    Py_buffer buffer;
-    if (!PyArg_ParseTuple(args, "y*", &buffer))
-        return NULL;
-    Survey found;
-    Py_BEGIN_ALLOW_THREADS
-    found = survey_times(text_of(&buffer, '\n'), NULL);
-    Py_END_ALLOW_THREADS
-    PyBuffer_Release(&buffer);
-    return Py_BuildValue("(NNN)(iL)LLL", extremes(&found, ZONED), extremes(&found, LOCAL),
-                         extremes(&found, YEARLESS), (int)found.last.kind,
-                         (long long)found.last.micros, (long long)found.first,
-                         (long long)found.plain, (long long)found.doubtful);
-}
-
-static PyObject *in_range(PyObject *Py_UNUSED(module), PyObject *args)
-{
-    Py_buffer buffer;
-    const char *format;
-    uint8_t eol;
-    Spans wanted[STAMP_KINDS];
-    if (!PyArg_ParseTuple(args, "y*O&O&(O&O&O&)", &buffer, convert_format, &format, convert_eol,
-                          &eol, convert_spans, &wanted[ZONED], convert_spans, &wanted[LOCAL],
-                          convert_spans, &wanted[YEARLESS]))
-        return NULL;
-    SpanList runs = {0};
-    Survey found;
-    Py_BEGIN_ALLOW_THREADS
-    found = lines_in_range(text_of(&buffer, eol), format, wanted, &runs);
-    Py_END_ALLOW_THREADS
-    PyBuffer_Release(&buffer);
-    return runs_and_counts(&runs, &found);
-}
-
-static PyObject *stamped(PyObject *Py_UNUSED(module), PyObject *args)
-{
-    Py_buffer buffer;
-    const char *format;
-    uint8_t eol;
-    if (!PyArg_ParseTuple(args, "y*O&O&", &buffer, convert_format, &format, convert_eol, &eol))
-        return NULL;
-    SpanList runs = {0};
-    Survey found;
-    Py_BEGIN_ALLOW_THREADS
-    found = stamped_lines(text_of(&buffer, eol), format, &runs);
-    Py_END_ALLOW_THREADS
-    PyBuffer_Release(&buffer);
-    return runs_and_counts(&runs, &found);
+    return list_to_bytes(list->at, list->count * sizeof *list->at, list->failed);
 }
 
 static PyObject *cut(PyObject *Py_UNUSED(module), PyObject *args)
 {
-    Py_buffer buffer;
+    Text text;
     Spans first_lines;
-    uint8_t eol;
-    if (!PyArg_ParseTuple(args, "y*O&O&", &buffer, convert_spans, &first_lines, convert_eol, &eol))
+    if (!PyArg_ParseTuple(args, "O&O&O&", convert_text, &text, convert_spans, &first_lines,
+                          convert_eol, &text.eol) ||
+        !check_within(first_lines, text.size))
         return NULL;
     SpanList records = {0};
-    bool sound = check_within(first_lines, buffer.len);
-    if (sound)
-        cut_records(text_of(&buffer, eol), first_lines, &records);
-    PyBuffer_Release(&buffer);
-    return sound ? spans_to_bytes(&records) : NULL;
+    cut_records(text, first_lines, &records);
+    return spans_to_bytes(&records);
 }
 
 static PyObject *pick(PyObject *Py_UNUSED(module), PyObject *args)
@@ -161,9 +99,9 @@ static PyObject *pick(PyObject *Py_UNUSED(module), PyObject *args)
 }
 
 static PyMethodDef functions[] = {
-    {"survey", survey, METH_VARARGS, NULL},   {"in_range", in_range, METH_VARARGS, NULL},
-    {"stamped", stamped, METH_VARARGS, NULL}, {"cut", cut, METH_VARARGS, NULL},
-    {"pick", pick, METH_VARARGS, NULL},       {0},
+    {"cut", cut, METH_VARARGS, NULL},
+    {"pick", pick, METH_VARARGS, NULL},
+    {0},
 };
 
 static struct PyModuleDef definition = {
@@ -177,7 +115,10 @@ PyMODINIT_FUNC PyInit__logs(void)
 {
     PyObject *module = PyModule_Create(&definition);
     if (module &&
-        (PyModule_AddIntMacro(module, OVERLAPPING) < 0 || PyModule_AddIntMacro(module, APART) < 0 ||
+        (PyModule_AddFunctions(module, stamp_functions) < 0 ||
+         PyModule_AddFunctions(module, mark_functions) < 0 ||
+         PyModule_AddFunctions(module, merge_functions) < 0 ||
+         PyModule_AddIntMacro(module, OVERLAPPING) < 0 || PyModule_AddIntMacro(module, APART) < 0 ||
          PyModule_AddIntMacro(module, STARTING_IN) < 0))
         Py_CLEAR(module);
     return module;

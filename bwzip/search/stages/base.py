@@ -71,11 +71,15 @@ class Patterns(Stage):
     def chunks(self, blocks: range | None = None) -> Chunks:
         return self.haystack.chunks(self.query, self.needs, self.complain, blocks)
 
-    def every_line(self, blocks: range | None = None) -> Chunks:
-        """All the lines, with their numbers, for a stage that must see them before the query."""
+    def every_line(self, blocks: range | None = None, quietly: bool = False) -> Chunks:
+        """All the lines, with their numbers, for a stage that must see them before the query.
+
+        A stage that reads lines twice does so `quietly` once, so that damage is named once.
+        """
         query = Query([b""], Rules(eol=self.query.rules.eol))
         needs = Needs(max(self.needs.detail, NUMBERS))
-        return self.haystack.chunks(query, needs, self.complain, blocks)
+        complain = (lambda error: None) if quietly else self.complain
+        return self.haystack.chunks(query, needs, complain, blocks)
 
     def finish(self) -> None:
         """Patterns can be matched in any text."""

@@ -1,1 +1,0 @@
-"""The questions asked of logs: by time, by record, from the end, and what is commonest."""
