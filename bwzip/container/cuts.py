@@ -16,6 +16,7 @@ _MAX_WINDOW = 64 << 10
 _WINDOW_SHARE = 8
 _FIRST_BUFFER = 16 << 10
 _HUGE_PAGE = 2 << 20
+_MOST_SPARES = 2
 
 
 def window_size(block_size: int) -> int:
@@ -40,6 +41,7 @@ class Cutter:
         self._buffer: memoryview | None = None
         self.filled = 0
         self._limit = stride_size(block_size)
+        self._spares: list[mmap.mmap] = []
 
     @property
     def ready(self) -> bool:
@@ -69,7 +71,7 @@ class Cutter:
         text, limit = self._buffer[: self.filled], self._limit
         carried = carried_size(text[limit - window_size(self._block_size) : limit])
         self._restart(carried)
-        self._buffer = _allocate(self._limit + 1)
+        self._buffer = self._whole_buffer()
         self.add(text[limit - carried :])
         return text[: limit - carried]
 
@@ -77,7 +79,21 @@ class Cutter:
         """The unfinished block, if there is one. Strides then count from here."""
         text = self._buffer[: self.filled] if self._buffer and self.filled else None
         self._restart(0)
+        self._spares.clear()
         return text
+
+    def recycle(self, block: memoryview) -> None:
+        """Take back a block that nobody reads any more, so that its memory can hold a later one.
+
+        Clearing fresh pages would be a seventh of the time of packing a log. Between two texts
+        nothing is kept, so an idle writer holds no memory.
+        """
+        if isinstance(block.obj, mmap.mmap) and self.filled and len(self._spares) < _MOST_SPARES:
+            self._spares.append(block.obj)
+
+    def _whole_buffer(self) -> memoryview:
+        pages = self._spares.pop() if self._spares else _allocate(self._block_size + 1)
+        return memoryview(pages)[: self._limit + 1]
 
     def _restart(self, carried: int) -> None:
         self._buffer = None
@@ -87,21 +103,21 @@ class Cutter:
     def _room(self) -> memoryview:
         """A short text is spared the cost of a whole block's memory."""
         if self._buffer is None:
-            self._buffer = _allocate(min(self._limit + 1, _FIRST_BUFFER))
+            self._buffer = memoryview(bytearray(min(self._limit + 1, _FIRST_BUFFER)))
         elif self.filled == len(self._buffer) <= self._limit:
-            grown = _allocate(self._limit + 1)
+            grown = self._whole_buffer()
             grown[: self.filled] = self._buffer
             self._buffer = grown
         return self._buffer[self.filled :]
 
 
-def _allocate(size: int) -> memoryview:
+def _allocate(size: int) -> bytearray | mmap.mmap:
     """Memory that costs nothing until it is touched, in huge pages where they help the sort."""
     if size < _HUGE_PAGE:
-        return memoryview(bytearray(size))
+        return bytearray(size)
     pages = mmap.mmap(-1, -(-size // _HUGE_PAGE) * _HUGE_PAGE, flags=mmap.MAP_PRIVATE)
     try:
         pages.madvise(mmap.MADV_HUGEPAGE)
     except (AttributeError, OSError):
         pass
-    return memoryview(pages)[:size]
+    return pages

@@ -101,7 +101,7 @@ class StreamWriter:
     def add_block(self, block: Block) -> None:
         """End the current block, and put a finished one after it."""
         self.end_block()
-        self._submit(lambda: block)
+        self._submit(lambda: (block, None))
 
     def flush(self) -> None:
         """Write out all the text so far."""
@@ -139,13 +139,18 @@ class StreamWriter:
         if self._cutter.ready:
             self._submit(_encode, self._coder, self._cutter.cut(), self._settings)
 
-    def _submit(self, make_block: Callable[..., Block | MoreWork], *arguments: object) -> None:
+    def _submit(self, make_block: Callable[..., object], *arguments: object) -> None:
+        """The job's result is a block, and the text that it was made from or None."""
         self._pool.submit(make_block, *arguments)
         while self._pool.full or self._pool.ready:
             self._write_oldest()
 
     def _write_oldest(self) -> None:
-        self._write(self._pool.take())
+        block, text = self._pool.take()
+        # A job may start afresh after a fork, so its text is needed until it has been taken.
+        if text is not None:
+            self._cutter.recycle(text)
+        self._write(block)
 
     def _write(self, block: Block) -> None:
         self._frames.add(block)
@@ -154,7 +159,8 @@ class StreamWriter:
 
 
 def _encode(coder: BlockCoder, text: memoryview, settings: Settings) -> MoreWork:
-    return MoreWork(coder.sort(text, settings))
+    finish = coder.sort(text, settings)
+    return MoreWork(lambda: (finish(), text))
 
 
 def byte_view(data: Bytes) -> memoryview:

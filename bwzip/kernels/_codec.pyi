@@ -39,6 +39,13 @@ def tune_allocator() -> None:
 class Workspace:
     """Memory that is kept from one block to the next. One call uses it at a time."""
 
+    @classmethod
+    def forcing_words(cls, delimiters: bytes, /) -> Workspace:
+        """For tests: sorts and restores by words with these ASCII delimiters, even a tiny text."""
+
+    def went_by_words(self) -> bool:
+        """Whether the last sort or inverse did. The reference has neither method."""
+
 def sort(
     text: _Bytes, text_crc: int, workspace: Workspace, coder: int = 1, threads: int = 1, /
 ) -> bool:

@@ -205,3 +205,14 @@ def test_memory_limit_comes_before_the_body_is_read():
 def test_short_memory_means_fewer_threads():
     block_size = BLOCK_SIZES[6]
     assert [choose_threads(64, block_size, memory * MIB) for memory in (1, 300, 1024)] == [1, 2, 8]
+
+
+def test_reused_buffers_never_show_in_a_later_block():
+    """Blocks of this size have their memory reused, and each here differs from all the others."""
+    block_size = 2 << 20
+    text = b"".join(b"line of part %d\n" % part * 90_000 for part in range(14))
+    output = io.BytesIO()
+    with StreamWriter(output.write, Settings(block_size=block_size), 2) as writer:
+        writer.write(text)
+    assert writer.totals.frames > 8
+    assert bwzip.decompress(output.getvalue()) == text
