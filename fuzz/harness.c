@@ -25,7 +25,7 @@ BodySource source_of(const Body *body)
 Status decode_body(const Body *body, bool audit, uint8_t *text)
 {
     BodySource source = source_of(body);
-    Workspace workspace = {0};
+    Workspace workspace = {.forced_delimiters = body->delimiters};
     Status status = decode_block(&source, &workspace, audit, audit ? 1 : 2, text);
     workspace_free(&workspace);
     free(source.buffer);
@@ -35,6 +35,12 @@ Status decode_body(const Body *body, bool audit, uint8_t *text)
 Coder coder_from(uint8_t choice)
 {
     return TEXT_HUFFMAN + choice % (CODER_LIMIT - TEXT_HUFFMAN);
+}
+
+const char *delimiters_from(uint8_t choice)
+{
+    static const char *const sets[8] = {NULL, "", " ", "a", "\n", " \t\n,", "\1b", "etaoin .:\""};
+    return sets[choice >> 5];
 }
 
 Spot *spots_of(Rows rows)

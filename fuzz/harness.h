@@ -22,6 +22,7 @@ typedef struct {
     const uint8_t *bytes;
     uint32_t size, text_size, text_crc;
     Coder coder;
+    const char *delimiters; /* NULL, or those with which it is to be sorted and restored by words */
 } Body;
 
 /* Free the source's buffer afterwards. */
@@ -33,7 +34,9 @@ Status decode_body(const Body *body, bool audit, uint8_t *text);
 /* Requires that every kind of search of the body agrees with brute force on the text. */
 void require_true_index(const Body *body, const uint8_t *text);
 
+/* One byte of an input picks the coder by its low bits, and the delimiters by its high ones. */
 Coder coder_from(uint8_t choice);
+const char *delimiters_from(uint8_t choice);
 
 /* A spot for each of the rows, to be freed. */
 Spot *spots_of(Rows rows);

@@ -5,7 +5,7 @@ import random
 import struct
 import sys
 from collections.abc import Iterator
-from itertools import product
+from itertools import cycle, product
 from pathlib import Path
 
 from bwzip.container import frames
@@ -64,11 +64,16 @@ def files() -> Iterator[bytes]:
 
 def inputs() -> dict[str, list[bytes]]:
     coded = list(bodies())
+    # The top three bits of a byte pick the delimiters, or none. Nine turns spread them over coders.
+    delimiters = cycle(choice << 5 for choice in (0, *range(8)))
     return {
         "container": [bytes([level]) + data for data in files() for level in LEVELS],
-        "decode": [struct.pack("<HB", len(text), coder - 1) + body for text, coder, body in coded],
+        "decode": [
+            struct.pack("<HB", len(text), coder - 1 | next(delimiters)) + body
+            for text, coder, body in coded
+        ],
         "roundtrip": [
-            bytes([2 * coder - 1, *shape]) + text
+            bytes([2 * coder - 1 | next(delimiters), *shape]) + text
             for text, shape, coder in product(texts(), [(0, 0), *SHAPES], CODERS)
         ],
         "search": [

@@ -7,6 +7,7 @@
 #include "codec/encode/encode.h"
 
 #define MOST_TEXT (4 << 20)
+#define MOST_FORCED (1 << 17)
 
 static uint8_t text[MOST_TEXT], body[2 * MOST_TEXT], decoded[MOST_TEXT];
 
@@ -44,6 +45,9 @@ int main(int count, char **names)
         FILE *file = fopen(names[i], "rb");
         uint32_t size = file ? (uint32_t)fread(text, 1, MOST_TEXT, file) : 0;
         for (Coder coder = TEXT_HUFFMAN; coder < CODER_LIMIT; coder++) {
+            /* Two of the coders go by words, which few of these files would be large enough for. */
+            workspace.forced_delimiters =
+                coder <= LINE_HUFFMAN && size < MOST_FORCED ? " ,\n" : NULL;
             if (!size || round_trip(size, coder, &workspace) != OK) {
                 fprintf(stderr, "%s: coder %d failed\n", names[i], coder);
                 return 1;
