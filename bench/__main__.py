@@ -6,6 +6,7 @@ and summed. Every round trip is checked.
 
 import argparse
 import tempfile
+from dataclasses import replace
 from pathlib import Path
 
 from bench.timing import print_table
@@ -74,12 +75,16 @@ def plot(results: dict[str, tuple[int, dict[str, Outcome]]], path: Path) -> None
 
 def choose_tools(options: argparse.Namespace) -> list[Tool]:
     peers = installed_peers(options.threads)
+    ours, older = bwzip_tool(options.threads), []
+    if options.old:
+        older = [replace(bwzip_tool(options.threads, program=options.old), name="old")]
+        ours = replace(ours, checker=older[0].decompress)
     return [
-        bwzip_tool(options.threads),
+        ours,
+        *older,
         *(bwzip_tool(options.threads, f"-{level}") for level in options.levels),
         *(bwzip_tool(options.threads, f"-{level}e") for level in options.extreme),
         *([bwzip_tool(options.threads, "--no-index")] if options.no_index else []),
-        *([Tool("old", [options.old, "-c"], [options.old, "-dc"])] if options.old else []),
         *(peer for peer in peers if options.peers is None or peer.compress[0] in options.peers),
     ]
 
@@ -91,7 +96,7 @@ def main() -> None:
     parser.add_argument("--peers", nargs="*", help="the peers to run (default: all installed)")
     parser.add_argument("--levels", default="", help="more levels of bwzip, as digits: 139")
     parser.add_argument("--extreme", default="", help="levels to run with -e, as digits")
-    parser.add_argument("--old", help="also run this command of an older bwzip")
+    parser.add_argument("--old", help="also run this older bwzip, which must read the new files")
     parser.add_argument("--no-index", action="store_true", help="also bwzip without its index")
     parser.add_argument("--threads", type=int, default=2)
     parser.add_argument("--rounds", type=int, default=3)

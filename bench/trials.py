@@ -1,7 +1,8 @@
 """Timed and checked round trips through compressors."""
 
-import filecmp
+import os
 import shutil
+import subprocess
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,6 +17,7 @@ class Tool:
     name: str
     compress: Sequence[str]
     decompress: Sequence[str]
+    checker: Sequence[str] = ()  # another program that must restore the file too
 
 
 @dataclass(frozen=True)
@@ -25,8 +27,8 @@ class Outcome:
     decompress: Timing
 
 
-def bwzip_tool(threads: int, *options: str) -> Tool:
-    command = ["bwzip", "-c", "--no-progress", f"-T{threads}"]
+def bwzip_tool(threads: int, *options: str, program: str = "bwzip") -> Tool:
+    command = [program, "-c", "--no-progress", f"-T{threads}"]
     return Tool(" ".join(["bwzip", *options]), [*command, *options], [*command, "-d"])
 
 
@@ -37,6 +39,7 @@ def installed_peers(threads: int) -> list[Tool]:
         "bzip3": [f"-j{threads}"],
         "xz -6": [f"-T{threads}"],
         "zstd -3": [f"-T{threads}", "-q"],
+        "zstd -9": [f"-T{threads}", "-q"],
     }
     return [
         Tool(name, [*name.split(), *options, "-c"], [name.split()[0], *options, "-d", "-c"])
@@ -45,17 +48,23 @@ def installed_peers(threads: int) -> list[Tool]:
     ]
 
 
-def round_trip(tool: Tool, file: Path, scratch: Path) -> Outcome:
-    packed, unpacked = scratch / "packed", scratch / "unpacked"
+def restores(decompress: Sequence[str], packed: Path, file: Path) -> bool:
+    with subprocess.Popen([*decompress, packed], stdout=subprocess.PIPE) as process:
+        same = subprocess.run(["cmp", "-s", "-", file], stdin=process.stdout).returncode == 0
+    return same and process.returncode == 0
+
+
+def round_trip(tool: Tool, file: Path, scratch: Path, check: bool = True) -> Outcome:
+    """Packs to a file, and unpacks to /dev/null. The check unpacks again, and is not timed."""
+    packed = scratch / "packed"
     compress = run([*tool.compress, file.absolute()], packed)
-    decompress = run([*tool.decompress, packed], unpacked)
-    filecmp.clear_cache()
-    if not filecmp.cmp(file, unpacked, shallow=False):
-        raise SystemExit(f"{tool.name} did not restore {file}")
+    decompress = run([*tool.decompress, packed], Path(os.devnull))
+    for command in (tool.decompress, tool.checker):
+        if check and command and not restores(command, packed, file):
+            raise SystemExit(f"{command[0]} did not restore what {tool.name} made of {file}")
     size = packed.stat().st_size
-    # Gone at once, so that writing them back to disk does not slow the next tool.
+    # Gone at once, so that writing it back to disk does not slow the next tool.
     packed.unlink()
-    unpacked.unlink()
     return Outcome(size, compress, decompress)
 
 
@@ -64,9 +73,10 @@ def compare(
 ) -> dict[str, Outcome]:
     """The tools take turns. Each one's outcome is its median round, summed over the files."""
     history: dict[str, list[Outcome]] = {tool.name: [] for tool in tools}
-    for _ in range(rounds):
+    for turn in range(rounds):
         for tool in tools:
-            history[tool.name].append(_total([round_trip(tool, file, scratch) for file in files]))
+            trips = [round_trip(tool, file, scratch, check=turn == 0) for file in files]
+            history[tool.name].append(_total(trips))
     return {name: median(outcomes) for name, outcomes in history.items()}
 
 

@@ -10,7 +10,8 @@ from bwzip.kernels import NATIVE, codec
 from bwzip.reference import bwt, line_bwt, rle
 from bwzip.reference.body import Body
 from bwzip.reference.head import Coder
-from tests.texts import awkward_for_words, log_lines, short_strings, with_repeats
+from corpus.awkward import awkward_for_words, log_lines
+from tests.texts import short_strings, with_repeats
 
 pytestmark = pytest.mark.skipif(not NATIVE, reason="the reference does not work by words")
 
