@@ -40,15 +40,14 @@ Status take_runs(Stepper *stepper, Rows *rows, Step steps[MAX_STEPS_AT_ONCE], ui
     const Segment *segment = ruler_find(stepper->ruler, stepper->segments, rows->first);
     const Bucket *bucket = &stepper->buckets[segment->bucket];
     *count = 0;
-    if (bucket->spans) {
+    if (bucket->table) {
         uint32_t place = rows->first + segment->shift;
         uint32_t limit = smaller(rows->stop, segment->end) + segment->shift;
-        const Span *span = &bucket->spans[span_at(bucket->span_starts, place)];
+        const TableRun *run = &bucket->table[span_at(bucket->table_starts, place)];
         uint32_t taken = 0;
-        for (; place < limit && taken < MAX_STEPS_AT_ONCE; span++) {
-            uint32_t end = smaller(span->end_and_symbol >> SPAN_SYMBOL_BITS, limit);
-            steps[taken++] =
-                (Step){place + span->shift, end - place, (uint8_t)span->end_and_symbol};
+        for (; place < limit && taken < MAX_STEPS_AT_ONCE; run++) {
+            uint32_t end = smaller(run->end_and_symbol >> RUN_SYMBOL_BITS, limit);
+            steps[taken++] = (Step){place + run->shift, end - place, (uint8_t)run->end_and_symbol};
             place = end;
         }
         *count = taken;

@@ -7,10 +7,14 @@
 #include "cpu.h"
 #include "codec/base/format.h"
 
+/* Between two hints, up to this many segments are scanned. More are bisected first. */
 #define RULER_SCAN_LIMIT 8
 
-/* Keys up to `end` belong to that bucket, and key + shift is the place in its table. The key is a
- * position when growing, and a row when shrinking. */
+/* ruler_fill() may make this many more hints than are wanted. */
+#define RULER_SPARE_HINTS 2
+
+/* The keys from the end of the segment before, up to `end`, have their steps in that bucket, at the
+ * place key + shift. The key is a position when growing, and a row when shrinking. */
 typedef struct {
     uint32_t end, bucket, shift;
 } Segment;
@@ -21,13 +25,13 @@ typedef struct {
     uint32_t shift;
 } Ruler;
 
-/* Makes at most two more hints than are `wanted`. */
+/* The ruler has room for the `wanted` hints and the spare ones. No segment is empty. */
 static inline void ruler_fill(Ruler *ruler, uint32_t wanted, const Segment *segments,
                               uint32_t count)
 {
     uint32_t length = segments[count - 1].end;
     uint32_t shift = ruler->shift = bit_length(length / wanted);
-    uint32_t *hints = ruler->hints, hint_count = (length >> shift) + 2;
+    uint32_t *hints = ruler->hints, hint_count = (length >> shift) + RULER_SPARE_HINTS;
     memset(hints, 0, hint_count * sizeof *hints);
     for (uint32_t i = 0; i + 1 < count; i++)
         hints[(segments[i].end + (1u << shift) - 1) >> shift] = i + 1;

@@ -12,7 +12,7 @@
 /* How many users ahead a target is fetched. */
 #define LOOKAHEAD 8
 
-Status make_room(void **items, uint32_t *capacity, uint64_t needed, size_t item_size)
+Status grow_array(void **items, uint32_t *capacity, uint64_t needed, size_t item_size)
 {
     if (needed <= *capacity)
         return OK;
@@ -26,8 +26,8 @@ Status make_room(void **items, uint32_t *capacity, uint64_t needed, size_t item_
 
 Status trails_add(Trails *trails, uint32_t count)
 {
-    TRY(make_room((void **)&trails->targets, &trails->trail_capacity,
-                  (uint64_t)trails->trail_count + count, sizeof(Target)));
+    TRY(grow_array((void **)&trails->targets, &trails->trail_capacity,
+                   (uint64_t)trails->trail_count + count, sizeof(Target)));
     memset(trails->targets + trails->trail_count, 0, count * sizeof(Target));
     trails->trail_count += count;
     return OK;
@@ -35,12 +35,12 @@ Status trails_add(Trails *trails, uint32_t count)
 
 Status trails_reserve(Trails *trails, uint32_t cells, uint32_t legs, uint32_t users)
 {
-    TRY(make_room((void **)&trails->cells, &trails->cell_capacity,
-                  (uint64_t)trails->cell_count + cells, sizeof(Cell)));
-    TRY(make_room((void **)&trails->legs, &trails->leg_capacity, (uint64_t)trails->leg_count + legs,
-                  sizeof(Leg)));
-    return make_room((void **)&trails->users, &trails->user_capacity,
-                     (uint64_t)trails->user_count + users, sizeof(uint32_t));
+    TRY(grow_array((void **)&trails->cells, &trails->cell_capacity,
+                   (uint64_t)trails->cell_count + cells, sizeof(Cell)));
+    TRY(grow_array((void **)&trails->legs, &trails->leg_capacity,
+                   (uint64_t)trails->leg_count + legs, sizeof(Leg)));
+    return grow_array((void **)&trails->users, &trails->user_capacity,
+                      (uint64_t)trails->user_count + users, sizeof(uint32_t));
 }
 
 void trails_free(Trails *trails)

@@ -62,6 +62,6 @@ void write_trails(Trails *trails);
 void trails_free(Trails *trails);
 
 /* Grows an array to hold at least `needed` items. */
-Status make_room(void **items, uint32_t *capacity, uint64_t needed, size_t item_size);
+Status grow_array(void **items, uint32_t *capacity, uint64_t needed, size_t item_size);
 
 #endif

@@ -16,9 +16,14 @@
 #include "sorting.h"
 
 /* What is charged besides the steps, in steps. A round of few parties waits for memory almost as
- * long as a full one. A rest costs each walk a leg and its share of a sort. */
+ * long as a full one. A rest costs each walk a leg and its share of a sort. A stage
+ * costs that sort's tables, and the thin rounds at its end. */
 #define ROUND_COST 4
-#define REST_COST 2
+#define REST_COST 3
+#define STAGE_COST 256
+
+/* So many walks are looked for among the marks in the time of a step. */
+#define MARK_CHECKS_PER_STEP 4
 
 /* Rows that are further apart are seldom in one run, so they start in different parties. */
 #define WIDEST_GAP 1024
@@ -26,18 +31,16 @@
 /* A party rests when it has taken this many steps for each of its walks since it was last split.
  * The number doubles after each stage in which the rests did not pay. */
 #define FIRST_STEPS_TO_REST 4
+#define FIRST_STEPS_TO_REST_FOR_MARKS 16 /* Copies of a passage stay together for long. */
 #define MOST_STEPS_TO_REST 1024
 #define NEVER_REST 0
 
 /* Fewer walks than this seldom meet again. */
-#define LEAST_WALKS_TO_REST 32
+#define LEAST_WALKS_TO_REST 128
 
 /* A party of at least this many that loses nearly all of them at a step is taken to be scattering.
  */
 #define LEAST_SCATTERING 16
-
-/* The bytes of a line, for guessing how much work a walk is. */
-#define USUAL_LINE 32
 
 /* Walks that take their steps together. Its counts are of this stage alone. */
 typedef struct {
@@ -96,11 +99,9 @@ ALWAYS_INLINE bool next_party(Journey *journey, Party *party)
     uint32_t first = journey->started, stop = first + 1;
     if (first == journey->member_count)
         return false;
-    /* Any one walk may step on a mark, so with marks each goes alone. Where the rows descend, the
-     * difference wraps round and is too wide. */
+    /* Where the rows descend, the difference wraps round and is too wide. */
     const Keyed *members = journey->members;
-    while (!journey->route.marks && stop < journey->member_count &&
-           members[stop].key - members[stop - 1].key <= WIDEST_GAP)
+    while (stop < journey->member_count && members[stop].key - members[stop - 1].key <= WIDEST_GAP)
         stop++;
     *party = (Party){.max_size = journey->route.max_size};
     enlist(journey, party, first, stop - first, members[first].key);
@@ -177,6 +178,33 @@ ALWAYS_INLINE void halt(Journey *journey, Party *party, Halt reason)
     }
 }
 
+static void arrive_alone(Walk *walk, const Party *party, uint32_t row)
+{
+    walk->row = row;
+    walk->size += party->size;
+    walk->newlines += party->newlines;
+}
+
+/* Halts those of the party's members that have stepped on a mark, and closes the gaps that they
+ * leave. False if none is left. A route with marks has no trails. */
+static bool drop_marked(Journey *journey, Party *party)
+{
+    Keyed *members = journey->members + party->first;
+    uint32_t shift = party->row - members->key, kept = 0;
+    journey->stepper->steps_left -= party->count / MARK_CHECKS_PER_STEP;
+    for (uint32_t i = 0; i < party->count; i++) {
+        Keyed member = members[i];
+        if (LIKELY(!rowmap_holds(journey->route.marks, member.key + shift)))
+            members[kept++] = member;
+        else
+            arrive_alone(&journey->walks[member.number], party, member.key + shift);
+    }
+    journey->bytes_passed += (uint64_t)party->size * (party->count - kept);
+    if (kept && kept < party->count)
+        enlist(journey, party, party->first, kept, members->key + shift);
+    return kept;
+}
+
 /* Takes the step. False if the party has halted. */
 ALWAYS_INLINE bool advance(Journey *journey, const Route *route, Order order, Party *party,
                            Step step)
@@ -198,12 +226,12 @@ ALWAYS_INLINE bool advance(Journey *journey, const Route *route, Order order, Pa
     }
     if (route->allowed && party->size >= route->free_size && !route->allowed[byte])
         party->rest_size = party->max_size = smaller(party->max_size, party->size + 2);
-    if (UNLIKELY(++party->size == party->rest_size)) {
-        halt(journey, party, party->size == party->max_size ? ARRIVED : RESTING);
+    party->size++;
+    if (route->marks && (party->count > 1 || rowmap_holds(route->marks, step.row)) &&
+        !drop_marked(journey, party))
         return false;
-    }
-    if (UNLIKELY(route->marks && rowmap_holds(route->marks, step.row))) {
-        halt(journey, party, ARRIVED);
+    if (UNLIKELY(party->size == party->rest_size)) {
+        halt(journey, party, party->size == party->max_size ? ARRIVED : RESTING);
         return false;
     }
     return true;
@@ -217,8 +245,8 @@ static Status prepare_round(Journey *journey, uint32_t parties)
     journey->stepper->steps_left -= parties + ROUND_COST;
     if (journey->route.trails)
         TRY(trails_reserve(journey->route.trails, 2 * parties, parties, 0));
-    return make_room((void **)&journey->waiting, &journey->waiting_capacity,
-                     journey->waiting_count + 2 * MAX_STEPS_AT_ONCE, sizeof(Party));
+    return grow_array((void **)&journey->waiting, &journey->waiting_capacity,
+                      journey->waiting_count + 2 * MAX_STEPS_AT_ONCE, sizeof(Party));
 }
 
 /* Steps until every member has arrived or is resting. */
@@ -247,16 +275,21 @@ static Status walk_stage(Journey *journey)
     }
 }
 
-/* The walks of a party must all stop at the same place. Where that depends on what each has passed
- * before, they cannot be regrouped. */
-static bool may_regroup(const Route *route)
+/* The walks of a party all stop at the same place. Where that depends on what each has passed
+ * before, they cannot be regrouped. With marks, `max_size` only ends walks that have gone astray.
+ */
+static uint32_t first_steps_to_rest(const Route *route)
 {
-    return !route->max_newlines && !route->max_size && !route->marks && !route->allowed;
+    if (route->marks)
+        return FIRST_STEPS_TO_REST_FOR_MARKS;
+    return route->max_newlines || route->max_size || route->allowed ? NEVER_REST
+                                                                    : FIRST_STEPS_TO_REST;
 }
 
 static Status walk_stages(Journey *journey)
 {
     Stepper *stepper = journey->stepper;
+    uint32_t least_steps_to_rest = journey->steps_to_rest;
     while (journey->member_count) {
         if (journey->member_count < LEAST_WALKS_TO_REST)
             journey->steps_to_rest = NEVER_REST;
@@ -264,11 +297,13 @@ static Status walk_stages(Journey *journey)
         journey->started = journey->resting_count = 0;
         journey->bytes_passed = 0;
         TRY(walk_stage(journey));
-        stepper->steps_left -= (int64_t)REST_COST * journey->resting_count;
+        if (!journey->resting_count)
+            break;
+        stepper->steps_left -= STAGE_COST + (int64_t)REST_COST * journey->resting_count;
         if (journey->steps_to_rest != NEVER_REST) {
             bool has_paid = journey->bytes_passed > (uint64_t)(steps_before - stepper->steps_left);
             journey->steps_to_rest = has_paid
-                                         ? FIRST_STEPS_TO_REST
+                                         ? least_steps_to_rest
                                          : smaller(2 * journey->steps_to_rest, MOST_STEPS_TO_REST);
         }
         Keyed *spent = journey->members;
@@ -291,6 +326,7 @@ Status new_walks(uint64_t count, Walk **walks)
 
 Status walk_all(Stepper *stepper, const Route *route, Walk *walks, uint32_t count)
 {
+    assert(!route->marks || (!route->trails && route->max_newlines == ANY_NEWLINES));
     if (!count)
         return OK;
     uint32_t first_trail = route->trails ? route->trails->trail_count : 0;
@@ -306,7 +342,7 @@ Status walk_all(Stepper *stepper, const Route *route, Walk *walks, uint32_t coun
                        .members = lists,
                        .resting = lists + count,
                        .member_count = count,
-                       .steps_to_rest = may_regroup(route) ? FIRST_STEPS_TO_REST : NEVER_REST};
+                       .steps_to_rest = first_steps_to_rest(route)};
     /* Only a forged body can lead a walk round in a circle. It is stopped once it has passed more
      * bytes than there are. */
     uint32_t too_many = stepper->head->column_size + 1;
@@ -315,9 +351,11 @@ Status walk_all(Stepper *stepper, const Route *route, Walk *walks, uint32_t coun
         journey.members[i] = (Keyed){walks[i].row, i};
         walks[i] = (Walk){.row = walks[i].row, .trail = first_trail + i};
     }
-    /* A walk to a mark goes half of its `max_size` on average, which is as far as many lines. */
-    uint32_t lines_each = route->marks ? route->max_size / 2 / USUAL_LINE + 1 : 1;
-    stepper_turn(stepper, route->direction, (uint64_t)count * lines_each);
+    /* A walk to a mark goes half of its `max_size` on average, which may be many lines. */
+    const Head *head = stepper->head;
+    uint64_t lines_each =
+        route->marks ? (uint64_t)route->max_size / 2 * head->newlines / head->column_size + 1 : 1;
+    stepper_turn(stepper, route->direction, count * lines_each);
     Status status = walk_stages(&journey);
     free(journey.waiting);
     free(lists);
