@@ -148,17 +148,13 @@ class Batch:
 
     def _walk(self, top: str) -> Iterator[str]:
         """The regular files under a folder. Links are not followed."""
-        folders = [top]  # A stack, as folders can be nested deeper than Python's calls.
-        while folders:
-            try:
-                with os.scandir(folders.pop()) as listing:
-                    entries = sorted(listing, key=lambda entry: entry.name)
-                yield from [entry.path for entry in entries if entry.is_file(follow_symlinks=False)]
-                folders += [
-                    entry.path for entry in entries[::-1] if entry.is_dir(follow_symlinks=False)
-                ]
-            except OSError as error:
-                self.fail(error, top)
+        from bwzip.files.walk import walk
+
+        for path, status in walk(top, files_first=True):
+            if isinstance(status, OSError):
+                self.fail(status, path)
+            elif stat.S_ISREG(status.st_mode):
+                yield path
 
 
 def _position(file: BinaryIO) -> int:

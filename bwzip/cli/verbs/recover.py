@@ -2,10 +2,7 @@
 
 from __future__ import annotations
 
-import shutil
-import tempfile
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing
 
 from bwzip.cli import common, messages
 from bwzip.cli.batch import Operand, open_input
@@ -17,7 +14,7 @@ from bwzip.container.source import ByteSource
 from bwzip.files import formats, sources
 from bwzip.files.bz2recovery import recover_bz2
 from bwzip.files.formats import PLAIN, identify, suffix_of
-from bwzip.files.local import DescriptorSource
+from bwzip.files.spool import spool_file
 
 COMMAND = Command(
     "recover",
@@ -64,7 +61,7 @@ def _recover(name: str, target: str, arguments: Arguments) -> Report:
     with (
         open_input(name) as damaged,
         outputs.open_output(target, damaged, force=force, chosen=True, compressed=True) as output,
-        _seekable(damaged) as source,
+        closing(_seekable(damaged)) as source,
         Progress(arguments, source.size, intrusive=intrusive) as bar,
     ):
         bar.label = sources.shown_name(name)
@@ -75,13 +72,7 @@ def _recover(name: str, target: str, arguments: Arguments) -> Report:
         )
 
 
-@contextmanager
-def _seekable(damaged: Operand) -> Iterator[ByteSource]:
+def _seekable(damaged: Operand) -> ByteSource:
     if damaged.is_named_file or sources.is_url(damaged.name):
-        with closing(sources.open_source(damaged.name)) as source:
-            yield source
-        return
-    with tempfile.TemporaryFile() as spool:
-        shutil.copyfileobj(damaged.file, spool)
-        spool.flush()
-        yield DescriptorSource(spool.fileno(), owned=False)
+        return sources.open_source(damaged.name)
+    return spool_file(damaged.file)
