@@ -15,6 +15,13 @@ class TruncatedError(BWZError):
     """The data ends inside a stream."""
 
 
+class TearError(BWZError):
+    """A stream is cut short or damaged, and others follow it. A search goes on to those."""
+
+    def __init__(self, message: str = "a stream is cut short or damaged, and others follow it"):
+        super().__init__(message)
+
+
 class TrailingDataError(BWZError):
     """Whole streams are followed by bytes that are not a stream. Nothing before them is lost."""
 

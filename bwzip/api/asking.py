@@ -12,7 +12,7 @@ from contextlib import closing
 from operator import index
 from typing import TYPE_CHECKING, TypedDict, TypeVar, Unpack
 
-from bwzip.errors import TableTooLargeError, UnreadableError
+from bwzip.errors import TableTooLargeError, TearError, UnreadableError
 from bwzip.inputs.opening import haystacks
 from bwzip.search.haystacks import Fault
 from bwzip.search.needs import Needs
@@ -165,7 +165,8 @@ def as_bytes(pattern: Pattern) -> bytes:
 
 
 def _chunks(request: Request, target: Target, descent: Descent) -> Iterator[tuple[Haystack, Chunk]]:
-    needs, findings = Needs(), set[str]()
+    """A tear is raised only after the lines that follow it."""
+    needs, findings, tear = Needs(), set[str](), None
     with closing(haystacks(target, descent, request, needs)) as found:
         for each in found:
             if isinstance(each, Fault):
@@ -173,10 +174,14 @@ def _chunks(request: Request, target: Target, descent: Descent) -> Iterator[tupl
                 continue
             with closing(search(request, each, needs, findings=findings)) as events:
                 for event in events:
-                    if isinstance(event, Fault):
-                        raise_or_warn(event)
-                    else:
+                    if not isinstance(event, Fault):
                         yield each, event
+                    elif isinstance(event.error, TearError):
+                        tear = tear or event.error
+                    else:
+                        raise_or_warn(event)
+    if tear:
+        raise tear
     check_filters(request, findings)
 
 

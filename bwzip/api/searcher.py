@@ -254,7 +254,7 @@ class Searcher:
         """Each search has a text of its own, since a text serves one thread at a time."""
         with self._turns.lock():
             text = self._open()
-            own = StoredText(text.source, text.reading, text.layout)
+            own = StoredText(text.source, text.reading, text.past_tears().layout)
         return Target("", text=own), Descent(text.reading)
 
     def _while_open(self, found: Iterator[Found]) -> Iterator[Found]:

@@ -205,7 +205,7 @@ def _search(
     with task.location.open() as source:
         key, recent = (task.digest, version_of(source)), _recent_layout
         if recent is None or recent[0] != key:
-            recent = (key, read_layout(source))
+            recent = (key, read_layout(source, resume=True))
             if _digest(recent[1]) != task.digest:
                 raise task.location.changed()
             _recent_layout = recent

@@ -57,7 +57,6 @@ END_SIZE = _END.size + _CRC.size
 EMPTY_STREAM_SIZE = HEADER_SIZE + len(DIRECTORY_MAGIC) + END_SIZE
 
 NEWER = "written by a newer version of bwzip"
-TEAR = "a stream is cut short or damaged, and others follow it"
 
 
 class Header:
@@ -279,7 +278,7 @@ def find_header(data: bytes | bytearray, start: int = 0) -> int:
 
 
 def torn_facts() -> Facts:
-    """A tear counts as one LF, like the gap that `recover` leaves, so line numbers agree."""
+    """A tear counts as one LF, so that no line runs across it."""
     return Facts(TORN, NO_CODER, 0, 1, 1, NO_NUL, 0, 0, 0)
 
 

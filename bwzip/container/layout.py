@@ -6,7 +6,7 @@ from bwzip.container import frames
 from bwzip.container.blocks import Block
 from bwzip.container.frames import Facts, Header
 from bwzip.container.source import ByteSource, SourceReader
-from bwzip.errors import BWZError, TrailingDataError, TruncatedError
+from bwzip.errors import BWZError, TearError, TrailingDataError, TruncatedError
 from bwzip.kernels import codec
 
 _SCAN_SIZE = 1 << 16
@@ -25,7 +25,7 @@ class Entry:
 
     def read(self, source: ByteSource) -> Block:
         if self.facts.kind == frames.TORN:
-            raise BWZError(frames.TEAR)
+            raise TearError
         body = source.read(self.body_offset, self.facts.body_size)
         if len(body) < self.facts.body_size:
             raise TruncatedError("the file is cut short")
@@ -42,7 +42,16 @@ class Layout:
     A layout that was resumed also has a block of the kind TORN for each tear, which cannot be read.
     """
 
-    __slots__ = ("blocks", "damage", "headers", "is_torn", "newlines", "skippable", "text_size")
+    __slots__ = (
+        "blocks",
+        "damage",
+        "headers",
+        "is_torn",
+        "last_start",
+        "newlines",
+        "skippable",
+        "text_size",
+    )
 
     def __init__(self) -> None:
         self.headers: list[Header] = []
@@ -51,6 +60,7 @@ class Layout:
         self.text_size = self.newlines = 0
         self.damage: BWZError | None = None
         self.is_torn = False
+        self.last_start = 0  # of the last stream, in the file
 
     def add(self, facts: Facts, body_offset: int) -> None:
         entry = Entry(facts, body_offset, self.text_size, self.newlines)
@@ -65,7 +75,7 @@ class Layout:
             return self
         part = Layout()
         part.headers, part.skippable = self.headers, self.skippable
-        part.damage = BWZError(frames.TEAR)
+        part.damage = TearError()
         for entry in self.blocks:
             if entry.facts.kind == frames.TORN:
                 break
@@ -112,6 +122,7 @@ def _chain_back(source: ByteSource) -> Layout:
     while streams[-1][0]:
         streams.append(_read_stream_before(source, streams[-1][0]))
     layout = Layout()
+    layout.last_start = streams[0][0]
     for start, header, directory in reversed(streams):
         layout.headers.append(header)
         position = start + frames.HEADER_SIZE
@@ -219,7 +230,7 @@ class _Scan:
         parser.feed(start)
         assert parser.header is not None
         layout.headers.append(parser.header)
-        self._sound_until = reader.position - frames.HEADER_SIZE
+        self._sound_until = layout.last_start = reader.position - frames.HEADER_SIZE
         while parser.need:
             bodiless = parser.feed(reader.read(parser.need))
             if facts := bodiless.facts if bodiless else parser.awaited:

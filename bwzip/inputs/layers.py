@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 from bwzip.archive.tar.streamed import tar_members, watched_tar
 from bwzip.container import frames
 from bwzip.container.source import portions_of
+from bwzip.container.tears import ResumingReader
 from bwzip.errors import BWZError, UnreadableError
 from bwzip.files import formats, sources
 from bwzip.files.member import Member
@@ -19,7 +20,9 @@ from bwzip.files.zip import end
 from bwzip.search.haystacks import Fault, Haystack, Label, Notice, StreamHaystack
 from bwzip.text.encodings import Decoding
 from bwzip.text.joined import joined
+from bwzip.text.reading import checked_reading
 from bwzip.text.start import BINARY_WINDOW
+from bwzip.text.stored import decode_past_tears, piped_blocks
 from bwzip.text.unpack import Unpacker
 
 if TYPE_CHECKING:
@@ -191,6 +194,12 @@ class Layers:
             yield self.notices.pop(0)
 
     def _unpack(self, stream: Stream, kind: str, name: str) -> Iterator[bytes]:
+        if kind == "bwz":
+            reader = ResumingReader(stream, self.memory)
+            reading = checked_reading(self.threads, self.memory)
+            threads = reading.threads_for(reader.header.block_size)
+            yield from decode_past_tears(piped_blocks(reader, reading), threads)
+            return
         unpacker = Unpacker(stream, (kind,), self.threads, self.memory, name=name)
         yield from unpacker.portions()
         unpacker.check_whole()

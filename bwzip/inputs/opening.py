@@ -48,7 +48,7 @@ def haystacks(target: Target, descent: Descent, request: Request, needs: Needs) 
 
                 yield from members(label, text, descent, request, needs, target.archive)
             else:
-                yield StoredHaystack(label, text, request.decoding, descent.workers)
+                yield StoredHaystack(label, text.past_tears(), request.decoding, descent.workers)
             return
         with Input(target.name, descent.reading, descent.output, descent.storage_options) as file:
             label.mtime = file.mtime
@@ -70,7 +70,7 @@ def haystacks(target: Target, descent: Descent, request: Request, needs: Needs) 
 
 def _as_one_text(label: Label, file: Input, descent: Descent, request: Request) -> Found:
     decoding = request.decoding
-    if stored := file.stored:
+    if stored := file.stored and file.stored.past_tears():
         yield StoredHaystack(label, stored, decoding, descent.workers)
         if stored.layout.damage:
             yield Fault(label.name, stored.layout.damage)
@@ -91,7 +91,8 @@ def _in_stream(
     """Unpack the outer layer, and look at what comes out."""
     from bwzip.files.stream import Stream
 
-    stream, threads = Stream(file.portions(), _rereading(file, descent)), file.scan_threads()
+    stream = Stream(file.portions(past_tears=True), _rereading(file, descent))
+    threads = file.scan_threads()
     own_name = file.name
     if is_packed := file.format in ("bwz", *formats.FOREIGN):
         own_name = formats.restored_name(own_name, (file.format,)) or ""

@@ -22,6 +22,7 @@ from bwzip.text.start import (
     start_of_one_line,
     utf16_sample,
 )
+from bwzip.text.stored import decode_past_tears
 from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
@@ -259,9 +260,7 @@ class PipedHaystack(_BlockHaystack):
     ) -> Chunks:
         # Context may lie in a block that has gone by, so then all of them are decoded.
         if self.encoding or query.rules.eol != LF or needs.has_context:
-            portions = ordered_map(
-                TextBlock.decode_once, self._blocks, self._threads, has_more=self._has_more
-            )
+            portions = decode_past_tears(self._blocks, self._threads, self._has_more)
             return self._scan(drop(portions, self.skip), query, needs, threads=1)
         noted = map(self._note_flags, self._blocks)
         search = LineSearch(query, needs, self.skip)
@@ -295,7 +294,11 @@ class StoredHaystack(_BlockHaystack):
     ) -> Chunks:
         if window := self.window_for(query):
             return window.find_lines(LineSearch(query, needs, self.skip), blocks, complain)
-        return self._scan(self._text.portions(self.skip), query, needs, self._text.threads)
+        text = self._text
+        if text.layout.is_torn:
+            portions = drop(decode_past_tears(text.blocks(), text.threads), self.skip)
+            return self._scan(portions, query, needs, text.threads)
+        return self._scan(text.portions(self.skip), query, needs, text.threads)
 
     def is_not_utf8(self) -> bool:
         return _is_not_utf8([entry.facts.flags for entry in self._text.layout.blocks])

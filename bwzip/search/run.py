@@ -60,7 +60,7 @@ def pour(
 ) -> int:
     """Search a haystack for a sink, and return how many lines or records that found."""
     try:
-        _bound_tests(request, haystack, set() if findings is None else findings)
+        bound_tests(request, haystack, set() if findings is None else findings)
         intake = sink.open(haystack)
         stretches = _left_by_index(request, haystack, intake)
     except OSError as error:
@@ -86,7 +86,7 @@ def is_passed_over(request: Request, haystack: Haystack) -> bool:
     return 0 in (request.most, request.last) or (haystack.binary and request.binary == SKIP)
 
 
-def _bound_tests(request: Request, haystack: Haystack, findings: set[str]) -> list[LineTest]:
+def bound_tests(request: Request, haystack: Haystack, findings: set[str]) -> list[LineTest]:
     """Binding may read a header, so it is done once, and kept where a sink can find it too."""
     if haystack.tests is None:
         filters = () if is_passed_over(request, haystack) else request.filters
@@ -98,6 +98,8 @@ def _left_by_index(request: Request, haystack: Haystack, intake: Intake) -> list
     """Let the sink take what it can without lines. None if all of the haystack is left."""
     window = haystack.window_for(request.query)
     if not (window and window.is_whole and not window.text.damage and not window.workers):
+        return None
+    if window.text.layout.is_torn:
         return None
     if request.has_limits or request.by_record or is_passed_over(request, haystack):
         return None
@@ -114,7 +116,7 @@ def _selected(
     complain: Complain,
 ) -> Chunks:
     """Put the stages together, in the order that docs/logs.md gives."""
-    query = request.query.narrowed(_bound_tests(request, haystack, findings))
+    query = request.query.narrowed(bound_tests(request, haystack, findings))
     if request.binary == SKIP:
         # A line with a NUL is dropped, so each must be seen, and any one may not be enough.
         needs = needs.with_detail(TEXT).replace(any_line=False)

@@ -11,7 +11,7 @@ from bwzip.files import formats, sources
 from bwzip.files.local import DescriptorSource, arrival_test, open_local
 from bwzip.text.block import TextBlock
 from bwzip.text.start import BINARY_WINDOW
-from bwzip.text.stored import StoredText, piped_blocks
+from bwzip.text.stored import StoredText, decode_past_tears, piped_blocks
 from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
@@ -102,16 +102,20 @@ class Input:
     def is_archive(self) -> bool:
         if self.stored:
             return self.stored.layout.headers[0].archive
-        is_whole = self.is_bwz and len(self.head) == frames.HEADER_SIZE
-        return is_whole and frames.Header.parse(self.head).archive
+        is_sound = self.is_bwz and frames.find_header(self.head) == 0
+        return is_sound and frames.Header.parse(self.head[: frames.HEADER_SIZE]).archive
 
     def blocks(self) -> tuple[Iterator[TextBlock], int]:
-        """The blocks of a .bwz file, and the threads to use on them. Damage raises in its place."""
-        if self.stored:
-            return _blocks_and_damage(self.stored), self.stored.threads
-        from bwzip.container.reader import FrameReader
+        """The blocks of a .bwz file, and the threads to use on them. Damage raises in its place.
 
-        reader = FrameReader(self, self._reading.memory, self.head, self._has_arrived)
+        A torn stream that others follow is one more block, which cannot be decoded.
+        """
+        if self.stored:
+            text = self.stored.past_tears()
+            return _blocks_and_damage(text), text.threads
+        from bwzip.container.tears import ResumingReader
+
+        reader = ResumingReader(self, self._reading.memory, self.head, self._has_arrived)
         self.has_more = reader.has_more
         threads = self._reading.threads_for(reader.header.block_size)
         return piped_blocks(reader, self._reading), threads
@@ -121,8 +125,10 @@ class Input:
         """Whether lines should be passed on as they arrive. Threads would hold some back."""
         return self._has_arrived is not None
 
-    def portions(self) -> Iterator[bytes]:
+    def portions(self, past_tears: bool = False) -> Iterator[bytes]:
         """The text, from front to back. A zip, or a format that cannot be read, stays as it is."""
+        if self.is_bwz and past_tears:
+            return decode_past_tears(*self.blocks(), has_more=self.has_more)
         if self.is_bwz:
             return ordered_map(TextBlock.decode_once, *self.blocks(), has_more=self.has_more)
         self._reading.bytes_read += len(self.head)

@@ -16,6 +16,9 @@ if TYPE_CHECKING:
 
 
 def bytes_of(file: Input, start: int, stop: int | None) -> Iterator[bytes]:
+    if not start and stop is None and (not file.stored or file.stored.past_tears().layout.is_torn):
+        yield from file.portions(past_tears=True)
+        return
     if file.stored:
         yield from file.stored.portions(start, stop)
         if stop is None and file.stored.layout.damage:

@@ -85,6 +85,8 @@ def start_of_one_line(first: list[TextBlock]) -> bytes:
 def read_start(first: list[TextBlock], size: int) -> bytes:
     start = b""
     for block in first:
+        if block.facts.kind == frames.TORN:
+            continue
         try:
             start += block.extract(0, min(size - len(start), block.facts.text_size))
         except BWZError as error:

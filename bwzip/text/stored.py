@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.container.layout import Entry, read_layout
-from bwzip.errors import BWZError
+from bwzip.errors import BWZError, TearError, is_harmless
 from bwzip.files.local import BufferSource
 from bwzip.machine import check_memory
 from bwzip.text.block import TextBlock
@@ -12,10 +12,10 @@ from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
-    from collections.abc import Generator, Iterable, Iterator
+    from collections.abc import Callable, Generator, Iterable, Iterator
 
+    from bwzip.container.blocks import Block
     from bwzip.container.layout import Layout
-    from bwzip.container.reader import FrameReader
     from bwzip.container.source import ByteSource
     from bwzip.text.reading import Reading
 
@@ -38,7 +38,8 @@ class StoredText:
         self.source = source
         self.name = name
         self.reading = reading
-        self.layout = layout = layout or read_layout(source)
+        self._all_streams = layout or read_layout(source, resume=True)
+        self.layout = layout = layout or self._all_streams.before_tear()
         self.size = layout.text_size
         self.breadth = source.breadth
         self.damage = layout.loss
@@ -55,6 +56,12 @@ class StoredText:
             sizes = [entry.facts.text_size for entry in self.layout.blocks]
             self._threads = self.reading.threads_for(max(sizes)) if len(sizes) > 1 else 1
         return self._threads
+
+    def past_tears(self) -> StoredText:
+        """The text for a search. It goes on after a torn stream, where offsets are not certain."""
+        if self._all_streams is self.layout:
+            return self
+        return StoredText(self.source, self.reading, self._all_streams, self.name)
 
     def blocks(self, first: int = 0, stop: int | None = None) -> Iterator[TextBlock]:
         return map(self._block, range(len(self.layout.blocks))[first:stop])
@@ -167,7 +174,7 @@ class StoredText:
         return None
 
 
-def piped_blocks(reader: FrameReader, reading: Reading) -> Iterator[TextBlock]:
+def piped_blocks(reader: Iterable[Block], reading: Reading) -> Iterator[TextBlock]:
     """The blocks of a pipe. Each has its body in memory, so its index serves as in a file."""
     offset = line = 0
     mid_line = False
@@ -178,6 +185,27 @@ def piped_blocks(reader: FrameReader, reading: Reading) -> Iterator[TextBlock]:
             yield TextBlock(entry, BufferSource(frame.body), reading, mid_line)
             offset, line = offset + facts.text_size, line + facts.newlines
             mid_line = _leaves_line_open(facts)
+
+
+def decode_past_tears(
+    blocks: Iterable[TextBlock], threads: int, has_more: Callable[[], bool] | None = None
+) -> Generator[bytes, None, None]:
+    """The text, in which no line runs across a tear. The first tear is raised at the end."""
+    tears: list[TextBlock] = []
+
+    def decode(block: TextBlock) -> bytes:
+        if block.facts.kind != frames.TORN:
+            return block.decode_once()
+        tears.append(block)
+        return b"\n" * block.starts_mid_line
+
+    try:
+        yield from ordered_map(decode, blocks, threads, has_more=has_more)
+    except BWZError as error:
+        if not (tears and is_harmless(error)):
+            raise
+    if tears:
+        raise min(tears, key=lambda block: block.entry.text_offset).explain(TearError())
 
 
 def _leaves_line_open(facts: frames.Facts) -> bool:

@@ -47,10 +47,11 @@ _SAMPLE_SIZE = 2048
 _OFFSETS_AT_ONCE = 1 << 14
 
 
-def count(arguments: Arguments) -> int:
+def counts(arguments: Arguments) -> Iterator[int]:
+    """Those of the parts of the input."""
     if search := _motif_search(arguments):
-        return sum(_search_input(arguments, lambda file: search.count(_text_for(search, file))))
-    return sum(count for count, _ in _find_string(arguments, locating=False))
+        return _search_input(arguments, lambda file: search.count(_text_for(search, file)))
+    return (count for count, _ in _find_string(arguments, locating=False))
 
 
 def locate(arguments: Arguments) -> Iterator[bytes]:

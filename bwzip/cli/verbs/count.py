@@ -5,6 +5,7 @@ from __future__ import annotations
 from bwzip.cli import messages
 from bwzip.cli.options import Arguments, Command
 from bwzip.cli.search import occurrences, searching
+from bwzip.errors import TearError
 
 COMMAND = Command(
     "count",
@@ -22,6 +23,12 @@ The status is 0 if the pattern occurs, 1 if not, and 2 after any error.""",
 
 
 def run(arguments: Arguments) -> int:
-    total = occurrences.count(arguments)
+    total = 0
+    try:
+        for count in occurrences.counts(arguments):
+            total += count
+    except TearError:  # All the text that the file has was counted.
+        print(total)
+        raise
     print(total)
     return messages.FOUND if total else messages.NOT_FOUND

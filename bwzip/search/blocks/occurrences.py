@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bwzip.errors import TearError
 from bwzip.search.blocks.visit import Visit, visit_all
 from bwzip.text.block import count_rows
 from bwzip.text.spans import LF, kernel
@@ -73,10 +74,14 @@ class Occurrences:
 
         def stretches() -> Iterator[_Matches | None]:
             visits = (_OccurrenceVisit(block, self) for block in blocks)
+            tear = None  # It is raised only after the occurrences that follow it.
             for visit in visit_all(visits, threads, breadth):
-                if visit.error:
+                if visit.error and not isinstance(visit.error, TearError):
                     raise visit.error
-                yield None if visit.is_lost else visit.matches
+                tear = tear or visit.error
+                yield None if visit.is_lost or visit.error else visit.matches
+            if tear:
+                raise tear
 
         return self._join(stretches(), before)
 
