@@ -17,7 +17,7 @@ LAYERS = (
 PARTS = {
     "search": "merge run sinks members request stages times fields haystacks sequences blocks"
     " planner pattern needs",
-    "inputs": "opening archives layers targets globs descent",
+    "inputs": "follow opening archives layers targets globs descent",
 }
 
 

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 
     from _typeshed import ReadableBuffer
 
+_DRAFT_NAME = ".bwzip-{}.tmp"
 _OWNER_ONLY = 0o600
 _EAGER_SIZE = 1 << 20
 _OWN_DESCRIPTORS = "/proc/self/fd"
@@ -160,6 +161,12 @@ def _kept(reason: str, path: str | os.PathLike[str]) -> InputChangedError:
     return InputChangedError(errno.EBUSY, f"{reason}, so it is kept", os.fspath(path))
 
 
+def is_draft(path: str) -> bool:
+    """Whether this is the name of an output that has not yet been published."""
+    start, end = _DRAFT_NAME.split("{}")
+    return path.endswith(end) and os.path.basename(path).startswith(start)
+
+
 def refuse_same_file(name: str, output: os.stat_result, source: os.stat_result | None) -> None:
     if source and stat.S_ISREG(source.st_mode) and os.path.samestat(source, output):
         raise OSError(errno.EINVAL, "the output is the same file as the input", name)
@@ -194,7 +201,7 @@ class _Draft:
     def __init__(self, folder: str) -> None:
         self._folder = folder
         # Not made from the final name, which may be as long as a name can be.
-        self._hidden_name = os.path.join(folder, f".bwzip-{os.urandom(8).hex()}.tmp")
+        self._hidden_name = os.path.join(folder, _DRAFT_NAME.format(os.urandom(8).hex()))
         self._descriptor = -1
         self._is_nameless = self._may_have_name = False
 

@@ -8,7 +8,7 @@ import sys
 
 from bwzip.cli import messages
 from bwzip.cli.messages import UsageError
-from bwzip.cli.search import field_options, log_options, searching
+from bwzip.cli.search import field_options, follow_options, log_options, searching
 from bwzip.cli.search.grep_options import ALWAYS, NEVER
 from bwzip.container.source import read_fully
 from bwzip.files.local import open_local
@@ -84,6 +84,7 @@ def request(arguments: Arguments, patterns: list[bytes], binary: str = NOTICE) -
     )
     compiled = query.Query(patterns, rules, all_of, none_of)
     log_options.check(arguments)
+    follow_options.check(arguments)
     return Request(
         compiled,
         decoding=searching.decoding(arguments),
@@ -102,7 +103,7 @@ def sink(arguments: Arguments, request: Request, is_cat: bool = False) -> Sink:
     context = arguments.number("context")
     before, after = arguments.number("before-context"), arguments.number("after-context")
     on_terminal, out = sys.stdout.isatty(), sys.stdout.buffer
-    is_eager = on_terminal or arguments.flag("line-buffered")
+    is_eager = on_terminal or arguments.flag("line-buffered") or arguments.flag("follow")
     output = Output(out.write, out.flush, messages.say, is_eager)
     has_groups = (context, before, after) != (None, None, None) or request.by_record
     style, top = _style(arguments, is_cat, has_groups, on_terminal), arguments.number("top")

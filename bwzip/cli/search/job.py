@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import stat
 
 from bwzip.cli import messages
 from bwzip.cli.search import grep_request, searching
@@ -119,6 +120,13 @@ def _search_all(job: Job, arguments: Arguments, operands: list[str]) -> None:
     follows_links = arguments.flag("dereference-recursive")
     folders = RECURSE if follows_links else arguments.get("directories")
     listing = Listing(job.descent, folders, arguments.get("devices"), follows_links)
+    # A pipe needs no following, as its lines are passed on when they come.
+    if arguments.flag("follow") and not _is_one_pipe(operands, listing):
+        from bwzip.cli.search.follow import follow
+
+        parts = (job.request, job.descent, job.sink, job.report)
+        follow(lambda: list(listing.targets(operands)), *parts)
+        return
     targets = listing.targets(operands)
     waits = job.descent.workers is not None or any(map(sources.is_url, operands))
     if waits or len(operands) > 1 or listing.recurses:
@@ -128,6 +136,13 @@ def _search_all(job: Job, arguments: Arguments, operands: list[str]) -> None:
     else:
         for target in targets:
             job.search(target)
+
+
+def _is_one_pipe(operands: list[str], listing: Listing) -> bool:
+    if len(operands) != 1:
+        return not (operands or listing.recurses)
+    name = operands[0]
+    return name == "-" or (os.path.exists(name) and stat.S_ISFIFO(os.stat(name).st_mode))
 
 
 def _fail(report: Report, message: str, name: str | None) -> None:

@@ -7,6 +7,7 @@ import os
 from bwzip.cli import common, messages
 from bwzip.cli.options import Option
 from bwzip.cli.search import searching
+from bwzip.errors import BWZError, TearError
 from bwzip.files.sources import shown_name
 from bwzip.files.stream import Stream
 from bwzip.search.blocks.occurrences import Occurrences, spellings_of
@@ -48,10 +49,14 @@ _OFFSETS_AT_ONCE = 1 << 14
 
 
 def counts(arguments: Arguments) -> Iterator[int]:
-    """Those of the parts of the input."""
-    if search := _motif_search(arguments):
-        return _search_input(arguments, lambda file: search.count(_text_for(search, file)))
-    return (count for count, _ in _find_string(arguments, locating=False))
+    """Those of the parts of the input. A `TearError` comes only after the last of them."""
+    if not (search := _motif_search(arguments)):
+        yield from (count for count, _ in _find_string(arguments, locating=False))
+        return
+    try:
+        yield from _search_input(arguments, lambda file: search.count(_text_for(search, file)))
+    except TearError as error:  # A search of sequences has stopped there.
+        raise searching.named(BWZError(error.strerror), error.filename) from None
 
 
 def locate(arguments: Arguments) -> Iterator[bytes]:
@@ -144,7 +149,8 @@ def _in_text(
         yield from search.in_portions(_plain_portions(file))
         return
     blocks, threads = _plain_blocks(file)
-    if file.stored and file.stored.name and workers and string:
+    is_torn = file.stored and isinstance(file.stored.damage, TearError)
+    if file.stored and file.stored.name and workers and string and not is_torn:
         yield workers.count(file.stored, string), ()
         if file.stored.layout.damage:
             raise file.stored.layout.damage

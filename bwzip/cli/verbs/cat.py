@@ -34,6 +34,7 @@ _BY_LINES = (
     *field_options.OPTIONS,
     _as_in_grep("--top", "with --count-by, only the N commonest rows (default 20)"),
     _as_in_grep("--ignore-case", "ignore case in --where"),
+    _as_in_grep("--follow"),
     _as_in_grep("-n"),
     _as_in_grep("-H"),
     _as_in_grep("--json"),
