@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING
 
 from bwzip.text import ranges
 from bwzip.text.encodings import Decoding
+from bwzip.text.few_lines import few_lines
 from bwzip.text.start import first_blocks, judge_start
 
 if TYPE_CHECKING:
@@ -48,6 +49,8 @@ def read_lines(text: StoredText, start: int | None, stop: int | None) -> list[by
     encoding, mark_size = encoding_and_mark(text)
     if encoding:
         portions = ranges.count_off(ranges.decoded(text.portions(), Decoding()), start, stop)
+    elif walked := few_lines(text, start, stop):
+        portions = iter([walked])
     else:
         portions = text.portions(*ranges.offsets_of_lines(text, start, stop, mark_size))
     lines = b"".join(portions).split(b"\n")
