@@ -289,13 +289,15 @@ def test_the_note_of_times_lasts_through_edits(command):
         return stored_notes(bodies, [block.facts for block in layout.blocks[:-1]])
 
     line = b"2026-03-%02d 10:00:00 INFO request %d\n"
-    write_files(".", {str(d): b"".join(line % (d, n) for n in range(9000)) for d in (1, 2, 3, 4)})
+    write_files(".", {str(d): b"".join(line % (d, n) for n in range(8000)) for d in (1, 2, 3, 4)})
     archive = bwzip.Archive("a.bwz", block_size=200_000)
     archive.add("1", "2", "3")
     first = notes()[0]
     for edit in lambda: archive.add("4"), lambda: archive.remove("2"):
         edit()
         assert len(notes()) >= 4 and all(notes()) and notes()[0] == first
+        # A search has no use for the note of a block that ends within a line.
+        assert not any(b.facts.flags & frames.ENDS_MID_LINE for b in layout_of("a.bwz").blocks[:-1])
     Path("b.tgz").write_bytes(gzip.compress(bwzip.decompress(Path("a.bwz").read_bytes()), 1))
     assert command("convert", "--archive", "--block-size=200000", "-fo", "a.bwz", "b.tgz")[0] == 0
     assert len(notes()) >= 4 and all(notes())

@@ -14,6 +14,7 @@ class Copier:
         bodies = text.layout.skippable_bodies(text.source, frames.TIMES)
         notes = stored_notes(bodies, [block.facts for block in blocks])
         self._notes = dict(zip(blocks, notes, strict=True))
+        self.has_notes = any(notes)
 
     def copy(self, old: layout.Entry) -> Block:
         block = old.read(self._source)

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import NamedTuple
 
 from bwzip.archive.edit.copying import Copier
@@ -13,6 +14,9 @@ from bwzip.container.frames import Facts
 from bwzip.container.settings import Settings
 from bwzip.container.writer import StreamWriter
 from bwzip.threads import OrderedPool
+
+# How far back from a block's end its last LF is looked for: past padding, and a few empty members.
+_LONGEST_TAIL = 16 << 10
 
 
 class _Slice(NamedTuple):
@@ -56,6 +60,8 @@ def splice(
     blocks = _merged(_split(text.layout, segments, block_size), settings_for)
     open_block = blocks[-1] if blocks and more_follows else None
     coder, copier = BlockCoder(), Copier(text)
+    if copier.has_notes:
+        _cut_at_line_ends(blocks, text, block_size)
 
     def remake(block: _NewBlock) -> Block | bytes:
         plain = _assemble(block, text, coder)
@@ -115,6 +121,26 @@ def _merged(
         else:
             merged.append(block)
     return merged
+
+
+def _cut_at_line_ends(blocks: list[_NewBlock], text: TarText, limit: int) -> None:
+    """Where two changed blocks meet, hand the first one's unfinished line to the second.
+
+    They meet after a member's padding, and a block that starts or ends within a line cannot be
+    skipped by its note of times.
+    """
+    for first, second in pairwise(blocks):
+        last = first.parts[-1]
+        if first.original or second.original or isinstance(last, bytes):
+            continue
+        offset, start = last.block.text_offset, max(last.start, last.stop - _LONGEST_TAIL)
+        cut = start + text.read(offset + start, offset + last.stop).rfind(b"\n") + 1
+        if start < cut < last.stop and second.size + last.stop - cut <= limit:
+            first.parts[-1] = last._replace(stop=cut)
+            second.parts.insert(0, last._replace(start=cut))
+            first.size -= last.stop - cut
+            second.size += last.stop - cut
+    text.release()
 
 
 def _assemble(block: _NewBlock, text: TarText, coder: BlockCoder) -> bytes:
