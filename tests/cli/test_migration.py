@@ -16,8 +16,12 @@ from pathlib import Path
 import pytest
 
 import bwzip
+from bwzip.container import frames
+from bwzip.container.blocks import skippable_block
 from bwzip.container.layout import read_layout
+from bwzip.container.writer import FrameWriter
 from bwzip.files.local import BufferSource
+from bwzip.kernels import NATIVE
 from tests.cli.support import COMMAND, ENVIRONMENT, TEXT, folder, log_text
 
 GOLDEN = Path(__file__).parents[1] / "golden"
@@ -82,6 +86,27 @@ def test_only_all_takes_the_newer_formats(cli):
     assert (cli("convert", "-r", ".").status, list(folder())) == (0, ["a.lzma"])
     assert cli("convert", "-r", "--all", ".").status == 0
     assert (cli("convert", "-r", "--all", "--rm", ".").status, list(folder())) == (0, ["a.bwz"])
+
+
+@pytest.mark.skipif(not NATIVE, reason="only the C kernels take notes")
+@pytest.mark.parametrize("note", [b"\x01" + bytes(81), None], ids=["old", "missing"])
+@pytest.mark.parametrize("choices", [{"extreme": True}, {"index": False}])
+def test_all_renews_notes_and_keeps_a_files_choices(cli, note, choices):
+    text = b"".join(b"2026-03-01 10:00:00 " + line for line in log_text(15_000).splitlines(True))
+    right = bwzip.compress(text, 1, **choices)
+    layout = read_layout(source := BufferSource(right))
+    assert layout.skippable
+    with open("a.bwz", "wb") as file:
+        writer = FrameWriter(file.write, layout.headers[0])
+        for entry in layout.blocks:
+            writer.add(entry.read(source))
+        if note:
+            writer.add(skippable_block(frames.TIMES, note))
+        writer.finish()
+    Path("undated.bwz").write_bytes(bwzip.compress(log_text(30_000), order="lines"))
+    for count in 1, 0:
+        assert f" {count} files converted" in cli("convert", "-r", "--all", ".").err
+        assert Path("a.bwz").read_bytes() == right
 
 
 def test_a_killed_migration_loses_nothing_and_goes_on(cli):

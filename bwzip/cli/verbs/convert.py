@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from contextlib import suppress
+from contextlib import closing, suppress
 from tempfile import TemporaryFile
 
 from bwzip.cli import common, messages
@@ -12,9 +12,12 @@ from bwzip.cli.options import Arguments, Command, Option
 from bwzip.cli.pack.transfer import Transfer
 from bwzip.cli.pack.verify import Digest, verified
 from bwzip.container import frames
-from bwzip.container.layout import read_layout
+from bwzip.container.blocks import BlockCoder
+from bwzip.container.layout import Layout, read_layout
 from bwzip.container.recode import recode
-from bwzip.container.source import read_fully
+from bwzip.container.settings import Settings
+from bwzip.container.source import ByteSource, read_fully
+from bwzip.container.time_notes import LEAST_NOTED_SIZE, has_old_notes, pack_notes
 from bwzip.container.writer import StreamWriter
 from bwzip.files import formats, sources
 from bwzip.files.local import DescriptorSource
@@ -34,7 +37,7 @@ Turn each .bz2, .gz, .xz, .zst, .lz4 or .lzma FILE into .bwz, without putting it
 result is always decoded and checked before it is published. FILE is kept unless --rm is given.
 
 A .bwz FILE is recoded in its place, which upgrades an old file, and packs one that many small
-appends made.
+appends made. With --all it keeps its -e, --no-index and block size, unless a size is given.
 """,
     options=(
         *common.CODING,
@@ -72,6 +75,7 @@ def run(arguments: Arguments) -> int:
 class Convert(Transfer):
     def __init__(self, arguments: Arguments) -> None:
         self._settings = common.settings(arguments)
+        self._has_block_size = arguments.flag("level") or arguments.flag("block-size")
         self._takes_all = arguments.flag("all")
         self._makes_archives = arguments.flag("archive")
         self._has_choices = self._makes_archives or any(
@@ -106,18 +110,30 @@ class Convert(Transfer):
 
     def code(self, source: Operand, output: BinaryIO) -> None:
         unpacker, digest = self.batch.unpacker(source, _FORMATS), Digest()
+        is_renewed = self._takes_all and unpacker.format == "bwz" and source.is_named_file
+        settings = self._settings_like(source) if is_renewed else self._settings
         with verified(output, digest, self.batch) as file:
-            if not self._makes_archives:
-                self._pack(unpacker, digest, file)
-            else:
-                self._pack_archive(unpacker, digest, file)
+            pack = self._pack_archive if self._makes_archives else self._pack
+            pack(unpacker, settings, digest, file)
         unpacker.check_whole()
 
-    def _pack(self, unpacker: Unpacker, digest: Digest, file: BinaryIO) -> None:
+    def _settings_like(self, source: Operand) -> Settings:
+        """A folder's files were packed with different choices, which one run must not undo."""
+        layout = read_layout(DescriptorSource(source.file.fileno(), owned=False))
+        asked, kinds = self._settings, {block.facts.kind for block in layout.blocks}
+        own_size = max(header.block_size for header in layout.headers)
+        return Settings(
+            block_size=asked.block_size if self._has_block_size else own_size,
+            index=asked.index and (frames.INDEXED in kinds or frames.UNINDEXED not in kinds),
+            order=asked.order,
+            extreme=asked.extreme or any(block.facts.is_strong for block in layout.blocks),
+        )
+
+    def _pack(self, unpacker: Unpacker, settings: Settings, digest: Digest, file: BinaryIO) -> None:
         batch = self.batch
         is_archive = unpacker.format == "bwz" and unpacker.frames().header.archive
         with StreamWriter(
-            file.write, self._settings, batch.threads, batch.memory, archive=is_archive
+            file.write, settings, batch.threads, batch.memory, archive=is_archive
         ) as writer:
             if unpacker.format == "bwz":
                 texts = recode(unpacker.frames(), writer, batch.threads)
@@ -128,7 +144,9 @@ class Convert(Transfer):
                 batch.advance(unpacker.packed_size, writer.totals.text_size, writer.totals.position)
         batch.advance(unpacker.packed_size, digest.size, writer.totals.end().stream_size)
 
-    def _pack_archive(self, unpacker: Unpacker, digest: Digest, file: BinaryIO) -> None:
+    def _pack_archive(
+        self, unpacker: Unpacker, settings: Settings, digest: Digest, file: BinaryIO
+    ) -> None:
         """The catalogue is made from the coded tar. Any other text is converted as it is."""
         from shutil import copyfileobj
 
@@ -136,7 +154,7 @@ class Convert(Transfer):
         from bwzip.archive.opened import OpenArchive
 
         with TemporaryFile() as coded:
-            self._pack(unpacker, digest, coded)
+            self._pack(unpacker, settings, digest, coded)
             coded.seek(0)
             if formats.is_tar(digest.start):
                 source = DescriptorSource(coded.fileno(), owned=False)
@@ -162,12 +180,20 @@ def _is_current(name: str) -> bool:
     """Whether it is one stream that an old bwzip cannot have written, so recoding gains nothing."""
     if not formats.suffix_of(name, ("bwz",)):
         return False
-    with suppress(OSError):
-        source = sources.open_source(name)
-        try:
-            layout = read_layout(source)
-        finally:
-            source.close()
+    with suppress(OSError), closing(sources.open_source(name)) as source:
+        layout = read_layout(source)
         is_new = any(block.facts.coder > frames.TEXT_HUFFMAN for block in layout.blocks)
-        return is_new and len(layout.headers) == 1 and not layout.damage
+        is_whole = len(layout.headers) == 1 and not layout.damage
+        return is_new and is_whole and not _needs_new_note(source, layout)
     return False
+
+
+def _needs_new_note(source: ByteSource, layout: Layout) -> bool:
+    """Whether its note of times is old, or is missing as an old bwzip did not see its times."""
+    if bodies := layout.skippable_bodies(source, frames.TIMES):
+        return has_old_notes(bodies)
+    first, coder = layout.blocks[0], BlockCoder()
+    if first.facts.text_size < LEAST_NOTED_SIZE or first.facts.coder == frames.NO_CODER:
+        return False
+    sample = coder.encode(coder.decode(first.read(source))[:LEAST_NOTED_SIZE], Settings())
+    return bool(sample.time_note and pack_notes([sample.time_note]))
