@@ -4,11 +4,15 @@ import os
 import shutil
 import tarfile
 from contextlib import suppress
+from functools import partial
+from itertools import chain
 from typing import IO, Any
 
 from bwzip.api.fileobj import BWZFile
+from bwzip.container import frames
 from bwzip.container.settings import DEFAULT_LEVEL
 from bwzip.errors import BWZError
+from bwzip.files.stream import Stream
 
 _FORMAT = "bwztar"
 
@@ -20,6 +24,8 @@ def register() -> None:
     """
     tarfile.TarFile.bwzopen = classmethod(_open_tar)  # type: ignore[attr-defined]
     tarfile.TarFile.OPEN_METH["bwz"] = "bwzopen"  # type: ignore[index]
+    if proxy := getattr(tarfile, "_StreamProxy", None):
+        tarfile._StreamProxy = _unpacking(proxy)  # type: ignore[attr-defined]
     shutil.register_archive_format(_FORMAT, _make_archive, description="bwzip'ed tar-file")
     with suppress(KeyError):
         shutil.unregister_unpack_format(_FORMAT)
@@ -33,6 +39,21 @@ def register() -> None:
 
         if ".bwz" not in get_supported_extensions():
             register_compressor(".bwz", _open_owning)
+
+
+def _unpacking(proxy: type) -> type:
+    """tarfile has no hook for the mode "r|*". Its private class that sniffs the format gets one."""
+    if proxy.__module__ == __name__:
+        return proxy
+
+    class UnpackingProxy(proxy):  # type: ignore[misc]
+        def __init__(self, file: Any) -> None:
+            super().__init__(file)
+            if self.buf.startswith(frames.MAGIC):
+                rest = iter(partial(file.read, tarfile.RECORDSIZE), b"")
+                self.read = BWZFile(Stream(chain([self.buf], rest))).read  # type: ignore[arg-type]
+
+    return UnpackingProxy
 
 
 def _open_tar(

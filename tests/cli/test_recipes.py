@@ -58,6 +58,15 @@ def test_less():
     assert output_of("gzip logs/a.log; bwzless -N app.log.bwz logs/a.log.gz") == 2 * TEXT
 
 
+@needs("less")
+def test_less_opens_a_plain_file_itself():
+    """Only then can it follow the file. It reads a pipe if the command succeeds."""
+    export = recipe("less").splitlines()[0]
+    done = shell(f'{export}\ncommand=${{LESSOPEN#||}}; sh -c "${{command/\\%s/logs/a.log}}"')
+    assert (done.returncode, done.stdout, done.stderr) == (1, b"", b"")
+    assert output_of(f"{export}\ncp app.log.bwz '$a b.bwz'; less logs/a.log ./?a*z") == 2 * TEXT
+
+
 @needs("file")
 def test_file():
     Path("magic").write_text(recipe("file"))
@@ -97,6 +106,10 @@ with tarfile.open("other.tbwz", "w:bwz") as tar:
 with smart_open.open("note.bwz", "w") as file:
     file.write("noted")
 print(names, tarfile.open("other.tbwz", "r:bwz").getnames(), smart_open.open("note.bwz").read())
+shutil.make_archive("saved", "gztar", "logs")
+for name in "saved.tar.bwz", "saved.tar.gz":
+    with tarfile.open(name, "r|*") as tar:
+        assert [tar.extractfile(each).read() for each in tar if each.isfile()] == [{TEXT!r}]
 """
     assert output_of("python", input=script.encode()) == b"['.', './a.log'] ['out/a.log'] noted\n"
     assert Path("out/a.log").read_bytes() == TEXT
