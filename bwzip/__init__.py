@@ -5,7 +5,6 @@ import sys as _sys
 if _sys.platform == "win32":
     raise ImportError("bwzip needs Linux, macOS or another POSIX system; on Windows, use WSL")
 
-from bwzip.api import fsspec_codec as _fsspec_codec
 from bwzip.errors import BWZError
 
 __version__ = "1.1.0"
@@ -22,8 +21,6 @@ __all__ = [
     "open",
     "register",
 ]
-
-_fsspec_codec.install()
 
 # Each name is imported on first use, so that a command pays only for what it runs.
 _HOMES = {
@@ -97,3 +94,24 @@ class _MovedModules:
 
 
 _sys.meta_path.append(_MovedModules())
+
+_FSSPEC_CODECS = "fsspec.compression"
+
+
+class _FsspecWatcher:
+    """A finder that finds nothing of its own, and has fsspec's loader register our codec."""
+
+    def find_spec(self, name: str, path: object, target: object = None) -> "ModuleSpec | None":
+        if name != _FSSPEC_CODECS:
+            return None
+        from bwzip.api import fsspec_codec
+
+        return fsspec_codec.registering_spec(name)
+
+
+if _FSSPEC_CODECS not in _sys.modules:
+    _sys.meta_path.insert(0, _FsspecWatcher())
+elif hasattr(_sys.modules[_FSSPEC_CODECS], "register_compression"):
+    from bwzip.api import fsspec_codec as _fsspec_codec
+
+    _fsspec_codec.register(_sys.modules[_FSSPEC_CODECS])

@@ -15,9 +15,9 @@ LAYERS = (
 ).split()
 # The same within these folders. Every module there must have its place.
 PARTS = {
-    "search": "merge run sinks members request stages times fields haystacks sequences blocks"
-    " planner pattern needs",
-    "inputs": "follow opening archives layers targets globs descent",
+    "search": "merge run sinks members request stages times fields forwards haystacks sequences"
+    " blocks planner pattern needs",
+    "inputs": "follow opening archives streams layers contents targets globs descent",
 }
 
 

@@ -11,7 +11,7 @@ import io
 import os
 import sys
 
-from bwzip.cli import messages, verbs
+from bwzip.cli import imports, messages, verbs
 from bwzip.cli.options import parse
 
 _SIGNAL_STATUS = 128  # as shells report it: this plus the signal's number
@@ -96,6 +96,7 @@ def _dispatch(name: str | None, words: list[str]) -> int:
 
 def _run_as_process(words: list[str], program: str = "") -> int:
     gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    imports.hurry()
     _plug_closed_streams()
     _make_output_whole()
     for number in (_signal.SIGINT, _signal.SIGTERM, _signal.SIGHUP):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from _operator import attrgetter
-from struct import Struct
+from _struct import Struct
 
 from bwzip.errors import BWZError
 from bwzip.kernels import codec

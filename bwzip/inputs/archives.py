@@ -20,7 +20,8 @@ from bwzip.files.zip.end import END_REACH
 from bwzip.search.blocks.lines import LostTextError
 from bwzip.search.blocks.signatures import compressed_places
 from bwzip.search.blocks.window import Window
-from bwzip.search.haystacks import Fault, Haystack, StreamHaystack
+from bwzip.search.forwards import StreamHaystack
+from bwzip.search.haystacks import Fault, Haystack
 from bwzip.search.members import MemberHaystack, SharedSearch, damaged_member
 
 TYPE_CHECKING = False

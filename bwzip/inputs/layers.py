@@ -17,7 +17,9 @@ from bwzip.files import formats, sources
 from bwzip.files.member import Member
 from bwzip.files.stream import Stream
 from bwzip.files.zip import end
-from bwzip.search.haystacks import Fault, Haystack, Label, Notice, StreamHaystack
+from bwzip.inputs.contents import COMPRESSED_MEMBERS
+from bwzip.search.forwards import StreamHaystack
+from bwzip.search.haystacks import Fault, Haystack, Label, Notice
 from bwzip.text.encodings import Decoding
 from bwzip.text.joined import joined
 from bwzip.text.reading import checked_reading
@@ -30,8 +32,6 @@ if TYPE_CHECKING:
     from bwzip.inputs.descent import Descent
 
 MAX_DEPTH = 8
-
-COMPRESSED_MEMBERS = "holds compressed members, which only --members searches"
 
 _COMPRESSED = ("bwz", *formats.FOREIGN)
 _READ_SIZE = 1 << 20

@@ -21,7 +21,6 @@ else:
         try:
             from bwzip.kernels import _codec as codec
             from bwzip.kernels import _lines as lines
-            from bwzip.kernels import _logs as logs
         except ImportError as error:
             import warnings
 
@@ -36,5 +35,12 @@ else:
             NATIVE = False
     if not NATIVE:
         from bwzip.kernels import plain_lines as lines
-        from bwzip.kernels import plain_logs as logs
         from bwzip.reference import codec
+
+    def __getattr__(name):
+        """Most searches read no times, so `logs` is loaded when it is first asked for."""
+        if name != "logs":
+            raise AttributeError(f"module 'bwzip.kernels' has no attribute {name!r}")
+        home = "bwzip.kernels._logs" if NATIVE else "bwzip.kernels.plain_logs"
+        module = globals()[name] = __import__(home, fromlist=["*"])
+        return module

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from struct import Struct
+from _struct import Struct
 
 from bwzip.errors import BWZError, is_harmless
-from bwzip.kernels import logs
 from bwzip.text.spans import SIZE, joined, kernel, last_stop, span
 
 TYPE_CHECKING = False
@@ -114,7 +113,10 @@ def part_of(
         chunk.text[start:stop], offset if chunk.offset >= 0 else -1, line if chunk.line >= 0 else -1
     )
     part.lacks_end = chunk.lacks_end and stop == len(chunk.text)
-    part.times = chunk.times and logs.marks_between(chunk.times, start, stop)
+    if chunk.times:
+        from bwzip.kernels import logs
+
+        part.times = logs.marks_between(chunk.times, start, stop)
     return part
 
 

@@ -116,4 +116,5 @@ def test_a_literal_imports_nothing_heavy(packed):
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, env=settings)
     loaded = set(done.stdout.decode().split())
     assert "bwzip.search.blocks.lines" in loaded
+    assert not loaded & {"bwzip.kernels._logs", "bwzip.api", "struct", "collections", "contextlib"}
     assert not loaded & {"re", "re2", "numpy", "tqdm", "typing", "enum", "functools", "threading"}
