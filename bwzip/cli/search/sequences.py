@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from itertools import chain, repeat
+from itertools import chain
 
 from bwzip.cli import messages
 from bwzip.errors import UnreadableError
@@ -20,18 +20,22 @@ _LETTERS_PER_LINE = 60
 
 def site_lines(sites: Sites, search: MotifSearch, bed_pattern: bytes | None) -> bytes:
     """A line for each match. With a `bed_pattern` they are BED, and that is their name."""
-    motif = search.motif
-    strands = map(motif.strands.encode().__getitem__, sites.strands)
-    columns: list[tuple[bytes, Iterable[object]]] = [(b"%b", sites.names)] * search.in_records
-    columns.append((b"%d", sites.starts))
+    motif, count = search.motif, len(sites.starts)
+    # Dense matches are mostly of one record, whose name is then written into the form once.
+    is_one_record = sites.names.count(sites.names[0]) == count
+    form = (sites.names[0].replace(b"%", b"%%") if is_one_record else b"%b") + b"\t"
+    form = form * search.in_records + b"%d"
+    columns: list[Iterable[object]] = (
+        [sites.starts] if is_one_record else [sites.names, sites.starts]
+    )
     if bed_pattern is not None:
-        columns.append((b"%d", map(motif.size.__add__, sites.starts)))
-        columns += [(b"%b", repeat(bed_pattern)), (b"%d", sites.mismatches)]
+        form += b"\t%d\t" + bed_pattern.replace(b"%", b"%%") + b"\t%d"
+        columns += [map(motif.size.__add__, sites.starts), sites.mismatches]
     if bed_pattern is not None or "-" in motif.strands:
-        columns.append((b"%c", strands))
-    form = b"\t".join(field for field, _ in columns) + b"\n"
-    rows = zip(*(values for _, values in columns), strict=False)
-    return form * len(sites.starts) % tuple(chain.from_iterable(rows))
+        form += b"\t%c"
+        columns.append(map(motif.strands.encode().__getitem__, sites.strands))
+    values = chain.from_iterable(zip(*columns, strict=True)) if columns[1:] else columns[0]
+    return (form + b"\n") * count % tuple(values)
 
 
 def regions_of(file: Input, texts: list[str]) -> Iterator[bytes]:

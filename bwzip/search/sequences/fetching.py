@@ -9,6 +9,7 @@ from bwzip.search.sequences import feeding
 from bwzip.search.sequences.excerpts import FastqExcerpts
 from bwzip.search.sequences.outline import Outline
 from bwzip.search.sequences.records import LONGEST_HEADER, Place, RecordReader, name_of
+from bwzip.search.sequences.windows import lone_steps
 from bwzip.text.block import count_rows
 
 TYPE_CHECKING = False
@@ -38,8 +39,10 @@ def fetch(
         return
 
     def refuse_gap(gap: str) -> None:
-        if any(region.name is not None and not region.is_done for region in regions):
-            raise BWZError(gap)
+        for region in regions:
+            region.may_be_lost = True
+            if region.name is not None and not region.is_done:
+                raise BWZError(gap)
 
     names = [name for region in regions for name in region.names]
     by_kind: dict[bytes, feeding.Excerpting] = {
@@ -74,6 +77,7 @@ def _in_order(
 def _go_to(region: Region, text: StoredText, first_header: int) -> Iterator[Stretch]:
     """The region's header, and then the text from shortly before the region on."""
     if not (found := _find_header(text, region.names, first_header)):
+        region.may_be_lost = any(entry.facts.kind == frames.GAP for entry in text.layout.blocks)
         return
     offset, header = found
     reader = RecordReader()
@@ -86,10 +90,7 @@ def _go_to(region: Region, text: StoredText, first_header: int) -> Iterator[Stre
         if region.stop is not None:
             missing = region.stop - max(region.passed, skipped)
             look = min(look, missing + missing // 16 + _FIRST_LOOK)
-        stop = min(offset + look, text.size)
-        # The range stops short of a gap, which is an error only if the region reaches it.
-        _refuse_gap(text.hold(text.layout.block_at(offset)))
-        stop = next(text.between_gaps(offset, stop, 0))[1]
+        stop = _prepare_read(text, offset, min(offset + look, text.size))
         yield from feeding.read_portions(text.portions(offset, stop), reader)
         offset, look = stop, 8 * look
     if text.damage:
@@ -114,9 +115,17 @@ def _skip_letters(text: StoredText, offset: int, most: int) -> tuple[int, int]:
     return offset, skipped
 
 
-def _refuse_gap(block: TextBlock) -> None:
+def _prepare_read(text: StoredText, start: int, stop: int) -> int:
+    """Where a read of about this range should stop. A long one takes whole, decoded blocks."""
+    block = text.hold(text.layout.block_at(start))
     if block.facts.kind == frames.GAP:
         raise block.explain(BWZError("a part of the record was lost"))
+    if not block.steps_left() or lone_steps(block, stop - start) >= block.steps_left():
+        block.try_decoding()
+        last = text.layout.blocks[text.layout.block_at(stop - 1)]
+        stop = last.text_offset + last.facts.text_size
+    # It stops short of a gap, which is an error only if the region goes on.
+    return next(text.between_gaps(start, stop, 0))[1]
 
 
 def _find_header(text: StoredText, names: list[bytes], first: int) -> tuple[int, bytes] | None:

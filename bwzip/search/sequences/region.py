@@ -39,6 +39,7 @@ class Region:
         self.start = self.passed = 0
         self.stop: int | None = None
         self.is_done = False
+        self.may_be_lost = False  # whether a gap in the text may have held its header
 
     def take(self, stretch: Stretch) -> bytes:
         """The letters of the stretch that lie in the region."""
@@ -63,7 +64,8 @@ class Region:
             return None if is_inside else f"{self._length()}, so {quoted(self.text)} is not in it"
         names = " or ".join(map(quoted, reversed(self._meanings))) or quoted(self.text)
         hint = "; a range is FROM-TO, counted from 1 and in order" * self._has_bad_range
-        return f"has no record named {names}{hint}"
+        doubt = ", unless it was in the text that was lost" * self.may_be_lost
+        return f"has no record named {names}{doubt}{hint}"
 
     def shortfall(self) -> str | None:
         """After the reading: a notice if the record ended before the region did."""

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from bisect import bisect_right
+
 from bwzip.search.sequences import feeding, leads
 from bwzip.search.sequences.excerpts import FastaExcerpts, FastqExcerpts, TextExcerpts
 from bwzip.search.sequences.records import RecordReader, TextReader, name_of
@@ -90,10 +92,14 @@ class MotifSearch:
 
 def _name_matches(found: memoryview, stretch: Stretch, repeated: int) -> Sites:
     """`repeated` letters were searched before those of the stretch."""
-    records, starts = found[::4].tolist(), found[1::4].tolist()
-    headers = stretch.headers.split(b"\n")
-    names = {record: name_of(headers[record - 1]) for record in set(records) if record}
-    if first := records.count(0):
-        names[0], offset = stretch.place.resolve()
+    records, starts = found[::4], found[1::4].tolist()
+    names: list[bytes] = []
+    if first := bisect_right(records, 0):
+        name, offset = stretch.place.resolve()
+        names = [name] * first
         starts[:first] = map((offset - repeated).__add__, starts[:first])
-    return Sites(list(map(names.__getitem__, records)), starts, found[2::4], found[3::4])
+    if later := records[first:].tolist():
+        headers = stretch.headers.split(b"\n")
+        by_record = {record: name_of(headers[record - 1]) for record in set(later)}
+        names += map(by_record.__getitem__, later)
+    return Sites(names, starts, found[2::4], found[3::4])

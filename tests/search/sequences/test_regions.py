@@ -115,4 +115,5 @@ def test_other_faults(cli, pipe):
     for source in (lambda: name), (lambda: pipe(Path(name).read_bytes())):
         result = cli("cat", "--region", "a:3-10", source())
         assert result.status == 2 and "lost" in result.err
+        assert "unless it was in the text that was lost" in cli("cat", "--region=c", source()).err
         assert cli("cat", "--region=a:1-4", "--region=b", source()).out == b">a:1-4\nACGT\n>b\nGG\n"
