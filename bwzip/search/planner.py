@@ -13,21 +13,27 @@ if TYPE_CHECKING:
 
 AUTO, INDEX, SCAN = "auto", "index", "scan"
 
+# What decoding a block costs for each byte of its text, and for each byte of its body.
 _DECODE_TEXT_BYTE = 3
 _DECODE_BODY_BYTE = 18
 _DECODE_STRONG_BODY_BYTE = 150
 
-# Walks decode the buckets that they touch, which a decode of the block would do too. It also
-# expands each run, while a walk pays for each step: the more, the shorter the runs.
+# Walks decode the buckets that they touch, which decoding the block would do too. So a walk saves
+# only the work on the text, and that of entering each run in the inverse's table.
 _EXPAND_RUN = 3
-_STEP = 14
-_STEP_IN_SINGLE_BYTE_RUNS = 150
 
-# Told to use the index, a search still gives up a walk that a forged block makes endless.
+# A walk pays for each byte that it passes. In long runs many walks share a step, which finds its
+# table cached. The cost rises from there with the share of the bytes that start a run.
+_STEP = 10
+_STEP_IN_SINGLE_BYTE_RUNS = 170
+
+# Told to use the index, a search still gives up a walk that a forged block makes endless:
+# after this many steps for each byte of the text, and this many more.
 _INDEX_PATIENCE = 64
 _INDEX_STEPS = 1 << 20
 
-# Most needles are known to be absent after about this many ranks.
+# Most needles are known to be absent after about this many ranks, each of which decodes a part
+# of a bucket.
 _RANKS_PER_NEEDLE = 8
 _TYPICAL_RANK = 10_000
 _TYPICAL_STRONG_RANK = 500_000

@@ -25,6 +25,10 @@ if TYPE_CHECKING:
 # A walk is given up when it has cost this many decodes: its lines were longer than expected.
 _PATIENCE = 2
 
+# A walk to a sample ends early at another hit, and the copies of a passage walk together. Hits
+# cluster, so however many they are, their walks are expected to cover one part in this many.
+_CLUSTERING = 5
+
 
 class TextBlock:
     """Offsets and lines count from the block's start. One thread uses it at a time.
@@ -107,8 +111,11 @@ class TextBlock:
             locates = detail == OFFSETS
         else:
             locates = detail > ORDER or (detail == ORDER and hits > 1)
-        # Walks to a sample merge, so together they pass no byte twice.
-        return steps + locates * min(hits * self.steps_to_sample(), self.facts.text_size)
+        if not locates:
+            return steps
+        # Few hits each go the whole way. The cost then levels off towards that of the cluster.
+        apart, cluster = hits * self.steps_to_sample(), self.facts.text_size // _CLUSTERING + 1
+        return steps + apart * cluster // (apart + cluster)
 
     def walk(
         self, expected_steps: int, method: Callable[..., Answer], *arguments: object
