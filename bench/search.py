@@ -1,7 +1,7 @@
 """Times bwzip grep beside ripgrep and grep, as whole processes. Every output is compared.
 
 FOLDER holds the workloads that docs/performance.md names. Their compressed forms and the drawn
-words are kept in WORK, and made if they are missing.
+words are kept in WORK, and made if they are missing. Give --repack once the packer has changed.
 """
 
 import argparse
@@ -10,6 +10,7 @@ import random
 import re
 import shlex
 import statistics
+import subprocess
 from collections.abc import Mapping, Sequence
 from datetime import timedelta
 from functools import partial
@@ -85,24 +86,24 @@ class Bench:
         self._beside_pipe(RUSSIAN, ["-cif", str(patterns)], ["grep", "-acif", str(patterns)])
         self._beside_pipe(LOGS, ["--json", ""], ["rg", "-a", "--json", ""])
 
+    def beside_old(self) -> None:
+        """This version and the --old command, each on the file that it wrote."""
+        if self.options.old:
+            for name, words_from in (BIG_LOGS, LOGS), (SOURCE, SOURCE):
+                ours, theirs = self._packed(name), self._packed_by_old(name)
+                print(f"{name}: {ours.stat().st_size / theirs.stat().st_size:.3f} of the old size")
+                self._bands_beside_old(name, words_from, ours, theirs)
+
     def old_file(self) -> None:
         """A file that the --old command wrote, searched by it and by this version."""
-        if not (old := self.options.old):
-            return
-        packed = self.work / f"{SOURCE}.old.bwz"
-        if not packed.exists():
-            timing.run([old, "-c", self.folder / SOURCE], packed)
-        for (least, most), band in zip(words.BANDS, self._words(SOURCE), strict=True):
-            races: list[Race] = [
-                {"bwzip": [*GREP, "-n", word, packed], "old": [old, *GREP[1:], "-n", word, packed]}
-                for word in band
-            ]
-            self._report(f"source in an old file, {least} to {most} lines", races)
+        if self.options.old:
+            packed = self._packed_by_old(SOURCE)
+            self._bands_beside_old("source in an old file", SOURCE, packed, packed)
 
     def extreme(self) -> None:
         packed = self.work / f"{SOURCE}.9e.bwz"
         if not packed.exists():
-            timing.run([*PACKERS["bwz"], "-9e", self.folder / SOURCE], packed)
+            _write([*PACKERS["bwz"], "-9e", self.folder / SOURCE], packed)
         for (least, most), band in zip(words.BANDS[:3], self._words(SOURCE), strict=False):
             races: list[Race] = [
                 {**self._race(SOURCE, "-n", word), "bwzip": [*GREP, "-n", word, packed]}
@@ -192,6 +193,15 @@ class Bench:
             rows.append((lines, self._report(f"{name}, about {lines:,} lines", races)))
         (self.work / f"{name}.curve").write_text(json.dumps(rows))
 
+    def _bands_beside_old(self, title: str, words_from: str, ours: Path, theirs: Path) -> None:
+        old_grep = [self.options.old, *GREP[1:]]
+        for (least, most), band in zip(words.BANDS, self._words(words_from), strict=True):
+            races: list[Race] = [
+                {"bwzip": [*GREP, "-n", word, ours], "old": [*old_grep, "-n", word, theirs]}
+                for word in band
+            ]
+            self._report(f"{title}, {least} to {most} lines in {words_from}", races)
+
     def _race(self, name: str, *arguments: str) -> Race:
         peer = ["-a", *(word.replace("-nP", "-n") for word in arguments)]
         return {
@@ -239,7 +249,15 @@ class Bench:
     def _packed(self, name: str, suffix: str = "bwz", folder: str = "") -> Path:
         path = self.work / folder / f"{Path(name).name}.{suffix}"
         if not path.exists():
-            timing.run([*PACKERS.get(suffix, GZIP), self.folder / name], path)
+            _write([*PACKERS.get(suffix, GZIP), self.folder / name], path)
+        return path
+
+    def _packed_by_old(self, name: str) -> Path:
+        """Each release has its own file, since they choose differently."""
+        version = subprocess.check_output([self.options.old, "--version"], text=True)
+        path = self.work / "old" / f"{name}.{re.findall(r'[0-9][0-9.]+', version)[0]}.bwz"
+        if not path.exists():
+            _write([self.options.old, "-c", self.folder / name], path)
         return path
 
     def _packed_folder(self, suffix: str) -> Path:
@@ -255,6 +273,14 @@ class Bench:
             path.write_text(json.dumps(words.draw(self.folder / name, self.options.seed)))
         bands: list[dict[str, int]] = json.loads(path.read_text())
         return bands
+
+
+def _write(command: Command, path: Path) -> None:
+    """A run that is interrupted leaves nothing that a later one could take for the whole file."""
+    path.parent.mkdir(exist_ok=True)
+    unfinished = path.with_name(f"{path.name}.part")
+    timing.run(command, unfinished)
+    unfinished.replace(path)
 
 
 def _digest(path: Path, in_order: bool) -> bytes:
@@ -275,6 +301,7 @@ def main() -> None:
         "count",
         "rotated",
         "bulk",
+        "beside_old",
         "old_file",
         "cat",
         "extreme",
@@ -289,13 +316,17 @@ def main() -> None:
     parser.add_argument("--rounds", type=int, default=3)
     parser.add_argument("--seed", type=int, default=2, help="the planner was fitted on seed 1")
     parser.add_argument("--bands-only", action="store_true", help="end a curve at the last band")
-    parser.add_argument("--old", help="the command of an older bwzip, for the part old_file")
+    parser.add_argument("--old", help="the command of an older bwzip, for beside_old and old_file")
+    parser.add_argument("--repack", action="store_true", help="pack this version's files anew")
     parser.add_argument("--plot", type=Path, help="draw the curves into this file")
     parser.add_argument("--verbose", action="store_true", help="print the times of each word")
     options = parser.parse_args()
     if unknown := set(options.parts) - set(parts):
         parser.error(f"unknown part: {unknown.pop()}")
     options.work.mkdir(parents=True, exist_ok=True)
+    if options.repack:
+        for packed in [*options.work.glob("*.bwz"), *options.work.glob(f"{ROTATED}-bwz/*.bwz")]:
+            packed.unlink()
     bench = Bench(options)
     for part in options.parts or parts:
         getattr(bench, part)()
