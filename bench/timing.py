@@ -21,8 +21,8 @@ class Timing:
 def run(command: Command, output: Path | None = None, statuses: Collection[int] = (0,)) -> Timing:
     """Time one process. Its output goes to `output`, or down a pipe that is drained.
 
-    A search never goes to /dev/null: GNU grep notices that and stops at the first match. The peak includes
-    what this process holds when it forks, so keep large data out of it.
+    A search never goes to /dev/null: GNU grep notices that and stops at the first match. The peak
+    includes what this process holds when it forks, so keep large data out of it.
     """
     drain = None
     if output is None:
