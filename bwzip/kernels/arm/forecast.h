@@ -1,4 +1,5 @@
-/* The NEON twins of the arithmetic in codec/forecast.h, which includes this. A row is two vectors.
+/* The NEON twins of the arithmetic in codec/strong/forecast.h, which includes this. A row is two
+ * vectors.
  */
 #include <arm_neon.h>
 

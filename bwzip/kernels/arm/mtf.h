@@ -1,5 +1,5 @@
-/* The NEON twins of codec/mtf.c, which includes this. They keep the first 16 bytes of the list in a
- * register. */
+/* The NEON twins of codec/base/mtf.c, which includes this. They keep the first 16 bytes of the list
+ * in a register. */
 #include <arm_neon.h>
 
 /* `part` with lanes 0 to `last` moved up by one, and the top lane of `below` coming in. */

@@ -1,4 +1,4 @@
-/* The NEON twins of codec/runs.c, which includes this. */
+/* The NEON twins of codec/base/runs.c, which includes this. */
 #include "masks.h"
 
 static uint64_t run_ends_vector(const uint8_t *bwt)

@@ -1,4 +1,4 @@
-/* The NEON twins of common/sais_lms.c, which includes this. */
+/* The NEON twins of sort/sais/sais_lms.c, which includes this. */
 #include "masks.h"
 
 /* There are 64 symbols after `first`. */

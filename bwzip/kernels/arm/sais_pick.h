@@ -1,4 +1,4 @@
-/* The NEON twins of common/sais_pick.c, which includes this. */
+/* The NEON twins of sort/sais/sais_pick.c, which includes this. */
 #include "masks.h"
 
 /* Stores eight words, in the order that `lanes` gives. */

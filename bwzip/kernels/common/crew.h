@@ -19,9 +19,10 @@ typedef struct {
     int (*do_part)(const void *task, uint32_t part); /* returns 0, or a cause of failure */
     const void *task;
     int least_to_share;    /* fewer parts do not repay starting a thread */
-    atomic_int left, back; /* both start as the number of parts */
-    atomic_int status;
-    int threads, helper_count;
+    atomic_int left, back; /* parts that nobody has, and the end of those; both start as all */
+    atomic_int status;     /* the cause of a helper's failure, or 0 */
+    int threads;           /* that the owner allows the process */
+    int helper_count;
     pthread_t helpers[MAX_HELPERS];
 } Crew;
 

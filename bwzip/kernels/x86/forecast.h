@@ -1,4 +1,5 @@
-/* The AVX2 twins of the arithmetic in codec/forecast.h, which includes this. A row is a vector. */
+/* The AVX2 twins of the arithmetic in codec/strong/forecast.h, which includes this. A row is a
+ * vector. */
 #include <immintrin.h>
 
 TARGET_VECTOR static inline void weigh_vector(Choice *choice, uint32_t possible)

@@ -1,5 +1,5 @@
-/* The AVX2 twins of codec/mtf.c, which includes this. They keep the first 32 bytes of the list in
- * registers, since text seldom goes deeper. */
+/* The AVX2 twins of codec/base/mtf.c, which includes this. They keep the first 32 bytes of the list
+ * in registers, since text seldom goes deeper. */
 #include <immintrin.h>
 
 /* Loaded from 31 - k, this selects lanes 0 to k. */

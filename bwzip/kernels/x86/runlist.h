@@ -1,4 +1,4 @@
-/* The AVX-512 twin of the sum in codec/runlist.c, which includes this. */
+/* The AVX-512 twin of the sum in codec/search/runlist.c, which includes this. */
 #include <immintrin.h>
 
 TARGET_WIDE static uint32_t sum_runs_wide(const uint8_t *bytes, const uint32_t *starts,

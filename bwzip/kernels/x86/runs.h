@@ -1,4 +1,4 @@
-/* The AVX2 twins of codec/runs.c, which includes this. */
+/* The AVX2 twins of codec/base/runs.c, which includes this. */
 #include <immintrin.h>
 
 TARGET_VECTOR static uint64_t run_ends_vector(const uint8_t *bwt)

@@ -1,4 +1,4 @@
-/* The AVX2 twins of common/sais_lms.c, which includes this. */
+/* The AVX2 twins of sort/sais/sais_lms.c, which includes this. */
 #include <immintrin.h>
 
 /* There are 64 symbols after `first`. */

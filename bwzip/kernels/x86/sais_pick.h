@@ -1,4 +1,4 @@
-/* The AVX2 twins of common/sais_pick.c, which includes this. */
+/* The AVX2 twins of sort/sais/sais_pick.c, which includes this. */
 #include <immintrin.h>
 
 TARGET_VECTOR ALWAYS_INLINE int32_t pick_bytes_by_eights(const Level *level, int32_t row,

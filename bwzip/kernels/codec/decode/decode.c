@@ -13,7 +13,12 @@
 #include "inverse_words.h"
 #include "codec/base/survey.h"
 
+/* Buckets are decoded in chunks of at most this many runs, which stay in the cache. */
 #define CHUNK_RUNS 16384
+
+/* From these mean lengths of a run on, squaring the run map once, or twice, repays its cost. */
+#define RUN_LENGTH_FOR_STRIDE_2 10
+#define RUN_LENGTH_FOR_STRIDE_4 14
 
 /* The walks of a batch of line order end at different times, so each has several stretches. */
 #define LINE_BATCH_WALKS (8 * MAX_WALKS)
@@ -30,18 +35,20 @@
 
 typedef struct {
     BodySource *source;
-    bool audit;
+    bool audit; /* also check what only a search relies on */
     uint8_t *text;
     const Inverse *inverse;
-    uint32_t stride, batch_walks;
-    void *table;
-    bool by_words; /* the walks use `words`, which lies in the memory of `table` */
+    uint32_t stride;      /* bytes that a step of `inverse` reads */
+    uint32_t batch_walks; /* stretches in a batch */
+    void *table;          /* the memory of `inverse`, in the workspace */
+    bool by_words;        /* the walks use `words`, which lies in the memory of `table` */
     WordTable words;
-    Sample *samples;
-    void *reading; /* the coder's reading memory; see buckets_open() */
+    Sample *samples; /* sample_count + 2, so that each stretch has one at either end */
+    void *reading;   /* the coder's reading memory; see buckets_open() */
     Head head;
-    SnapshotRoom room;
-    uint32_t next_row[256];
+    SnapshotRoom room;      /* holds the snapshot of the superbucket that is being decoded */
+    uint32_t next_row[256]; /* where LF takes the next occurrence of each symbol */
+    /* The arrays of a RunList, for each of the buckets that are decoded together. */
     uint32_t starts[MAX_LANES][CHUNK_RUNS + 1];
     uint8_t bytes[MAX_LANES][CHUNK_RUNS];
 } Decoder;
@@ -53,7 +60,9 @@ static void choose_inverse(Decoder *decoder, bool forces_words)
     const Head *head = &decoder->head;
     uint32_t run_length = head->text_size / head->run_count;
     decoder->inverse = &inverse_by_runs;
-    decoder->stride = run_length >= 14 ? 4 : run_length >= 10 ? 2 : 1;
+    decoder->stride = run_length >= RUN_LENGTH_FOR_STRIDE_4   ? 4
+                      : run_length >= RUN_LENGTH_FOR_STRIDE_2 ? 2
+                                                              : 1;
     /* In text order the walks go in step, so a stride must divide the interval. */
     uint32_t divisible = head->order == TEXT_ORDER ? head->sample_interval : 0;
     if (decoder->stride == 1 && head->run_count >= MIN_RUNS_FOR_PAIRS && divisible % 2 == 0 &&
@@ -65,6 +74,8 @@ static void choose_inverse(Decoder *decoder, bool forces_words)
         decoder->stride /= 2;
 }
 
+/* Checks that the snapshot lists exactly the symbols that the bucket has, with their counts. The
+ * last bucket of a superbucket stores no counts. */
 static Status audit_counts(const Snapshot *snapshot, uint32_t member, const uint32_t counts[256])
 {
     uint32_t unexplained[256];
@@ -83,7 +94,7 @@ static Status audit_counts(const Snapshot *snapshot, uint32_t member, const uint
     return OK;
 }
 
-/* The list holds the bucket's first runs. */
+/* Gives the inverse all the runs of a bucket, of which `runs` already holds the first few. */
 static Status finish_bucket(Decoder *decoder, BucketReader *bucket, BucketName name, RunList *runs)
 {
     uint32_t counts[256];
@@ -115,6 +126,7 @@ static Status decode_together(Decoder *decoder, const Snapshot *snapshot, uint32
     return OK;
 }
 
+/* The inverses trust that the runs agree with the totals, so this keeps their walks in bounds. */
 static Status check_occ(const Decoder *decoder, const uint32_t occ[256])
 {
     for (int byte = 0; byte < 256; byte++) {

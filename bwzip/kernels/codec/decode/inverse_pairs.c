@@ -7,21 +7,23 @@
  */
 #include "inverse.h"
 
-#define SLICE 8
-#define REFILL_SLICES 32
+#define SLICE 8          /* the most rows in a slice: one vector of LF values */
+#define REFILL_SLICES 32 /* taken into a queue at once */
+/* A refill may add to what is left of a slice, add the primary row, and write a slice too far. */
 #define QUEUE_SIZE ((REFILL_SLICES + 3) * SLICE)
 #define GUIDE_BITS 15
-#define ENTRIES_AHEAD 512
+#define ENTRIES_AHEAD 512 /* of the table, between a prefetch and the write */
 
 typedef uint32_t SliceRows __attribute__((vector_size(4 * SLICE), aligned(4), may_alias));
 
 /* The LF values of the rows whose suffixes start with one byte, in order. */
 typedef struct {
-    uint32_t next_slice;
-    uint32_t next_row[256];
+    uint32_t next_slice;    /* the first that has not been queued yet */
+    uint32_t next_row[256]; /* where LF takes each byte's next occurrence from there on */
     uint32_t values[QUEUE_SIZE];
 } Queue;
 
+/* The rows that a step reaches by reading these two bytes, which end before `stop_row`. */
 typedef struct {
     uint32_t stop_row;
     uint8_t bytes[2];        /* as they stand in the text */
@@ -31,13 +33,15 @@ typedef struct {
 typedef struct {
     const Head *head;
     uint8_t *slice_bytes; /* in the place of the text, until the walks overwrite it */
-    uint8_t *slice_sizes;
-    uint32_t slice_count, primary_slice;
-    uint32_t queues_started, guide_shift;
+    uint8_t *slice_sizes; /* after `two_back`; both have room for a slice for each row */
+    uint32_t slice_count;
+    uint32_t primary_slice;          /* the one that follows the primary row */
+    uint32_t queues_started;         /* whose first slices the runs so far have reached */
+    uint32_t guide_shift;            /* turns a row into an index of `guide` */
     Queue queues[257];               /* the last only marks where the others end */
     Pair pairs[1 << 16];             /* those that occur, in row order */
     uint16_t guide[1 << GUIDE_BITS]; /* the first pair for each stretch of rows */
-    uint32_t two_back[];             /* by position */
+    uint32_t two_back[];             /* the row that two steps reach, by position */
 } PairTable;
 
 static size_t entry_count(const Head *head)
@@ -201,7 +205,7 @@ ALWAYS_INLINE void fill_inline(PairTable *table)
         entry += size;
         __builtin_prefetch(entry + ENTRIES_AHEAD, 1);
     }
-    *entry = trap_row(table->head); /* its own entry */
+    *entry = trap_row(table->head); /* A walk that has fallen into the trap stays there. */
 }
 
 DISPATCHED(void, fill, (PairTable * table), (table))

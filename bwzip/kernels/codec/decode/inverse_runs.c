@@ -18,9 +18,9 @@ typedef struct {
 typedef struct {
     const Head *head;
     uint8_t *text;
-    uint32_t stride;
-    SpanStarts *cells, *spare_cells;
-    Map map, spare;
+    uint32_t stride;                 /* bytes that a step reads once the map has been squared */
+    SpanStarts *cells, *spare_cells; /* each has cell_count() elements */
+    Map map, spare; /* squaring writes the spares, and then the two change places */
     bool is_sealed; /* the map of single steps has its trap, and its cells are counted */
 } RunTable;
 
@@ -29,11 +29,14 @@ static size_t cell_count(const Head *head)
     return span_starts_count(trap_row(head));
 }
 
-/* Besides the runs: the primary row, which may split one, the trap and an end mark. Rounding
- * keeps what follows aligned. */
+/* The spans that are no runs: the primary row, the second half of the run that it splits, and the
+ * trap. One more element of `starts` ends the last span. */
+#define EXTRA_SPANS 4
+
+/* A squaring at most doubles the spans. The count is even, which keeps what follows aligned. */
 static size_t max_spans(const Head *head, uint32_t stride)
 {
-    return ((size_t)head->run_count + 5) / 2 * 2 * stride;
+    return ((size_t)head->run_count + EXTRA_SPANS + 1) / 2 * 2 * stride;
 }
 
 /* The two maps take turns, and the last turn needs no starts unless it is the only one. */

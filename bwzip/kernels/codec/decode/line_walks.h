@@ -12,15 +12,15 @@
 #define MAX_WALKS 64
 
 typedef struct {
-    uint32_t row, line;
-    uint32_t offset, stop;
+    uint32_t row, line;    /* where it stands */
+    uint32_t offset, stop; /* in the text: of the next byte, and of the end of its stretch */
 } LineWalk;
 
 typedef struct {
-    uint32_t count;
+    uint32_t count; /* of the walks that are under way, which take the first lanes */
     LineWalk walks[MAX_WALKS];
-    const Sample *goals[MAX_WALKS];
-    const Sample *next, *last; /* the stretches that wait start at these, but for the last */
+    const Sample *goals[MAX_WALKS]; /* the sample on which each must end */
+    const Sample *next, *last;      /* the stretches between these two samples have no walk yet */
     uint8_t *text;
     uint32_t text_size;
     bool sound; /* every walk has ended on its goal */

@@ -18,20 +18,21 @@
 #include "transform.h"
 
 #define SUPERBUCKET_BUCKETS 16
+/* Fewer runs are coded in less time than it takes to start a helper thread. */
 #define LEAST_SHARED_RUNS (1 << 16)
 
 typedef struct {
     const uint8_t *text;
     uint32_t text_crc;
     EncodeOptions options;
-    BitWriter *parts;
+    BitWriter *parts; /* the BODY_PARTS of the body, in the workspace */
     Head head;
-    Runs *runs; /* in the workspace */
-    void *plan; /* the entropy coder's */
-    SnapshotRoom room;
+    Runs *runs;                  /* in the workspace */
+    void *plan;                  /* what the entropy coder chose for this block, in its own form */
+    SnapshotRoom room;           /* holds the snapshot that is being written */
     uint32_t grain, *grain_rows; /* the row of every grain-th suffix */
-    uint32_t *bucket_sizes;
-    BitWriter *helped; /* the buckets of each superbucket that a helper has written */
+    uint32_t *bucket_sizes;      /* coded bytes, by bucket */
+    BitWriter *helped;           /* the buckets of each superbucket that a helper has written */
 } Encoder;
 
 static Status sort_rows(const uint8_t *text, uint32_t size, Order order, uint32_t grain,
@@ -55,6 +56,7 @@ Status sort_block(const uint8_t *text, uint32_t size, uint32_t text_crc, Order o
     return OK;
 }
 
+/* Counts the symbols, and sets how many runs a bucket has and all that follows from that. */
 static void shape_buckets(Encoder *encoder)
 {
     Head *head = &encoder->head;
@@ -136,6 +138,9 @@ static void write_snapshot(Encoder *encoder, uint32_t number, uint32_t occ[256])
         (SuperbucketStart){start->position, (uint32_t)snapshots->size, start->offset};
 }
 
+/* The owner codes superbuckets from the front, straight into the body. Helpers code them from the
+ * back into writers of their own, which are appended at the end. Snapshots need the counts of all
+ * the superbuckets before them, so the owner writes them all. */
 static void write_superbuckets(Encoder *encoder)
 {
     BitWriter *buckets = &encoder->parts[BUCKET_PART];
@@ -215,8 +220,11 @@ static Status encode(Encoder *encoder, Workspace *workspace)
 {
     Head *head = &encoder->head;
     uint32_t size = head->text_size, interval = encoder->options.sample_interval;
+    /* Tests force the shape of the index. They then get a body even if it is larger than the text.
+     */
     bool forced = encoder->options.bucket_runs || interval;
     size_t body_size = 0;
+    /* The sort notes the rows of every grain-th suffix, so the grain must divide the interval. */
     encoder->grain = interval ? interval & -interval : SAMPLE_GRAIN;
     if (interval || workspace->sorted_size != size || workspace->sorted_crc != encoder->text_crc ||
         workspace->sorted_order != head->order)

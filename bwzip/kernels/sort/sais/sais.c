@@ -178,7 +178,8 @@ int sais_suffix_array(const uint8_t *text, int32_t length, int32_t *suffixes)
 int sais_sort_names(int32_t *names, int32_t length, int32_t alphabet, int32_t *suffixes,
                     void *spare, size_t spare_size)
 {
-    /* The hash table of substrings takes all the spare memory that it is given, and clears it. */
+    /* Doubling is left out at this level, since it needs every name to be used.
+     * The hash table of substrings takes all the spare memory that it is given, and clears it. */
     size_t useful = (size_t)(length > 2 * alphabet ? length : 2 * alphabet + 1) * sizeof(int32_t);
     Level top = {
         .names = names,

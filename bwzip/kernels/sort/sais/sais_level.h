@@ -20,16 +20,17 @@ typedef struct {
     size_t size;
 } Space;
 
-/* One level of the recursion. The top one sorts bytes, and those below it sort names. */
+/* One level of the recursion. The top one sorts bytes or the names of words, and those below it
+ * sort the names of substrings. */
 typedef struct {
-    const uint8_t *bytes;
-    int32_t *names;
+    const uint8_t *bytes; /* the text is these, */
+    int32_t *names;       /* or else these */
     int32_t length;
-    int32_t alphabet;
-    int32_t *suffixes;
-    uint8_t *before;  /* top level only */
-    bool has_marks;   /* likewise: zero bytes are the distinct end marks of a collection */
-    uint64_t *is_lms; /* a bit for each position */
+    int32_t alphabet;  /* every symbol is less than this */
+    int32_t *suffixes; /* `length` of them; work space until the last pass fills them */
+    uint8_t *before;   /* only for bytes: `length` of them, the byte before each suffix */
+    bool has_marks;    /* likewise: zero bytes are the distinct end marks of a collection */
+    uint64_t *is_lms;  /* a bit for each position */
     int32_t lms_count;
     Space spare; /* memory that no level above needs for now */
 } Level;

@@ -63,6 +63,7 @@ bool words_sort_contexts(WordSort *sort)
     int32_t *order = arena_take(arena, count, sizeof *order);
     uint16_t *root_of_rank = arena_take(arena, sort->word_count, sizeof *root_of_rank);
     uint32_t *next_slots = arena_take(arena, sort->root_count, sizeof *next_slots);
+    /* The last, empty array aligns the rest of the arena, which SA-IS may use. */
     if (!reversed || !order || !root_of_rank || !next_slots || !arena_take(arena, 0, 0))
         return false;
     /* Each line has one word that starts with a mark, and those words are the first root. */

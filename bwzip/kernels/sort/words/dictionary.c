@@ -261,7 +261,7 @@ bool words_find(WordSort *sort, const Delimiters *delimiters)
     const WordTask *task = sort->task;
     Arena *arena = &sort->arena;
     sort->pins = arena_take(arena, task->backwards ? task->size / task->grain + 1 : 0, sizeof(Pin));
-    /* What is taken here is the room that the last Entry may be read past. */
+    /* Taking a little here makes sure that the end of the pool lies after the occurrences. */
     sort->occurrences = arena_take(arena, 2 * WORD_STEP, 1);
     Window *window = calloc(1, sizeof *window);
     if (!sort->pins || !sort->occurrences || !window) {
@@ -269,6 +269,7 @@ bool words_find(WordSort *sort, const Delimiters *delimiters)
         return false;
     }
     window->filled = 1; /* the first mark */
+    /* The first Entry lies last, and comparing it may read WORD_STEP bytes past its end. */
     uint8_t *pool_end = arena->back - (uintptr_t)arena->back % sizeof(uint32_t) - WORD_STEP;
     Dictionary dictionary = {.pool_end = pool_end, .probes_left = BATCH};
     bool found = read_words(sort, delimiters, &dictionary, window);

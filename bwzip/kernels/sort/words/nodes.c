@@ -91,7 +91,7 @@ static void give_rows(WordSort *sort)
             uint32_t rows = fork->row;
             fork->row = row;
             row += rows;
-            /* A word's own last node may come later, so the others write to a spare element. */
+            /* A fork that ends no word writes to a spare element, which saves a branch. */
             bool ends_word = payload & ENDS_WORD;
             sort->name_of_rank[ends_word ? fork->first_word : sort->word_count] = name;
             name += ends_word;
