@@ -206,13 +206,14 @@ class BlockIndex:
         """
 
     def json_values(
-        self, workspace: Workspace, max_steps: int, key: bytes, /
+        self, workspace: Workspace, max_steps: int, keys: tuple[bytes, ...], /
     ) -> tuple[bytes, bytes] | None:
-        """A line for each value of the key, as written, and how many lines have it, packed as
-        native 32-bit integers. A value may be listed twice. The reference lacks this method.
+        """A line for each value of one key, as written, and how many lines have it, packed as
+        native 32-bit integers. For 2 to 8 distinct keys, a line is an object such as
+        `{"0":"a","1":7}`, for each combination of their values. A line may be listed twice.
 
         None unless the block is in line order, and each line is proved to be one sound JSON
-        object, with no object inside it and the key at most once.
+        object, with no object inside it and no such key twice. The reference lacks this method.
         """
 
     def extract(

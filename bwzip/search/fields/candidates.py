@@ -83,7 +83,7 @@ _PAIR = _Form(
 )
 _STATUS = _Form(b"v=", b"", _state(_DROP, (_DIGITS, 1)), _state(_DROP, (_DIGITS, 1), (b" ", _KEEP)))
 
-LONE_VALUE = FieldReader([b"v"])
+_LONE_VALUE = FieldReader([b"v"])
 
 
 def candidates(
@@ -181,7 +181,7 @@ def _passing(
     rows: Rows,
     form: _Form,
     condition: Condition,
-    reader: FieldReader = LONE_VALUE,
+    reader: FieldReader = _LONE_VALUE,
     steps: int = 0,
 ) -> Rows:
     """Rows in those lines of the given rows whose value may pass. At worst, the rows themselves."""

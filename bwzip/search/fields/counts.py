@@ -1,4 +1,4 @@
-"""Counts the lines of a file of JSON objects by one field, from the indexes alone.
+"""Counts the lines of a file of JSON objects by their fields, from the indexes alone.
 
 `BlockIndex.json_values` proves that this is exact for a block, or else declines.
 """
@@ -9,8 +9,9 @@ from bwzip.errors import MemoryLimitError
 from bwzip.kernels import NATIVE
 from bwzip.search.blocks.visit import Visit, visit_all
 from bwzip.search.blocks.window import stretches_of
-from bwzip.search.fields.candidates import LONE_VALUE, by_needles, line_numbers, wrapped
+from bwzip.search.fields.candidates import by_needles, line_numbers, wrapped
 from bwzip.search.fields.filter import bound_to
+from bwzip.search.fields.reader import FieldReader
 from bwzip.text import spans
 
 TYPE_CHECKING = False
@@ -29,6 +30,8 @@ if TYPE_CHECKING:
 # The proof takes about a step for this many bytes of text, since lines share most members.
 _BYTES_PER_STEP = 64
 
+_MAX_NAMES = 8
+
 
 def count_by_index(
     window: Window,
@@ -37,19 +40,19 @@ def count_by_index(
     shown: Sequence[bytes],
     take: Callable[[Counts], object],
 ) -> list[range]:
-    """Give `take` the counts of some blocks by the `shown` field, and return the other blocks.
+    """Give `take` the counts of some blocks by the `shown` fields, and return the other blocks.
 
     If no field is shown, every line counts under the empty row. The search must have no times.
     """
     bound = bound_to(haystack)
-    if not (NATIVE and bound) or bound.reader.header or len(bound.reader.names) > 1:
+    if not (NATIVE and bound) or bound.reader.header or len(bound.reader.names) > _MAX_NAMES:
         return [window.blocks]
-    if len(shown) > 1 or query.patterns != [b""] or query.conditions:
+    if query.patterns != [b""] or query.conditions:
         return [window.blocks]
     if query.rules.word or query.rules.whole_line:
         return [window.blocks]
     blocks = {n: block for n, block in enumerate(window.text.blocks()) if _may_be_proved(block)}
-    visits = (_CountVisit(each, bound, bool(shown), query.rules.invert) for each in blocks.values())
+    visits = (_CountVisit(each, bound, shown, query.rules.invert) for each in blocks.values())
     left, empty = set(window.blocks), set()
     try:
         for number, visit in zip(blocks, visit_all(visits, window.text.threads), strict=True):
@@ -72,11 +75,13 @@ def _may_be_proved(block: TextBlock) -> bool:
 class _CountVisit(Visit):
     """Afterwards `counts` is None if the block is left to the search, which may decode it."""
 
-    def __init__(self, block: TextBlock, bound: BoundFilter, by_value: bool, invert: bool) -> None:
+    def __init__(
+        self, block: TextBlock, bound: BoundFilter, shown: Sequence[bytes], invert: bool
+    ) -> None:
         super().__init__(block)
-        self._name = bound.reader.names[0]
+        self._names = bound.reader.names
         self._conditions = bound.conditions
-        self._by_value = by_value
+        self._shown = shown
         self._invert = invert
         self.counts: Counts | None = None
 
@@ -91,27 +96,30 @@ class _CountVisit(Visit):
     def walk(self, rows: Rows) -> bool:
         block = self.block
         steps = block.facts.text_size // _BYTES_PER_STEP
-        if found := block.walk(steps, block.index.json_values, self._name):
+        if found := block.walk(steps, block.index.json_values, self._names):
             self._count(*found)
         return True
 
     def _count(self, values: bytes, packed_counts: bytes) -> None:
-        amounts = memoryview(packed_counts).cast("I")
-        text = wrapped(values, b'{"v":', b"}")
-        tests = [(0, condition) for condition in self._conditions]
-        selected = LONE_VALUE.select(text, tests) if tests else spans.span(0, len(text))
+        """Each distinct line of values is read once. Its keys are the numbers of the names."""
+        names = self._names
+        # One more line stands for those that have none of the fields.
+        text = (values if names[1:] else wrapped(values, b'{"0":', b"}")) + b"\n"
+        amounts = memoryview(packed_counts).cast("I").tolist()
+        amounts.append(self.block.facts.newlines + self.block.ends_mid_line - sum(amounts))
+        tests = [(names.index(condition.name), condition) for condition in self._conditions]
+        selected = spans.span(0, len(text))
+        if tests:
+            selected = FieldReader([b"%d" % n for n in range(len(names))]).select(text, tests)
         if self._invert:
             selected = spans.invert(selected, len(text))
-        chosen = [amounts[number] for number in line_numbers(text, selected)]
-        # A line without the field passes no test.
-        lines = self.block.facts.newlines + self.block.ends_mid_line
-        counts = {b"": (lines - sum(amounts)) * (bool(tests) == self._invert)}
-        if self._by_value:
-            rows = LONE_VALUE.rows(text, selected).split(b"\n")
-            for row, amount in zip(rows, chosen, strict=False):
-                counts[row] = counts.get(row, 0) + amount
-        else:
-            counts[b""] += sum(chosen)
-        if not counts[b""]:
-            del counts[b""]
+        chosen = map(amounts.__getitem__, line_numbers(text, selected))
+        counts: Counts = {}
+        if self._shown:
+            reader = FieldReader([b"%d" % names.index(name) for name in self._shown])
+            for row, amount in zip(reader.rows(text, selected).split(b"\n"), chosen, strict=False):
+                if amount:
+                    counts[row] = counts.get(row, 0) + amount
+        elif total := sum(chosen):
+            counts[b""] = total
         self.counts = counts

@@ -1,15 +1,9 @@
 /* The methods of BlockIndex that read the distinct texts after some rows. */
 #include "question.h"
 
-#include "codec/search/json_values.h"
+#include "codec/search/json_join.h"
 
 enum { IS_KEPT = FIRST_FINAL, IS_SET_ASIDE };
-
-static void free_leaves(Leaves *leaves)
-{
-    free(leaves->text);
-    free(leaves->rows);
-}
 
 static PyObject *bytes_from(const void *start, size_t size)
 {
@@ -90,22 +84,56 @@ static PyObject *build_counts(const Leaves *values)
     return counts;
 }
 
+static bool take_names(PyObject *tuple, KeyName *names, int *count)
+{
+    if (PyTuple_Size(tuple) < 1 || PyTuple_Size(tuple) > MAX_WANTED_NAMES)
+        return PyErr_Format(PyExc_ValueError, "from 1 to %d keys are needed", MAX_WANTED_NAMES);
+    for (*count = 0; *count < PyTuple_Size(tuple); ++*count) {
+        char *bytes;
+        Py_ssize_t size;
+        if (PyBytes_AsStringAndSize(PyTuple_GetItem(tuple, *count), &bytes, &size))
+            return false;
+        names[*count] = (KeyName){(const uint8_t *)bytes, (size_t)size};
+    }
+    return true;
+}
+
+static Status read_json_values(Stepper *stepper, const KeyName *names, int count, Leaves *result)
+{
+    if (stepper->head->order != LINE_ORDER)
+        return TOO_COSTLY;
+    Proof *proof = calloc(1, sizeof *proof);
+    if (!proof)
+        return NO_MEMORY;
+    proof->stepper = stepper;
+    proof->names = names;
+    proof->name_count = count;
+    Status status = prove_json(proof);
+    if (status == OK && count > 1) {
+        status = join_values(proof, result);
+    } else {
+        *result = proof->values;
+        proof->values = (Leaves){0};
+    }
+    proof_free(proof);
+    free(proof);
+    return status;
+}
+
 PyObject *index_json_values(BlockIndex *self, PyObject *arguments)
 {
     Question question = {.self = self};
-    PyObject *result;
-    const uint8_t *key;
-    Py_ssize_t key_size;
-    if (!PyArg_ParseTuple(arguments, "O!Ly#", workspace_type, &question.workspace,
-                          &question.max_steps, &key, &key_size) ||
-        !question_prepare(&question, NULL))
+    PyObject *keys, *result;
+    KeyName names[MAX_WANTED_NAMES];
+    int count = 0;
+    if (!PyArg_ParseTuple(arguments, "O!LO!", workspace_type, &question.workspace,
+                          &question.max_steps, &PyTuple_Type, &keys) ||
+        !take_names(keys, names, &count) || !question_prepare(&question, NULL))
         return NULL;
     Leaves values = {0};
     Status status = question_begin(&question);
     if (status == OK)
-        status = question.stepper.head->order == LINE_ORDER
-                     ? list_json_values(&question.stepper, key, (size_t)key_size, &values)
-                     : TOO_COSTLY;
+        status = read_json_values(&question.stepper, names, count, &values);
     if (question_end(&question, status, &result))
         result = Py_BuildValue("NN", bytes_from(values.text, values.size), build_counts(&values));
     free_leaves(&values);

@@ -151,10 +151,24 @@ Status add_leaf(Stepper *stepper, const Tree *tree, const Branch *leaf, Leaves *
         leaves->text[left] = leaves->text[right - 1];
         leaves->text[right - 1] = byte;
     }
-    leaves->text[leaves->size++] = '\n';
+    return end_leaf(stepper, leaves, leaf->rows);
+}
+
+Status add_text(Leaves *leaves, const uint8_t *text, size_t size)
+{
+    if (!enlarge(&leaves->text, &leaves->text_capacity, leaves->size + size, 1))
+        return NO_MEMORY;
+    memcpy(leaves->text + leaves->size, text, size);
+    leaves->size += size;
+    return OK;
+}
+
+Status end_leaf(const Stepper *stepper, Leaves *leaves, Rows rows)
+{
+    TRY(add_text(leaves, (const uint8_t *)"\n", 1));
     if (!enlarge(&leaves->rows, &leaves->row_capacity, leaves->count + 1, sizeof(Rows)))
         return NO_MEMORY;
-    leaves->rows[leaves->count++] = leaf->rows;
+    leaves->rows[leaves->count++] = rows;
     /* Only texts that overlap can be longer than the block, and those are not worth having. */
     return leaves->size > 2 * (size_t)stepper->head->column_size ? TOO_COSTLY : OK;
 }

@@ -33,7 +33,7 @@ typedef struct {
 } Tree;
 
 /* A text for each of some branches, each with an LF after it, and the rows of each. It starts out
- * zeroed, and its owner frees both. */
+ * zeroed. */
 typedef struct {
     uint8_t *text;
     Rows *rows;
@@ -43,6 +43,12 @@ typedef struct {
 static inline uint32_t branch_size(const Branch *branch)
 {
     return branch->rows.stop - branch->rows.first;
+}
+
+static inline void free_leaves(Leaves *leaves)
+{
+    free(leaves->text);
+    free(leaves->rows);
 }
 
 Status add_root(Tree *tree, Rows rows, uint8_t state);
@@ -56,5 +62,9 @@ Status take_runs(Stepper *stepper, Rows *rows, Step steps[MAX_STEPS_AT_ONCE], ui
 
 /* Adds the branch's rows, and the text from its root to it. */
 Status add_leaf(Stepper *stepper, const Tree *tree, const Branch *branch, Leaves *leaves);
+
+/* The parts of `add_leaf`, for a text that is made in another way. */
+Status add_text(Leaves *leaves, const uint8_t *text, size_t size);
+Status end_leaf(const Stepper *stepper, Leaves *leaves, Rows rows);
 
 #endif

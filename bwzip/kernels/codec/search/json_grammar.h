@@ -1,4 +1,4 @@
-/* The automata that json_values.c follows. They take only the commonest forms of JSON: an object
+/* The automata that json_proof.c follows. They take only the commonest forms of JSON: an object
  * with no other inside it, at most one space before a key, and no escape in a key. */
 #ifndef BWZIP_JSON_GRAMMAR_H
 #define BWZIP_JSON_GRAMMAR_H

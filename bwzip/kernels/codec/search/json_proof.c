@@ -1,54 +1,28 @@
 /* Counting a key's values is exact only if no line is broken and none has the key twice. That is
  * proved without visiting the lines, by checking each distinct member of the objects once.
  *
- * 1. Find the keys. A tree grows from the starts of lines, and from the openings: the rows that end
- *    with a comma, perhaps a space, and a quote. Every line must start with a key.
+ * 1. Find the keys. A tree grows from the starts of lines, and from the openings. Every line must
+ * start with a key.
  * 2. Label each opening with the key that follows it, if one does.
- * 3. Read the wanted key's values. Each must be sound, and end its line or arrive at a labelled
+ * 3. Read the wanted keys' values. Each must be sound, and end its line or arrive at a labelled
  *    opening, which it claims. Then read the values of the keys that were arrived at, and so on.
- *    If that never leads back to the wanted key, no line has it twice.
+ *    If that never leads from a wanted name back to itself, no line has it twice.
  * 4. Read the values of the other keys, but skip their strings where those are many, as ids are.
  * 5. Check the totals. If every line has been ended and every opening claimed, then each line is a
  *    chain of sound members. A skipped string leaves one opening unclaimed, which must follow a
  *    quote. If with these the block has no quote to spare, and it has no backslash or control byte,
  *    then each skipped string is sound and ends at such an opening. Otherwise they are read too.
  */
-#include "json_values.h"
+#include "json_proof.h"
 
 #include "json_grammar.h"
 
-#define NO_KEY 0 /* the label of an opening that has no key, or has been claimed */
-#define MAX_KEYS 255
 #define MAX_FORKS_IN_KEY 200 /* bounds the recursion */
 #define UNPROVED TOO_COSTLY
 
 /* How long a key's strings are read before they are skipped. */
 #define LINES_FOR_EACH_STEP 8
 #define FEW_STEPS 64
-
-enum { COMPACT, SPACED, OPENING_KINDS };
-
-typedef struct {
-    Rows rows, after_quote;
-    uint8_t *labels;
-} Openings;
-
-/* One name can be several keys: first in its line, and after each kind of opening. */
-typedef struct {
-    Rows values;
-    bool is_wanted, is_reached, is_read;
-} Key;
-
-typedef struct {
-    Stepper *stepper;
-    Automaton automaton;
-    Tree tree, skipped;
-    Leaves names;
-    Openings openings[OPENING_KINDS];
-    Key keys[MAX_KEYS + 1]; /* by label */
-    uint32_t last_key;
-    uint64_t quotes, line_ends; /* how many have been accounted for */
-} Proof;
 
 static Status find_string(Index *index, const char *string, Rows *rows)
 {
@@ -62,8 +36,17 @@ static Status find_string(Index *index, const char *string, Rows *rows)
 
 /* ---- Keys ---- */
 
+static int number_of_name(const Proof *proof, const uint8_t *bytes, size_t size)
+{
+    for (int name = 0; name < proof->name_count; name++) {
+        if (proof->names[name].size == size && !memcmp(proof->names[name].bytes, bytes, size))
+            return name;
+    }
+    return UNWANTED;
+}
+
 /* Marks each key with its label, and the branches on the way to it with the label of some key. */
-static Status list_keys(Proof *proof, const uint8_t *wanted, size_t wanted_size)
+static Status list_keys(Proof *proof)
 {
     Branch *branches = proof->tree.branches;
     uint32_t lines_with_key = 0;
@@ -72,11 +55,12 @@ static Status list_keys(Proof *proof, const uint8_t *wanted, size_t wanted_size)
             continue;
         if (proof->last_key == MAX_KEYS)
             return UNPROVED;
-        Leaves *name = &proof->names;
-        name->size = name->count = 0;
-        TRY(add_leaf(proof->stepper, &proof->tree, leaf, name));
-        bool is_wanted = name->size == wanted_size + 1 && !memcmp(name->text, wanted, wanted_size);
-        proof->keys[++proof->last_key] = (Key){.values = leaf->rows, .is_wanted = is_wanted};
+        Leaves *spelt = &proof->spelt_key;
+        spelt->size = spelt->count = 0;
+        TRY(add_leaf(proof->stepper, &proof->tree, leaf, spelt));
+        Key *key = &proof->keys[++proof->last_key];
+        key->values = leaf->rows;
+        key->name = number_of_name(proof, spelt->text, spelt->size - 1);
         Branch *branch = leaf;
         for (; branch->parent != NO_PARENT; branch = &branches[branch->parent])
             branch->mark = (uint8_t)proof->last_key;
@@ -148,52 +132,67 @@ static Status label_rows(Proof *proof, const Branch *branch, uint8_t *labels, in
     return status;
 }
 
-static Status find_keys(Proof *proof, const uint8_t *wanted, size_t wanted_size)
+static Status find_keys(Proof *proof)
 {
     static const char *const after_quote[] = {[COMPACT] = "\",\"", [SPACED] = "\", \""};
     Stepper *stepper = proof->stepper;
     TRY(add_root(&proof->tree, (Rows){0, stepper->head->newlines}, AT_LINE_START));
     const uint32_t first_opening = proof->tree.count;
-    for (int kind = 0; kind < OPENING_KINDS; kind++) {
-        TRY(find_string(stepper->index, after_quote[kind], &proof->openings[kind].after_quote));
-        TRY(find_string(stepper->index, after_quote[kind] + 1, &proof->openings[kind].rows));
-        TRY(add_root(&proof->tree, proof->openings[kind].rows, AT_KEY));
+    for (int number = 0; number < OPENING_KINDS; number++) {
+        Openings *kind = &proof->openings[number];
+        TRY(find_string(stepper->index, after_quote[number], &kind->after_quote));
+        TRY(find_string(stepper->index, after_quote[number] + 1, &kind->rows));
+        TRY(add_root(&proof->tree, kind->rows, AT_KEY));
+        kind->first_label = proof->label_count;
+        proof->label_count += kind->rows.stop - kind->rows.first;
     }
     fill_key_automaton(proof->automaton);
     TRY(grow_tree(stepper, proof->automaton, &proof->tree));
-    TRY(list_keys(proof, wanted, wanted_size));
+    TRY(list_keys(proof));
+    /* Only a join needs the labels again after they have been claimed. */
+    size_t copies = proof->name_count > 1 ? 2 : 1;
+    if (!(proof->labels = malloc(copies * proof->label_count + 1)))
+        return NO_MEMORY;
     const Branch *root = proof->tree.branches + first_opening;
-    for (Openings *kind = proof->openings; kind < proof->openings + OPENING_KINDS; kind++) {
-        if (kind->rows.first == kind->rows.stop)
-            continue;
-        if (!(kind->labels = malloc(branch_size(root))))
-            return NO_MEMORY;
-        TRY(label_rows(proof, root++, kind->labels, 0));
-    }
+    for (size_t done = 0; done < proof->label_count; done += branch_size(root++))
+        TRY(label_rows(proof, root, proof->labels + done, 0));
+    proof->unclaimed = proof->labels;
+    if (copies > 1)
+        proof->unclaimed =
+            memcpy(proof->labels + proof->label_count, proof->labels, proof->label_count);
     return OK;
+}
+
+bool find_label(const Proof *proof, Rows rows, size_t *place)
+{
+    for (const Openings *kind = proof->openings; kind < proof->openings + OPENING_KINDS; kind++) {
+        *place = kind->first_label + (rows.first - kind->rows.first);
+        if (rows.first >= kind->rows.first && rows.stop <= kind->rows.stop)
+            return true;
+    }
+    return false;
 }
 
 /* ---- Values ---- */
 
-static Status claim(Proof *proof, Rows rows)
+/* Notes in `arrived_at` the keys that follow these openings. */
+static Status claim(Proof *proof, Rows rows, bool *arrived_at)
 {
-    for (Openings *kind = proof->openings; kind < proof->openings + OPENING_KINDS; kind++) {
-        if (rows.first < kind->rows.first || rows.stop > kind->rows.stop)
-            continue;
-        uint8_t *labels = kind->labels + (rows.first - kind->rows.first);
-        uint32_t size = rows.stop - rows.first;
-        /* Mostly the same key follows in all the rows. */
-        uint32_t differing = memcmp(labels, labels + 1, size - 1) ? size : 1;
-        for (uint32_t i = 0; i < differing; i++)
-            proof->keys[labels[i]].is_reached = true;
-        memset(labels, NO_KEY, size);
-        return proof->keys[NO_KEY].is_reached ? UNPROVED : OK;
-    }
-    return MALFORMED;
+    size_t place;
+    if (!find_label(proof, rows, &place))
+        return MALFORMED;
+    uint8_t *labels = proof->unclaimed + place;
+    uint32_t size = rows.stop - rows.first;
+    /* Mostly the same key follows in all the rows. */
+    uint32_t differing = memcmp(labels, labels + 1, size - 1) ? size : 1;
+    for (uint32_t i = 0; i < differing; i++)
+        arrived_at[labels[i]] = true;
+    memset(labels, NO_KEY, size);
+    return arrived_at[NO_KEY] ? UNPROVED : OK;
 }
 
-/* Accounts for what a grown tree has found. `values` may be NULL. */
-static Status note_values(Proof *proof, const Tree *tree, Leaves *values)
+/* Accounts for what the grown tree of a key's values has found. */
+static Status note_values(Proof *proof, const Tree *tree, Key *key)
 {
     for (const Branch *branch = tree->branches; branch < tree->branches + tree->count; branch++) {
         proof->quotes += branch->byte == '"' ? branch_size(branch) : 0;
@@ -202,12 +201,12 @@ static Status note_values(Proof *proof, const Tree *tree, Leaves *values)
         if (branch->state == IS_BROKEN)
             return UNPROVED;
         if (branch->state == IS_BEFORE_KEY)
-            TRY(claim(proof, branch->rows));
+            TRY(claim(proof, branch->rows, key->precedes));
         if (branch->state == IS_SKIPPED)
             TRY(add_root(&proof->skipped, branch->rows, IN_STRING));
         proof->line_ends += branch->state == IS_LINE_END ? branch_size(branch) : 0;
-        if (values)
-            TRY(add_leaf(proof->stepper, tree, branch, values));
+        if (key->name != UNWANTED)
+            TRY(add_leaf(proof->stepper, tree, branch, &proof->values));
     }
     return OK;
 }
@@ -231,24 +230,43 @@ static Status grow_values_or_skip(Proof *proof, const Key *key)
     return status == TOO_COSTLY ? grow_values(proof, key, AT_VALUE_TO_SKIP) : status;
 }
 
-static Status read_from_wanted_key(Proof *proof, Leaves *values)
+/* Reads the key, and all that can stand after it. The recursion is no deeper than MAX_KEYS. */
+static Status read_from(Proof *proof, Key *key)
 {
-    Key *first = proof->keys + 1, *stop = first + proof->last_key;
-    for (Key *key = first; key < stop;) {
-        if (key->is_read || !(key->is_wanted || key->is_reached)) {
-            key++;
-            continue;
-        }
-        key->is_read = true;
-        TRY(grow_values(proof, key, AT_VALUE));
-        TRY(note_values(proof, &proof->tree, key->is_wanted ? values : NULL));
-        key = first;
+    if (key->is_read)
+        return OK;
+    key->is_read = true;
+    key->first_value = proof->values.count;
+    TRY(grow_values(proof, key, AT_VALUE));
+    TRY(note_values(proof, &proof->tree, key));
+    if (proof->name_count > 1) {
+        key->tree = proof->tree;
+        proof->tree = (Tree){0};
     }
-    for (const Key *key = first; key < stop; key++) {
-        if (key->is_wanted && key->is_reached)
-            return UNPROVED;
+    for (uint32_t next = 1; next <= proof->last_key; next++) {
+        if (key->precedes[next])
+            TRY(read_from(proof, &proof->keys[next]));
     }
     return OK;
+}
+
+/* So far each key precedes only the keys that directly follow it. This adds those after them. */
+static bool may_repeat_a_name(Proof *proof)
+{
+    Key *first = proof->keys + 1, *stop = first + proof->last_key;
+    for (uint32_t middle = 1; middle <= proof->last_key; middle++) {
+        for (Key *key = first; key < stop; key++) {
+            for (uint32_t later = 1; key->precedes[middle] && later <= proof->last_key; later++)
+                key->precedes[later] |= proof->keys[middle].precedes[later];
+        }
+    }
+    for (const Key *key = first; key < stop; key++) {
+        for (uint32_t later = 1; key->name != UNWANTED && later <= proof->last_key; later++) {
+            if (key->precedes[later] && proof->keys[later].name == key->name)
+                return true;
+        }
+    }
+    return false;
 }
 
 /* ---- Totals ---- */
@@ -278,55 +296,56 @@ static bool totals_agree(const Proof *proof)
         uint32_t first = kind->rows.first, stop = kind->rows.stop;
         uint32_t gap_first = smaller(larger(kind->after_quote.first, first), stop);
         uint32_t gap_stop = smaller(larger(kind->after_quote.stop, gap_first), stop);
+        const uint8_t *labels = proof->unclaimed + kind->first_label;
         for (size_t i = 0; i < gap_first - first; i++)
-            unclaimed |= kind->labels[i];
+            unclaimed |= labels[i];
         for (size_t i = gap_stop - first; i < stop - first; i++)
-            unclaimed |= kind->labels[i];
+            unclaimed |= labels[i];
     }
     /* A skipped string's closing quote and the next key's opening one have not been seen. */
     return unclaimed == NO_KEY && proof->quotes + 2 * skipped == head->totals['"'];
 }
 
-static Status prove(Proof *proof, const uint8_t *wanted, size_t wanted_size, Leaves *values)
+Status prove_json(Proof *proof)
 {
-    TRY(find_keys(proof, wanted, wanted_size));
+    Stepper *stepper = proof->stepper;
+    /* Most blocks that cannot be proved are known by this, at almost no cost. */
+    Rows objects;
+    TRY(find_string(stepper->index, "{\"", &objects));
+    if (objects.stop - objects.first != stepper->head->newlines)
+        return UNPROVED;
+    stepper_turn(stepper, GROW, stepper->head->column_size);
+    TRY(find_keys(proof));
     fill_value_automaton(proof->automaton);
-    TRY(read_from_wanted_key(proof, values));
-    bool may_skip = has_only_plain_bytes(proof->stepper->head);
-    for (Key *key = proof->keys + 1; key <= proof->keys + proof->last_key; key++) {
+    Key *first = proof->keys + 1, *stop = first + proof->last_key, any_key = {.name = UNWANTED};
+    for (Key *key = first; key < stop; key++) {
+        if (key->name != UNWANTED)
+            TRY(read_from(proof, key));
+    }
+    if (may_repeat_a_name(proof))
+        return UNPROVED;
+    bool may_skip = has_only_plain_bytes(stepper->head);
+    for (Key *key = first; key < stop; key++) {
         if (key->is_read)
             continue;
         TRY(may_skip ? grow_values_or_skip(proof, key) : grow_values(proof, key, AT_VALUE));
-        TRY(note_values(proof, &proof->tree, NULL));
+        TRY(note_values(proof, &proof->tree, &any_key));
     }
     if (totals_agree(proof))
         return OK;
-    TRY(grow_tree(proof->stepper, proof->automaton, &proof->skipped));
-    TRY(note_values(proof, &proof->skipped, NULL));
+    TRY(grow_tree(stepper, proof->automaton, &proof->skipped));
+    TRY(note_values(proof, &proof->skipped, &any_key));
     proof->skipped.count = 0;
     return totals_agree(proof) ? OK : UNPROVED;
 }
 
-Status list_json_values(Stepper *stepper, const uint8_t *key, size_t key_size, Leaves *values)
+void proof_free(Proof *proof)
 {
-    const Head *head = stepper->head;
-    /* Most blocks that cannot be proved are known by this, at almost no cost. */
-    Rows objects;
-    TRY(find_string(stepper->index, "{\"", &objects));
-    if (objects.stop - objects.first != head->newlines)
-        return UNPROVED;
-    Proof *proof = calloc(1, sizeof *proof);
-    if (!proof)
-        return NO_MEMORY;
-    proof->stepper = stepper;
-    stepper_turn(stepper, GROW, head->column_size);
-    Status status = prove(proof, key, key_size, values);
-    for (int kind = 0; kind < OPENING_KINDS; kind++)
-        free(proof->openings[kind].labels);
+    for (uint32_t label = 1; label <= proof->last_key; label++)
+        free(proof->keys[label].tree.branches);
+    free(proof->labels);
     free(proof->tree.branches);
     free(proof->skipped.branches);
-    free(proof->names.text);
-    free(proof->names.rows);
-    free(proof);
-    return status;
+    free_leaves(&proof->values);
+    free_leaves(&proof->spelt_key);
 }
