@@ -35,7 +35,7 @@ Status add_root(Tree *tree, Rows rows, uint8_t state)
     return OK;
 }
 
-Status take_runs(Stepper *stepper, Rows *rows, Step steps[MAX_STEPS_AT_ONCE], uint32_t *count)
+ALWAYS_INLINE Status scan_runs_inline(Stepper *stepper, Rows *rows, Step *steps, uint32_t *count)
 {
     const Segment *segment = ruler_find(stepper->ruler, stepper->segments, rows->first);
     const Bucket *bucket = &stepper->buckets[segment->bucket];
@@ -60,6 +60,14 @@ Status take_runs(Stepper *stepper, Rows *rows, Step steps[MAX_STEPS_AT_ONCE], ui
     return --stepper->steps_left < 0 ? TOO_COSTLY : OK;
 }
 
+DISPATCHED(Status, scan_runs, (Stepper * stepper, Rows *rows, Step *steps, uint32_t *count),
+           (stepper, rows, steps, count))
+
+Status take_runs(Stepper *stepper, Rows *rows, Step steps[MAX_STEPS_AT_ONCE], uint32_t *count)
+{
+    return scan_runs(stepper, rows, steps, count);
+}
+
 /* The tree has room for it. */
 ALWAYS_INLINE void add_child(Tree *tree, const Automaton automaton, uint32_t parent, Step step)
 {
@@ -73,13 +81,13 @@ ALWAYS_INLINE void add_child(Tree *tree, const Automaton automaton, uint32_t par
 
 /* `widths` is all zeros, and is left so. The occurrences of a symbol lead to consecutive rows, so
  * its child starts where its first run leads. */
-static Status split(Stepper *stepper, const Automaton automaton, Tree *tree, uint32_t parent,
-                    uint32_t widths[256])
+ALWAYS_INLINE Status split(Stepper *stepper, const Automaton automaton, Tree *tree, uint32_t parent,
+                           uint32_t widths[256])
 {
     Step steps[MAX_STEPS_AT_ONCE], firsts[257];
     uint32_t symbols = 0, count;
     for (Rows rows = tree->branches[parent].rows; rows.first < rows.stop;) {
-        TRY(take_runs(stepper, &rows, steps, &count));
+        TRY(scan_runs_inline(stepper, &rows, steps, &count));
         for (const Step *step = steps; step < steps + count; step++) {
             firsts[symbols] = *step;
             symbols += !widths[step->symbol] && step->width;
@@ -96,7 +104,7 @@ static Status split(Stepper *stepper, const Automaton automaton, Tree *tree, uin
     return OK;
 }
 
-Status grow_tree(Stepper *stepper, const Automaton automaton, Tree *tree)
+ALWAYS_INLINE Status grow_levels_inline(Stepper *stepper, const Automaton automaton, Tree *tree)
 {
     uint32_t widths[256] = {0};
     for (uint32_t next = 0; next < tree->count;) {
@@ -120,6 +128,14 @@ Status grow_tree(Stepper *stepper, const Automaton automaton, Tree *tree)
         }
     }
     return OK;
+}
+
+DISPATCHED(Status, grow_levels, (Stepper * stepper, const Automaton automaton, Tree *tree),
+           (stepper, automaton, tree))
+
+Status grow_tree(Stepper *stepper, const Automaton automaton, Tree *tree)
+{
+    return grow_levels(stepper, automaton, tree);
 }
 
 static bool enlarge(void *address, size_t *capacity, size_t needed, size_t item_size)

@@ -15,6 +15,8 @@
 /* Neither a member's number nor a value's is this great, even with a block's size added to it. */
 #define NONE (1u << 31)
 
+#define LINES_AT_ONCE 64
+
 typedef struct {
     uint32_t next, value; /* NONE or more if there is none */
     int8_t name;
@@ -77,8 +79,13 @@ static Status partition(Stepper *stepper, const Branch *fork, const Branch *chil
     for (Rows rows = fork->rows; rows.first < rows.stop;) {
         TRY(take_runs(stepper, &rows, steps, &count));
         for (const Step *step = steps; step < steps + count; step++) {
-            for (uint32_t i = 0; i < step->width; i++)
-                *targets[step->symbol]++ = *source++;
+            uint32_t *target = targets[step->symbol], width = step->width;
+            if (width == 1)
+                *target = *source;
+            else
+                memcpy(target, source, width * sizeof *source);
+            targets[step->symbol] = target + width;
+            source += width;
         }
     }
     return OK;
@@ -138,49 +145,76 @@ static Status link_members(Join *join, uint32_t label)
     return status;
 }
 
-static void add_line(Join *join, const Combination *line)
+static Status add_line(Join *join, const uint32_t values[MAX_WANTED_NAMES])
 {
+    Combination line = {.lines = 0};
+    memcpy(line.values, values, sizeof line.values);
     uint64_t hash = 0;
-    for (int name = 0; name < join->proof->name_count; name++)
-        hash = (hash + line->values[name]) * 0x9E3779B97F4A7C15;
+    bool has_value = false;
+    for (int name = 0; name < join->proof->name_count; name++) {
+        hash = (hash + values[name]) * 0x9E3779B97F4A7C15;
+        has_value |= values[name] != NONE;
+    }
+    if (!has_value)
+        return OK;
     uint32_t slot = (uint32_t)(hash >> (64 - join->slot_bits)), *number;
     while (*(number = &join->slots[slot]) &&
-           memcmp(join->combinations[*number].values, line->values, sizeof line->values))
+           memcmp(join->combinations[*number].values, values, sizeof line.values))
         slot = (slot + 1) & ((1u << join->slot_bits) - 1);
-    if (!*number)
-        join->combinations[ *number = ++join->combination_count] = *line;
+    if (!*number) {
+        if (join->combination_count == join->proof->stepper->head->newlines)
+            return MALFORMED;
+        join->combinations[ *number = ++join->combination_count] = line;
+    }
     join->combinations[*number].lines++;
+    return OK;
+}
+
+/* Follows some lines a member at a time, all together, so that their cache misses overlap. */
+static Status follow_lines(Join *join, uint32_t *places, uint32_t count)
+{
+    /* The values of the members that are not wanted go into a spare first column. */
+    uint32_t values[LINES_AT_ONCE][1 + MAX_WANTED_NAMES], lines[LINES_AT_ONCE];
+    for (uint32_t i = 0; i < count; i++) {
+        lines[i] = i;
+        for (int column = 0; column <= MAX_WANTED_NAMES; column++)
+            values[i][column] = NONE;
+    }
+    /* No opening was claimed twice, so no two members lead to the same one, and this ends. */
+    for (uint32_t going = count, left; going; going = left) {
+        for (uint32_t i = 0; i < going; i++)
+            __builtin_prefetch(&join->members[places[i]]);
+        left = 0;
+        for (uint32_t i = 0; i < going; i++) {
+            const Member *member = &join->members[places[i]];
+            values[lines[i]][member->name - UNWANTED] = member->value;
+            lines[left] = lines[i];
+            places[left] = member->next;
+            left += member->next < NONE;
+        }
+    }
+    for (uint32_t i = 0; i < count; i++)
+        TRY(add_line(join, values[i] + 1));
+    return OK;
 }
 
 static Status count_combinations(Join *join)
 {
-    uint32_t lines_left = join->proof->stepper->head->newlines;
-    join->slot_bits = bit_length(lines_left) + 1;
+    uint32_t lines = join->proof->stepper->head->newlines, firsts[LINES_AT_ONCE], count = 0;
+    join->slot_bits = bit_length(lines) + 1;
     join->slots = calloc((size_t)1 << join->slot_bits, sizeof *join->slots);
-    join->combinations = malloc(((size_t)lines_left + 1) * sizeof(Combination));
+    join->combinations = malloc(((size_t)lines + 1) * sizeof(Combination));
     if (!join->slots || !join->combinations)
         return NO_MEMORY;
-    for (uint32_t first = 0; first < join->member_count; first++) {
-        if (join->members[first].is_led_to)
-            continue;
-        Combination line = {.lines = 0};
-        bool has_value = false;
-        for (int name = 0; name < MAX_WANTED_NAMES; name++)
-            line.values[name] = NONE;
-        /* No opening was claimed twice, so no two members lead to the same one, and this ends. */
-        for (uint32_t at = first; at < NONE; at = join->members[at].next) {
-            const Member *member = &join->members[at];
-            if (member->name != UNWANTED) {
-                line.values[member->name] = member->value;
-                has_value = true;
-            }
+    for (uint32_t member = 0; member < join->member_count; member++) {
+        firsts[count] = member;
+        count += !join->members[member].is_led_to;
+        if (count == LINES_AT_ONCE) {
+            TRY(follow_lines(join, firsts, count));
+            count = 0;
         }
-        if (has_value && !lines_left--)
-            return MALFORMED;
-        if (has_value)
-            add_line(join, &line);
     }
-    return OK;
+    return follow_lines(join, firsts, count);
 }
 
 static Status find_value_starts(Join *join)
