@@ -82,7 +82,8 @@ def run(arguments: Arguments, operands: list[str], request: Request, sink: Sink)
     descent = Descent(
         searching.reading(arguments),
         grep_request.names(arguments),
-        by_member=arguments.flag("members"),
+        # Each member of a zip or a tar may have a header of its own.
+        by_member=arguments.flag("members") or bool(request.filters),
         is_raw=arguments.flag("raw"),
         output=searching.regular_output() if may_grow else None,
         stdin_name=messages.STDIN_NAME if label is None else label,
