@@ -105,8 +105,12 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     memcpy(&query, data, sizeof query);
     if (query.text_size < 1 || query.text_size > MAX_TEXT_SIZE)
         return 0;
-    Body body = {data + sizeof query, (uint32_t)(size - sizeof query), query.text_size, 0,
-                 coder_from((uint8_t)query.coder)};
+    Body body = {data + sizeof query,
+                 (uint32_t)(size - sizeof query),
+                 query.text_size,
+                 0,
+                 coder_from((uint8_t)query.coder),
+                 NULL};
     BodySource source = source_of(&body);
     Index *index;
     if (index_open(&source, &index) == OK) {
