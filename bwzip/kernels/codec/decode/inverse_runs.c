@@ -165,7 +165,7 @@ RunMap run_map_in(void *memory, size_t size, Arena *spare)
     Map map = table->map;
     map.starts[map.count] = trap_row(table->head) + 1;
     *spare = (Arena){(uint8_t *)(map.starts + map.count + 1), (uint8_t *)memory + size};
-    return (RunMap){table->head, table->cells, map.starts, map.spans};
+    return (RunMap){table->head, table->cells, map.starts, map.spans, table->stride};
 }
 
 ALWAYS_INLINE uint32_t finish_inline(void *memory)

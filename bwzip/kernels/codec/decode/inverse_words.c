@@ -27,7 +27,7 @@
 
 /* Costs are in tenths of a nanosecond, as fitted on logs and source. Only their ratios count. */
 static const WordCosts WORD_COSTS = {.occurrence = 100, .word = 300, .node = 80};
-#define RUN_INVERSE_BYTE_COST 16
+#define RUN_INVERSE_STEP_COST 64
 #define RUN_INVERSE_RUN_COST 200 /* beyond what a run costs by words */
 
 /* Words without a link are walked with single steps, one at a time, which is slow. */
@@ -76,10 +76,10 @@ static void read_sample(const RunMap *map, const Sample *samples, uint32_t slice
     }
 }
 
-static uint64_t cost_by_runs(const Head *head)
+static uint64_t cost_by_runs(const RunMap *map)
 {
-    return (uint64_t)head->text_size * RUN_INVERSE_BYTE_COST +
-           (uint64_t)head->run_count * RUN_INVERSE_RUN_COST;
+    return (uint64_t)map->head->text_size / map->stride * RUN_INVERSE_STEP_COST +
+           (uint64_t)map->head->run_count * RUN_INVERSE_RUN_COST;
 }
 
 static bool sample_pays(const RunMap *map, const Sample *samples, Arena arena,
@@ -95,7 +95,7 @@ static bool sample_pays(const RunMap *map, const Sample *samples, Arena arena,
     WordCounts counts;
     return choose_delimiters(sample, SAMPLE_SLICES * slice, mark_of(head->order), WORD_COSTS, arena,
                              delimiters, &counts) &&
-           cost_of(counts, WORD_COSTS) * head->text_size / counts.symbols < cost_by_runs(head);
+           cost_of(counts, WORD_COSTS) * head->text_size / counts.symbols < cost_by_runs(map);
 }
 
 static void add_group(WordTable *table, uint32_t first_row, uint32_t count)
@@ -161,7 +161,7 @@ bool prepare_words(WordTable *table, const Sample *samples, const char *forced_d
     const Head *head = table->map.head;
     Delimiters delimiters;
     /* A sample can mislead, so the steps alone may cost no more than the runs would. */
-    LinkLimits limits = {cost_by_runs(head) / WORD_COSTS.node,
+    LinkLimits limits = {cost_by_runs(&table->map) / WORD_COSTS.node,
                          head->text_size / BYTES_PER_UNLINKED_BYTE, LONGEST_LINKED_WORD};
     if (forced_delimiters) {
         delimiters = delimiters_of(forced_delimiters, mark_of(head->order));

@@ -19,6 +19,7 @@ typedef struct {
     const SpanStarts *cells; /* tell the span of a row */
     const uint32_t *starts;  /* the first row of each span, and then the end of the last */
     const Step *steps;
+    uint32_t stride; /* the bytes that a step would read if the inverse by runs went on */
 } RunMap;
 
 /* The map in the memory of `inverse_by_runs`, once all runs have been added.
