@@ -27,6 +27,7 @@ bool replace_characters(const CharMap *map, Text text, uint8_t *out)
         if (code) {
             if (old.size != 1 + (code >= 0x80) + (code >= 0x800) + (code >= 0x10000))
                 return false;
+            /* Write it as UTF-8: six bits a byte from the end, and the rest after the size. */
             for (int i = old.size - 1; i > 0; i--, code >>= 6)
                 out[at + i] = (uint8_t)(0x80 | (code & 0x3F));
             out[at] = (uint8_t)(old.size > 1 ? 0xFF00 >> old.size | code : code);

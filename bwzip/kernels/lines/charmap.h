@@ -4,6 +4,7 @@
 
 #include "utf8.h"
 
+/* Characters of one or two bytes are looked up in a table, and the others by bisection. */
 enum { DIRECT_CODES = 0x800 };
 
 /* The value holds from this code up to the next entry's. */

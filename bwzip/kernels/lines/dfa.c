@@ -1,35 +1,56 @@
-/* A state is the instructions that wait for the next character, in order of preference, and the
- * kind of the last one. A test needs the next character too, so a match shows one step late. */
+/* Turns a program into a deterministic automaton, one move at a time, as the text needs them.
+ *
+ * A *thread* is an instruction that waits for the next character. A state is all the threads that
+ * are alive, in order of preference, and the kind of the character before. A test such as \b needs
+ * the character after it too, so a match shows only one character after its end.
+ *
+ * 1. dfa_new() makes a start state for each kind of character before.
+ * 2. select_lines() or find_spans() reads characters, and looks each move up in a table.
+ * 3. work_out_move() fills in a move that is missing, by running the state's threads.
+ * 4. find_state() gives the resulting threads their state, which may be new.
+ */
 #include "dfa.h"
 
 #include <stdlib.h>
 #include <string.h>
 
+/* The search gives up past this many states, or threads in all states together. The hash table of
+ * states has twice as many slots, so it is never more than half full. */
 enum { MAX_STATES = 2048, SLOTS = 2 * MAX_STATES, MAX_THREADS = 1 << 18 };
 
-/* Giving up takes no longer than a slower engine would for the text. */
-enum { WORK_PER_BYTE = 32, FREE_WORK = 1 << 20 };
+/* It also gives up after about as much work as a slower engine would need for the text. The unit
+ * is one move by the table. */
+enum { WORK_PER_BYTE = 32, FREE_WORK = 1 << 20, WORK_PER_INSTRUCTION = 4 };
 
-/* A move is the start of the next state's row, times two, plus one if a match ended before it. */
+/* A move is the start of the next state's row, times two, plus one if a match ended before it.
+ * Row 0 belongs to no state, so DEAD is free to mean that no thread is left. */
 enum { DEAD = 0, UNKNOWN = -1 };
 
 typedef struct {
-    uint32_t first, count, kind;
+    uint32_t first, count; /* its threads, in Dfa.threads */
+    uint32_t kind;         /* of the character that led here */
 } State;
 
 typedef struct {
     const Program *program;
-    bool anchored;
+    bool anchored; /* whether a match must start where the run does */
     int64_t work_left;
-    uint32_t state_count, thread_count, round;
-    int32_t starts[KINDS], *moves;
-    uint32_t *seen, *stack;
-    uint16_t slots[SLOTS];
+    uint32_t state_count, thread_count;
+    int32_t starts[KINDS]; /* the move to the start state, after each kind of character */
+    int32_t *moves;        /* MAX_STATES rows, each with a move for every class */
+    uint32_t round;        /* counts the calls of work_out_move() */
+    uint32_t *seen;        /* for each instruction, the last round that ran it */
+    /* The instructions that a round has yet to run. It starts with up to one more than the program
+     * has, and each instruction adds at most two. */
+    uint32_t *stack;
+    uint16_t slots[SLOTS]; /* the numbers of states, by the hash of their threads; 0 is empty */
     State states[MAX_STATES];
+    /* The threads of all states, and then room for those of the one that is being worked out. */
     uint32_t threads[];
 } Dfa;
 
-/* The state of the `count` threads after the last state's, as a move. */
+/* The move to the state of the `count` threads that stand after all the known ones. They are kept
+ * if the state is new. UNKNOWN if there is no room for it. */
 static int32_t find_state(Dfa *dfa, uint32_t count, uint32_t kind)
 {
     const uint32_t *threads = dfa->threads + dfa->thread_count;
@@ -48,10 +69,12 @@ static int32_t find_state(Dfa *dfa, uint32_t count, uint32_t kind)
     number = dfa->slots[slot] = (uint16_t)dfa->state_count++;
     dfa->states[number] = (State){dfa->thread_count, count, kind};
     dfa->thread_count += count;
+    /* Bytes of 0xFF make every move of the new row UNKNOWN. */
     memset(dfa->moves + number * classes, 0xFF, classes * sizeof *dfa->moves);
     return (int32_t)(2 * number * classes);
 }
 
+/* Runs the threads of a state on one class of characters, and enters the move in the table. */
 static int32_t work_out_move(Dfa *dfa, uint32_t row, uint32_t class_)
 {
     const Program *program = dfa->program;
@@ -60,7 +83,9 @@ static int32_t work_out_move(Dfa *dfa, uint32_t row, uint32_t class_)
     uint32_t count = 0, depth = 0, matched = 0;
     for (uint32_t i = state.count; i-- > 0;)
         dfa->stack[depth++] = dfa->threads[state.first + i];
-    for (dfa->round++; depth && !(matched && !program->longest); dfa->work_left -= 4) {
+    /* Under Perl's rules a match ends the round: the threads that are left are less preferred. */
+    for (dfa->round++; depth && !(matched && !program->longest);
+         dfa->work_left -= WORK_PER_INSTRUCTION) {
         uint32_t at = dfa->stack[--depth];
         if (dfa->seen[at] == dfa->round)
             continue;
@@ -77,7 +102,7 @@ static int32_t work_out_move(Dfa *dfa, uint32_t row, uint32_t class_)
         }
         matched |= now.operation == MATCH;
     }
-    if (!dfa->anchored)
+    if (!dfa->anchored) /* A match may also start at the next character. */
         next[count++] = program->size - 1;
     int32_t move = count ? find_state(dfa, count, kind) : DEAD;
     if (move == UNKNOWN || dfa->work_left < 0)
@@ -133,7 +158,8 @@ ALWAYS_INLINE uint32_t take_class(const Program *program, Text text, int64_t *at
     return charmap_value(&program->classes, found.code);
 }
 
-/* `from` is a move that ended no match. */
+/* `from` is a move that ended no match, so it is twice the start of a row. Doubling it again gives
+ * the row's offset in bytes, which saves the innermost loop a shift. */
 ALWAYS_INLINE int32_t next_move(Dfa *dfa, const int32_t *moves, int32_t from, uint32_t class_)
 {
     int32_t move = *(const int32_t *)((const char *)(moves + class_) + 2 * (size_t)(uint32_t)from);
@@ -146,6 +172,7 @@ static bool select_lines(Dfa *dfa, Text text, Offsets *out)
     const int32_t *moves = dfa->moves;
     for (int64_t at = 0, floor = 0; at < text.size; floor = at) {
         int32_t move = dfa->starts[LINE_EDGE];
+        /* UNKNOWN is odd too, so one test ends the loop for a match and for giving up. */
         while (at < text.size && !(move & 1))
             move = next_move(dfa, moves, move, take_class(program, text, &at));
         if (move == UNKNOWN)
@@ -158,7 +185,7 @@ static bool select_lines(Dfa *dfa, Text text, Offsets *out)
     return true;
 }
 
-/* Tries each start in turn. That can take quadratic time, which the budget of work prevents. */
+/* Tries each start in turn. That can take quadratic time, which `work_left` prevents. */
 static bool find_spans(Dfa *dfa, Text text, Batch batch, Offsets *out)
 {
     const Program *program = dfa->program;
@@ -168,27 +195,32 @@ static bool find_spans(Dfa *dfa, Text text, Batch batch, Offsets *out)
         int64_t last = batch.start - (program->utf8 ? character_before(text, batch.start).size : 1);
         kind = program->kinds[take_class(program, text, &last)];
     }
-    for (int64_t start = batch.start, second = start; start < text.size && batch.most > 0;
-         start = second) {
-        uint32_t class_ = take_class(program, text, &second);
+    for (int64_t start = batch.start; start < text.size && batch.most > 0;) {
+        int64_t at = start;
+        uint32_t class_ = take_class(program, text, &at);
         int32_t move = next_move(dfa, moves, dfa->starts[kind], class_);
+        /* The next try starts after this one's match, or else after its first character. `kind`
+         * is that of the character before it. */
+        int64_t next_start = at;
+        bool has_matched = false;
         kind = program->kinds[class_];
-        int64_t at = second;
-        while (move > 1 && at < text.size) {
+        while (move > 1 && at < text.size) { /* A move of 0 or 1 leads to no state. */
             int64_t stop = at;
             uint32_t last = class_;
             move = next_move(dfa, moves, move & ~1, class_ = take_class(program, text, &at));
             if (move & 1) {
-                second = -stop; /* Marked as the end of a match. */
+                has_matched = true;
+                next_start = stop;
                 kind = program->kinds[last];
             }
         }
         if (move == UNKNOWN || (dfa->work_left -= at - start) < 0)
             return false;
-        if (second < 0) {
-            offsets_add_span(out, start, second = -second);
+        if (has_matched) {
+            offsets_add_span(out, start, next_start);
             batch.most--;
         }
+        start = next_start;
     }
     return true;
 }

@@ -7,6 +7,8 @@
 
 #include "charmap.h"
 
+/* TAKE reads a character of the set `argument`. FORK goes on at `argument` and, less gladly, at
+ * `next`. TEST passes if `argument` has the bit for the kinds of character on both sides. */
 enum { TAKE, FORK, TEST, MATCH, OPERATIONS };
 enum { LINE_EDGE, WORD_CHARACTER, OTHER_CHARACTER, KINDS };
 
@@ -19,9 +21,11 @@ typedef struct {
     const Instruction *instructions;
     const uint8_t *members; /* for each set, whether each class is in it */
     const uint8_t *kinds;   /* of each class */
-    uint32_t size, class_count;
-    bool utf8, longest;
-    CharMap classes;
+    uint32_t size;          /* the number of instructions */
+    uint32_t class_count;
+    bool utf8;       /* if not, each byte is a character */
+    bool longest;    /* POSIX takes the longest match, and Perl the first that is preferred */
+    CharMap classes; /* from a character to its class: those that no set tells apart */
 } Program;
 
 /* The text is whole lines. Both return false if they give up. */

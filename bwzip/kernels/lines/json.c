@@ -32,7 +32,9 @@ ALWAYS_INLINE int plain_bytes(const uint8_t *bytes)
     uint64_t word = 0;
     for (int i = 0; i < 8; i++)
         word |= (uint64_t)bytes[i] << 8 * i;
-    /* Without their high bits no byte carries into the next, so each sum tests one byte. */
+    /* Without their high bits no byte carries into the next, so each sum tests one byte. The five
+     * terms have a byte's high bit set if it is ASCII, not below the space, not DEL, not a quote
+     * and not a backslash. */
     uint64_t low = word & ~highs;
     uint64_t plain = ~word & (low + (0x80 - ' ') * ones) & ~(low + ones) &
                      ((low ^ '"' * ones) + ~highs) & ((low ^ '\\' * ones) + ~highs);

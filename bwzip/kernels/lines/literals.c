@@ -15,7 +15,12 @@
 #include "cpu.h"
 #include "lanes.h"
 
-enum { ROOT = 0, FILTER_WIDTH = 8, MAX_ROWS = 8192, PROBES = 3 };
+enum {
+    ROOT = 0,         /* The state of the empty string. No state has it as a child. */
+    FILTER_WIDTH = 8, /* The filter sees this many first bytes: one for each bit of a byte. */
+    MAX_ROWS = 8192,  /* The shallowest states get full rows, of 1 KiB each. */
+    PROBES = 3,       /* The first, middle and last of the filter's positions are probed. */
+};
 
 /* Every string has at `position` a byte whose bits under `mask` are `value`. */
 typedef struct {
@@ -23,27 +28,29 @@ typedef struct {
     uint8_t mask, value;
 } Probe;
 
+/* A node of the trie of the strings. It stands for the bytes on the way to it from the root. */
 typedef struct {
-    uint32_t child, sibling; /* ROOT stands for none */
+    uint32_t child, sibling; /* the first child, and the parent's next; ROOT stands for none */
     uint32_t fallback;       /* the longest proper suffix that is a state */
     uint32_t output;         /* the longest suffix that is a whole string, or ROOT */
-    uint32_t depth;
-    int32_t row; /* or -1 */
-    uint8_t byte;
+    uint32_t depth;          /* how many bytes it stands for */
+    int32_t row;             /* its place in `rows`, or -1 if only its children are kept */
+    uint8_t byte;            /* the last of its bytes, folded */
 } State;
 
 struct Literals {
-    State *states;
+    State *states; /* `count` in use, of `capacity` */
     uint32_t count, capacity;
-    uint32_t (*rows)[256];
-    uint8_t folded[256];
+    uint32_t (*rows)[256];  /* the next state for each byte, for up to MAX_ROWS states */
+    uint8_t folded[256];    /* each byte in lower case if case is ignored, and else itself */
     uint8_t forbidden[256]; /* bit i: no string has this byte at position i */
     uint32_t width;         /* the positions that the filter compares */
     Probe probes[PROBES];
-    bool probes_suffice;
+    bool probes_suffice; /* whether each probe is narrow enough to replace the filter */
     Bounds bounds;
 };
 
+/* Returns its number, or ROOT if memory has run out. */
 static uint32_t add_state(Literals *set, State state)
 {
     if (set->count == set->capacity) {
@@ -116,6 +123,7 @@ bool literals_add(Literals *set, const uint8_t *string, size_t size)
     return true;
 }
 
+/* The state after one more byte. Fallbacks lead towards the root, which always has a row. */
 ALWAYS_INLINE uint32_t step(const Literals *set, uint32_t state, uint8_t byte)
 {
     while (UNLIKELY(set->states[state].row < 0)) {
@@ -178,6 +186,7 @@ bool literals_seal(Literals *set)
         }
     }
     free(queue);
+    /* Only folded bytes were entered, and positions past the shortest string forbid nothing. */
     for (int byte = 0; byte < 256; byte++)
         set->forbidden[byte] = set->forbidden[set->folded[byte]] & ((1u << set->width) - 1);
     set->probes_suffice = true;
@@ -218,7 +227,7 @@ ALWAYS_INLINE int64_t next_candidate(const Literals *set, Text text, int64_t at,
             stride |= (uint32_t)set->forbidden[text.bytes[at + i]] << (STRIDE - 1 - i);
         state = state << STRIDE | stride;
         at += STRIDE;
-        if (~state & passed)
+        if (~state & passed) /* The highest such bit is the earliest place. */
             return at - 1 - (31 - __builtin_clz(~state & passed));
     }
     while (at < stop) {
@@ -241,6 +250,7 @@ ALWAYS_INLINE int64_t next_end(const Literals *set, Text text, int64_t at, int64
     return -1;
 }
 
+/* Whether a match has on both sides what -w or -x asks for. */
 static bool is_bounded(Bounds bounds, Text text, int64_t start, int64_t stop)
 {
     if (bounds == ASCII_WORD || bounds == UTF8_WORD)

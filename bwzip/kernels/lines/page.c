@@ -1,3 +1,4 @@
+/* Walks over the lines of a page, and collects their output in a buffer. page.h has the terms. */
 #include "page.h"
 
 void flush_pen(Pen *pen)
@@ -22,6 +23,8 @@ void put_in_parts(Pen *pen, const char *bytes, size_t size)
 void put_number(Pen *pen, int64_t value)
 {
     enum { MOST_DIGITS = 20 };
+    /* The digits are written backwards from the middle. The second half is there so that a copy of
+     * MOST_DIGITS bytes from the first digit stays within the array. */
     char digits[2 * MOST_DIGITS] = {0}, *end = digits + MOST_DIGITS, *first = end;
     uint64_t rest = (uint64_t)value;
     do
@@ -29,7 +32,7 @@ void put_number(Pen *pen, int64_t value)
     while (rest /= 10);
     if (PAGE_BUFFER_SIZE - pen->used < MOST_DIGITS)
         flush_pen(pen);
-    memcpy(pen->buffer + pen->used, first, MOST_DIGITS); /* A fixed size needs no call. */
+    memcpy(pen->buffer + pen->used, first, MOST_DIGITS); /* A fixed size compiles to two moves. */
     pen->used += (size_t)(end - first);
 }
 
@@ -65,9 +68,12 @@ void put_page(Pen *pen, PutLines *put_lines, const void *format, String separato
         Span shown = page->shown.at[i];
         for (int64_t at = shown.start; at < shown.stop && !pen->stopped; at = printed) {
             int64_t expected = pen->number, stop = move_pen(pen, &next_place, printed, at);
+            /* Lines were left out, or a new span touches the last, as records do. */
             if (printed && (pen->number != expected || at == shown.start))
                 put_string(pen, separator);
 
+            /* Print up to the nearest of three ends: that of the stretch, that of the shown span,
+             * and the place where selected lines turn to context or back. */
             while (next_run < page->selected.count && page->selected.at[next_run].stop <= at)
                 next_run++;
             Span run = {shown.stop, shown.stop};

@@ -15,9 +15,10 @@ typedef struct {
 
 #define STRING(literal) ((String){literal, sizeof literal - 1})
 
+/* The lines of one chunk that are to be printed. */
 typedef struct {
     Text text;
-    Spans shown, selected;
+    Spans shown, selected; /* What is shown and not selected is context. */
     Places places;
 
     /* Each returns false to stop the printing. After the last batch comes an empty one. */
@@ -29,15 +30,16 @@ typedef struct {
 /* As much as a pipe holds. */
 enum { PAGE_BUFFER_SIZE = 1 << 16 };
 
-/* Start with `page` set, and everything else but the buffer zero. */
+/* The state of printing a page. Start with `page` and `buffer` set, and everything else zero. */
 typedef struct {
     const Page *page;
     int64_t number; /* of the line in hand, from 1 */
     int64_t shift;  /* from a place in the text to its offset in the file */
     Spans matches;  /* what is left of the batch */
-    bool matches_ended, stopped;
+    bool matches_ended;
+    bool stopped; /* A callback has failed, so nothing more is written. */
     size_t used;
-    char *buffer;
+    char *buffer; /* PAGE_BUFFER_SIZE bytes, of which `used` wait to be written */
 } Pen;
 
 /* Prints lines that follow each other in the file, and adds them to the pen's `number`. */
@@ -51,7 +53,7 @@ void put_in_parts(Pen *pen, const char *bytes, size_t size);
 
 void put_number(Pen *pen, int64_t value);
 
-/* False if there are no more. */
+/* Fetches the next batch if the last is used up. False if there are no more matches. */
 bool has_matches(Pen *pen);
 
 ALWAYS_INLINE void put(Pen *pen, const char *bytes, size_t size)

@@ -1,3 +1,4 @@
+/* Prints lines as GNU grep does, down to where it puts the codes for colours. */
 #include "render.h"
 
 /* What goes before a line, or before a match that is printed alone. */
@@ -41,7 +42,7 @@ static void put_line(Pen *pen, const GrepFormat *format, const Affixes *affixes,
         put_text(pen, rest.start, match.start);
         put_coloured(pen, affixes->match_on, match, affixes->off);
     }
-    if (affixes->plain_on.size) {
+    if (affixes->plain_on.size) { /* The colour of the line ends before its CR and LF. */
         int64_t end = rest.stop - 1;
         if (end > rest.start && pen->page->text.bytes[end - 1] == '\r')
             end--;
@@ -58,6 +59,7 @@ static void put_lines(Pen *pen, const void *grep_format, Span lines, bool select
     const GrepFormat *format = grep_format;
     const Affixes *affixes = selected ? &format->selected : &format->context;
     Text text = pen->page->text;
+    /* Lines that need no decoration are copied all at once. */
     if (!affixes->head.size && !affixes->plain_on.size && !format->numbers && !format->offsets &&
         !format->only_matches && !format->on_nul && !has_matches(pen)) {
         put_text(pen, lines.start, lines.stop);

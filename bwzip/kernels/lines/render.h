@@ -4,6 +4,8 @@
 
 #include "page.h"
 
+/* What is printed round the parts of a line. `head` is the file's name with its separator. Each
+ * `_on` starts a colour, `number_off` and `offset_off` include a separator, and `off` ends one. */
 typedef struct {
     String head, number_on, number_off, offset_on, offset_off, plain_on, match_on, off;
 } Affixes;
@@ -15,6 +17,7 @@ typedef struct {
     bool (*on_nul)(void *owner); /* may be NULL; returns false to stop the printing */
 } GrepFormat;
 
+/* Each is the start of an object, up to the fields of its line. */
 typedef struct {
     String context_head, selected_head;
 } JsonFormat;

@@ -57,7 +57,7 @@ int64_t line_stop(Text text, int64_t at)
 int64_t count_line_ends(Text text, int64_t start, int64_t stop)
 {
     /* A count that fits a byte lets the compiler use a vector lane for each byte of text. */
-    enum { STRIDE = 224 };
+    enum { STRIDE = 7 * 32 }; /* The most whole vectors of 32 bytes whose count fits. */
     int64_t total = 0;
     for (; stop - start >= STRIDE; start += STRIDE) {
         uint8_t count = 0;
@@ -95,7 +95,7 @@ static int64_t max64(int64_t a, int64_t b)
     return a > b ? a : b;
 }
 
-/* The stretch that holds `at`. `*place` only moves forwards. */
+/* The stretch that holds `at`. `*place` becomes its number, and only moves forwards. */
 static Span stretch_round(Text text, Places places, size_t *place, int64_t at)
 {
     while (*place + 1 < places.count && places.at[*place + 1].at <= at)
@@ -106,7 +106,8 @@ static Span stretch_round(Text text, Places places, size_t *place, int64_t at)
 
 void widen_runs(Text text, Spans runs, Reach reach, Places places, Offsets *out)
 {
-    /* Each reach stops at the neighbouring run, so a huge context still reads the text once. */
+    /* Context stops at the end of its stretch. It also stops at the neighbouring run, so that a
+     * huge context still reads the text only once. */
     size_t place = 0;
     int64_t ceiling = runs.count ? runs.at[0].start : text.size;
     ceiling = min64(ceiling, stretch_round(text, places, &place, 0).stop);

@@ -1,4 +1,5 @@
-/* Lists of offsets, and the line arithmetic on them. ../_lines.pyi says what spans and runs are.
+/* Lists of offsets, and the line arithmetic on them. ../_lines.pyi says what spans are.
+ * A *run* is a span of whole lines that touches no other.
  *
  * Callers have checked that spans ascend and lie within their text. A text need not end in `eol`.
  */
@@ -16,7 +17,8 @@ typedef struct {
     uint8_t eol;
 } Text;
 
-/* From `at` on, the text's lines follow each other in the file, after so many lines and bytes. */
+/* The start of a *stretch*. From `at` on, the text's lines follow each other in the file, after so
+ * many lines and bytes. */
 typedef struct {
     int64_t at, line, offset;
 } Place;
@@ -47,6 +49,8 @@ int64_t line_start(Text text, int64_t floor, int64_t at);
 int64_t line_stop(Text text, int64_t at);
 
 int64_t count_line_ends(Text text, int64_t start, int64_t stop);
+
+/* The offset that many lines after or before `at`, which starts a line, but not past the limit. */
 int64_t lines_forward(Text text, int64_t at, int64_t lines, int64_t ceiling);
 int64_t lines_back(Text text, int64_t at, int64_t lines, int64_t floor);
 
@@ -55,10 +59,12 @@ typedef struct {
     long long start, most;
 } Batch;
 
+/* Lines of context. The first `owed` lines of the text follow a selected line of an earlier one. */
 typedef struct {
     int64_t before, after, owed;
 } Reach;
 
+/* In ../_lines.pyi these are widen, place_lines, scatter, intersect, lines_of and content. */
 void widen_runs(Text text, Spans runs, Reach reach, Places places, Offsets *out);
 void place_each_line(Text text, Spans runs, Places places, Offsets *out);
 void scatter_spans(Spans inner, Spans runs, Offsets *out);
