@@ -91,7 +91,7 @@ def test_no_untyped_value_can_hide_a_call_upwards():
     """With `Any`, a low layer could call a high one that it never imports."""
     folders = ("bwzip.search", "bwzip.inputs", "bwzip.text")
     # RE2 has no type stubs.
-    wrap_re2 = {f"bwzip.search.pattern.regex.{name}" for name in ("automaton", "matcher")}
+    wrap_re2 = {f"bwzip.search.pattern.regex.{name}" for name in ("linear", "matcher")}
     untyped = [
         name
         for name, path in MODULES.items()

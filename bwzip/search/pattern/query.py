@@ -159,7 +159,7 @@ def _unpickle(
 
 
 class _EveryLine:
-    """An empty pattern is among the literals."""
+    """Selects every line, since an empty pattern is among the literals. The others still show."""
 
     def __init__(self, others: Matcher) -> None:
         self.spans = others.spans
@@ -187,8 +187,9 @@ def _compile(patterns: list[str], rules: Rules) -> tuple[Matcher, list[Clause]]:
         return compiled
     clauses = analysis.clauses(tree)
     sieve = _make_sieve(clauses[0], rules.eol) if clauses else None
+    # A line is matched without its CR, unless the pattern names one.
     is_raw = analysis.mentions_cr(tree)
-    # Only there may a line end on either side of its CR, so that trailing space is found as ever.
+    # `\s+$` is the usual way to find CRs, so there `$` fits both before and after the CR.
     is_either = rules.crlf and not is_raw and analysis.ends_with_space(tree)
     matcher = RegexMatcher(tree, rules.changed(crlf=is_either), sieve)
     return _cleaned(matcher, patterns, rules, drops_cr=not (is_raw or is_either)), clauses

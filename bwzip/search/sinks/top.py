@@ -10,7 +10,7 @@ from bwzip.errors import MemoryLimitError
 from bwzip.search.blocks.visit import Visit, visit_all
 from bwzip.search.blocks.window import stretches_of
 from bwzip.search.needs import Needs
-from bwzip.search.pattern.regex.fields import Field, field_of
+from bwzip.search.pattern.regex.prefixed import PrefixedRun, prefixed_run_of
 from bwzip.search.request import AS_TEXT
 from bwzip.search.sinks.base import BinaryIntake, Intake
 from bwzip.search.sinks.tally import TallyingSink
@@ -43,7 +43,7 @@ class Top(TallyingSink):
         self._limit = limit
         self._json = json
         # Times and filters judge whole lines, which a count from the index never sees.
-        self.field = None if request.times or request.filters else field_of(request.query)
+        self.run = None if request.times or request.filters else prefixed_run_of(request.query)
 
     def open(self, haystack: Haystack) -> Intake:
         return BinaryIntake(self, haystack) if self.hides_text_of(haystack) else _TopIntake(self)
@@ -74,11 +74,11 @@ class _TopIntake(Intake):
     def take_blocks(self, window: Window) -> list[range]:
         """A block that shares a line with another, or is damaged, is left to the search."""
         sink, text = self._sink, window.text
-        if not (field := sink.field):
+        if not (run := sink.run):
             return [window.blocks]
         with_nuls = sink.request.binary == AS_TEXT
         plain = {n: block for n, block in enumerate(text.blocks()) if _is_plain(block, with_nuls)}
-        visits = (_ValueVisit(block, sink.request.query, field) for block in plain.values())
+        visits = (_ValueVisit(block, sink.request.query, run) for block in plain.values())
         left = set(window.blocks)
         try:
             for number, visit in zip(plain, visit_all(visits, text.threads), strict=True):
@@ -94,28 +94,26 @@ class _TopIntake(Intake):
 class _ValueVisit(Visit):
     """Counts the matches of a literal and the run after it, without visiting their lines."""
 
-    def __init__(self, block: TextBlock, query: Query, field: Field) -> None:
+    def __init__(self, block: TextBlock, query: Query, run: PrefixedRun) -> None:
         super().__init__(block)
         self._query = query
-        self._field = field
+        self._run = run
         self.counts: Counter[bytes] = Counter()
 
     def ask(self) -> Rows | None:
-        return self.block.index.find(self._field.literal) if self.block.steps_left() else None
+        return self.block.index.find(self._run.literal) if self.block.steps_left() else None
 
     def walk(self, rows: Rows) -> bool:
         """The real matcher judges each distinct stretch that starts with the literal."""
-        block, field, query = self.block, self._field, self._query
+        block, run, query = self.block, self._run, self._query
         steps = count_rows(rows) * _STEPS_PER_VALUE
-        values = block.walk(
-            steps, block.index.continuations, rows, len(field.literal), field.allowed
-        )
+        values = block.walk(steps, block.index.continuations, rows, len(run.literal), run.allowed)
         if values is None:
             return False
         stretches = {
-            field.literal + value: count for value, count in kernel.tally_lines(values).items()
+            run.literal + value: count for value, count in kernel.tally_lines(values).items()
         }
-        if any(map(field.may_overlap, stretches)):
+        if any(map(run.may_overlap, stretches)):
             return False  # One match would swallow the start of another, and be counted twice.
         text = b"\n".join(stretches) + b"\n"
         for batch in query.matcher.spans(text, query.select(text)):

@@ -6,7 +6,7 @@ import pytest
 
 from bwzip.search.pattern import needles
 from bwzip.search.pattern.query import Query
-from bwzip.search.pattern.regex.automaton import spell_out
+from bwzip.search.pattern.regex.linear import spell_out
 from bwzip.search.pattern.rules import BASIC, EXTENDED, FIXED, PERL, PatternError, Rules
 from bwzip.text import spans
 from tests.search.helpers import save

@@ -18,8 +18,11 @@ if TYPE_CHECKING:
 # Each alternative is a branch of the backward search. This many admit every case of a letter.
 _MAX_ALTERNATIVES = 4
 
+# Joining `(a|b)` and `(c|d)` multiplies their needles. Past this many, they stay two clauses.
 _MAX_PRODUCT = 16
+# Of `x{1000}`, a needle holds this many copies.
 _MAX_COPIES = 8
+# Each further clause costs a question of every block's index.
 _MAX_CLAUSES = 4
 
 
@@ -62,6 +65,7 @@ _UNKNOWN = _Facts(None, [])
 
 def _best(facts: _Facts) -> list[Clause]:
     found = facts.required if facts.exact is None else [facts.exact, *facts.required]
+    # A clause with an empty needle holds on every line.
     useful = {tuple(clause): clause for clause in found if all(clause)}
     return sorted(useful.values(), key=lambda clause: -min(map(len, clause), default=0))
 
@@ -70,7 +74,7 @@ def _study(node: Node) -> _Facts:
     """Go along the parts of a match, joining neighbours for as long as each is known exactly."""
     required: list[Clause] = []
     joined: list[list[tuple[bytes, ...]]] = [[]]
-    whole = True
+    whole = True  # Whether `joined` reaches back to the start of the match.
     for part in _parts(node):
         required += part.required
         exact = part.exact

@@ -10,7 +10,7 @@ from __future__ import annotations
 from bisect import bisect_right
 
 from bwzip.search.pattern.needles import encode
-from bwzip.search.pattern.regex import automaton, charsets, tree
+from bwzip.search.pattern.regex import charsets, linear, tree
 from bwzip.search.pattern.rules import PERL
 
 TYPE_CHECKING = False
@@ -36,9 +36,9 @@ _ANCHORS: dict[Node, str] = {
 _ANY_CHARACTER = r"[w\n]\xf8[\x00-\xff][\x80-\xbf]*[w\n]"
 
 
-class _Translator(automaton.Translator):
+class _Translator(linear.Translator):
     def chars(self, ranges: Ranges) -> str:
-        return rf"[w\n]\xf8{automaton.spell_out(ranges)}[w\n]"
+        return rf"[w\n]\xf8{linear.spell_out(ranges)}[w\n]"
 
     def anchor(self, anchor: Node) -> str:
         return _ANCHORS.get(anchor, "")
@@ -67,8 +67,8 @@ class MarkedEngine:
         self._crlf = rules.crlf and tree.LINE_END in root.walk()
         self._encoding = "utf-8" if universe is charsets.UNICODE else "ascii"
         self._marks = _Marks(universe is charsets.UNICODE and rules.wide_words)
-        self._anywhere = automaton.compile_bytes(rf"(?:{_ANY_CHARACTER})*?{source}", longest=False)
-        self._matches = automaton.compile_bytes(source, longest=rules.syntax != PERL)
+        self._anywhere = linear.compile_bytes(rf"(?:{_ANY_CHARACTER})*?{source}", longest=False)
+        self._matches = linear.compile_bytes(source, longest=rules.syntax != PERL)
 
     def matches(self, line: bytes) -> bool:
         if self._crlf and line.endswith(b"\r") and self._anywhere.match(self._mark(line[:-1])):
@@ -82,6 +82,8 @@ class MarkedEngine:
         for match in self._matches.finditer(marked):
             for edge in match.span() if match.start() < match.end() else ():
                 part = marked[seen:edge]
+                # Each character gained three bytes, one of them a step. A stray byte of the line
+                # that equals the step stands next to its own step, and must not count twice.
                 characters = part.count(_STEP) - part.count(_STEP * 2)
                 seen, place = edge, place + len(part) - 3 * characters
                 edges.append(place)

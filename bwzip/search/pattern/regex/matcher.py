@@ -1,10 +1,15 @@
 """Runs a tree over text with the cheapest engine that gives the exact answer.
 
-Lines pass through a sieve of literals, then the kernel's automaton. Where that gives up they go to
-RE2, and only if that had to leave something out, to a slower engine.
+Each of these steps is taken only if the one before could not decide:
 
-Each engine is built on first use, and for ASCII text apart from other
-text: there its classes are small, and RE2's own test for words is right.
+1. A sieve of literals drops the lines that lack the pattern's needles.
+2. The kernel's DFA (`program.py`) matches the rest. It gives up if its table grows too large.
+3. RE2 (`linear.py`) matches them. For what it cannot express, it accepts too many lines.
+4. Each of those is judged alone: by `marked.py` for the edges of words beyond ASCII, and by
+   `backtracking.py` for back-references and look-around.
+
+An engine is built on first use, for one *universe*: the characters that the text may hold. ASCII
+text gets engines of its own, since there classes are small and RE2's test for words is right.
 """
 
 from __future__ import annotations
@@ -23,8 +28,8 @@ if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
     from typing import Any
 
-    from bwzip.search.pattern.regex.automaton import Finder, Selector
     from bwzip.search.pattern.regex.backtracking import BacktrackingEngine
+    from bwzip.search.pattern.regex.linear import Finder, Selector
     from bwzip.search.pattern.regex.marked import MarkedEngine
     from bwzip.search.pattern.regex.tree import Node, Ranges
     from bwzip.search.pattern.rules import Rules
@@ -164,7 +169,7 @@ class RegexMatcher:
         return charsets.ASCII if text.isascii() else self._wide
 
     def _selector(self, universe: Ranges) -> Selector | None:
-        from bwzip.search.pattern.regex.automaton import Selector
+        from bwzip.search.pattern.regex.linear import Selector
 
         selector: Selector | None = self._engine(Selector, universe)
         return selector
@@ -172,7 +177,7 @@ class RegexMatcher:
     def _finder(self, universe: Ranges) -> Finder | None:
         if self._backtracks:
             return None
-        from bwzip.search.pattern.regex.automaton import Finder
+        from bwzip.search.pattern.regex.linear import Finder
 
         finder: Finder | None = self._engine(Finder, universe)
         return finder if finder and finder.exact else None
@@ -193,7 +198,7 @@ class RegexMatcher:
     def _engine(self, kind: Callable[[Node, Rules, Ranges], object], universe: Ranges) -> Any:
         """An engine that rests on RE2, or None if the pattern is too big for that."""
         if (kind, universe) not in self._engines:
-            from bwzip.search.pattern.regex.automaton import TooBigError
+            from bwzip.search.pattern.regex.linear import TooBigError
 
             try:
                 self._engines[kind, universe] = kind(self._root, self._rules, universe)

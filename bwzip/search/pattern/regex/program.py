@@ -1,4 +1,4 @@
-"""Compiles a tree for the kernel's own automaton, which finds all of a text's matches in one call.
+"""Compiles a tree for the kernel's DFA, which finds all of a text's matches in one call.
 
 Characters that the pattern does not tell apart form a class, so any script costs the same.
 """
@@ -48,7 +48,7 @@ def compile_program(root: Node, rules: Rules, universe: Ranges) -> _Program | No
         return None
     compiler = _Compiler(rules, universe)
     start = compiler.emit(root, compiler.add(_MATCH, 0, 0))
-    compiler.add(_FORK, start, start)
+    compiler.add(_FORK, start, start)  # The last instruction is the entry, so this one jumps.
     sets, is_utf8 = list(compiler.sets), universe is charsets.UNICODE
     if is_utf8 and any(charsets.subtract(ranges, universe) for ranges in sets):
         return None
@@ -71,6 +71,7 @@ def _classify(sets: list[Ranges]) -> tuple[list[int], list[int]]:
         for pair in ranges:
             for code in pair:
                 changes[code] = changes.get(code, 0) ^ 1 << number
+    # `changes` has, for each code, the bits of the sets that start or stop there.
     classes, edges, within = {1 << len(sets) - 1: 0}, [], 0
     for code in sorted(changes):
         within ^= changes[code]
@@ -134,9 +135,10 @@ class _Compiler:
 
     def _repeat(self, node: tree.Repeat, following: int) -> int:
         body, copies, start = node.children[0], node.least, following
+        # A fork prefers its first branch: another copy of the body, unless the repeat is lazy.
         order = -1 if node.lazy else 1
         if node.most is None:
-            loop = self.add(_FORK, 0, 0)
+            loop = self.add(_FORK, 0, 0)  # It is filled in once the body's start is known.
             start = self.emit(body, loop)
             self.code[3 * loop + 1 : 3 * loop + 3] = (start, following)[::order]
             start = start if copies else self.add(_FORK, *(start, following)[::order])

@@ -14,8 +14,12 @@ if TYPE_CHECKING:
     from bwzip.search.pattern.query import Query
 
 
-class Field(NamedTuple):
-    """`allowed` has a 1 for each byte that the run may hold."""
+class PrefixedRun(NamedTuple):
+    """`allowed` has a 1 for each byte that the run may hold.
+
+    `beginnings` are the starts of the literal with which a stretch must not end, since the rest
+    of another literal might follow unseen.
+    """
 
     literal: bytes
     allowed: bytes
@@ -28,7 +32,7 @@ class Field(NamedTuple):
         )
 
 
-def field_of(query: Query) -> Field | None:
+def prefixed_run_of(query: Query) -> PrefixedRun | None:
     rules = query.rules
     if query.conditions or rules.ignore_case or rules.word or rules.whole_line or rules.eol != LF:
         return None
@@ -49,7 +53,7 @@ def field_of(query: Query) -> Field | None:
         return None
     start = encode(literal)
     beginnings = tuple(start[:size] for size in range(3 - len(closer), len(start)))
-    return Field(start, bytes(allowed + [is_wide] * 128), beginnings)
+    return PrefixedRun(start, bytes(allowed + [is_wide] * 128), beginnings)
 
 
 def _character_of(node: tree.Node) -> str:
