@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bwzip.text import encodings
+from bwzip.text.few_lines import few_lines
 from bwzip.text.spans import LF, kernel
 from bwzip.text.start import drop, first_blocks, judge_start, peek
 
@@ -37,6 +38,8 @@ def lines_of(file: Input, first: int, stop: int | None, decoding: Decoding) -> I
     if text := file.stored:
         encoding, skip, _ = judge_start(first_blocks(text.blocks())[0], decoding)
         if not encoding:
+            if walked := few_lines(text, first, stop):
+                return iter([walked])
             return bytes_of(file, *offsets_of_lines(text, first, stop, skip))
     return count_off(decoded(file.portions(), decoding), first, stop)
 
