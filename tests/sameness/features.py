@@ -7,10 +7,10 @@ To join the test of sameness, a flag adds a `Feature` to `FEATURES`, here or fro
 import operator
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import timedelta
 
-from tests.sameness.logs import HOSTS, MINUTES, START, WORDS
+from tests.sameness.logs import FORMS, HOSTS, MINUTES, START, WORDS
 
 
 @dataclass
@@ -19,6 +19,7 @@ class Feature:
 
     `keywords` is None if Python lacks the flag. `holds(value, question, unit)` is a condition that
     -v inverts, and `admits` one that it does not; a unit is a record, or a list of one line.
+    `shift(value, log)` is how far the flag moves that log's times. It suits only some `logs`.
     """
 
     draw: Callable
@@ -26,6 +27,8 @@ class Feature:
     keywords: Callable | None = None
     holds: Callable | None = None
     admits: Callable | None = None
+    shift: Callable | None = None
+    logs: tuple = tuple(FORMS)
     needs_times: bool = False
     in_cat: bool = False
 
@@ -66,6 +69,38 @@ def condition(flag, keyword, is_wanted):
     )
 
 
+def reading_of_times(keyword, values, shift, logs=tuple(FORMS)):
+    return Feature(
+        lambda rng: rng.choice(values),
+        lambda value: [f"--{keyword.replace('_', '-')}={value}"],
+        lambda value: {keyword: value},
+        shift=shift,
+        logs=logs,
+        in_cat=True,
+    )
+
+
+def shift_by_zone(zone, log):
+    return timedelta(minutes=-ZONES[zone] if log.form in ("local", "syslog") else 0)
+
+
+def shift_by_year(year, log):
+    """The logs cross no leap day, so a year has 365."""
+    last = [line.stamp for line in log.lines if line.stamp][-1]
+    return timedelta(days=365 * (year - last.year) if log.form == "syslog" else 0)
+
+
+ZONES = {"+02:00": 120, "-00:30": -30, "Europe/Paris": 60}
+
+TESTS = {
+    "status>=500": lambda fields: fields.get("status", 0) >= 500,
+    "status!=200": lambda fields: fields.get("status", 200) != 200,
+    "status=404": lambda fields: fields.get("status") == 404,
+    "host=web": lambda fields: fields.get("host") == "web",
+    "host~^web": lambda fields: fields.get("host", "").startswith("web"),
+    "host": lambda fields: "host" in fields,
+}
+
 FEATURES = {
     "-i": switch("-i", "ignore_case"),
     "-v": switch("-v", "invert"),
@@ -82,6 +117,16 @@ FEATURES = {
         lambda start: {"start": start},
         needs_times=True,
     ),
+    "--time-zone": reading_of_times("time_zone", list(ZONES), shift_by_zone),
+    "--time-year": reading_of_times("time_year", [2021, 2022], shift_by_year),
+    "--time-field": reading_of_times("time_field", ["time"], lambda *_: timedelta(), ("json",)),
+    "--where": Feature(
+        lambda rng: rng.choice(list(TESTS)),
+        lambda test: ["--where", test],
+        lambda test: {"where": [test]},
+        holds=lambda test, _, unit: any(TESTS[test](line.fields) for line in unit),
+        in_cat=True,
+    ),
     "-m": Feature(lambda rng: rng.choice([1, 2, 5]), lambda count: [f"-m{count}"]),
     "--last": Feature(
         lambda rng: rng.choice([0, 1, 2, 4]),
@@ -97,12 +142,13 @@ PATTERNS = ["ERROR", "ERROR", "db-2", "café", "absent", "", "", "r.t", "n[0-9]+
 
 def select(log, question):
     """The model: the selected units of a log, by brute force."""
+    given = [(FEATURES[flag], value) for flag, value in question.items() if flag in FEATURES]
+    shift = sum((each.shift(value, log) for each, value in given if each.shift), timedelta())
     units = []
     for line in log.lines:
         if not units or "--records" not in question or line.stamp:
             units.append([])
-        units[-1].append(line)
-    given = [(FEATURES[flag], value) for flag, value in question.items() if flag in FEATURES]
+        units[-1].append(replace(line, time=line.time and line.time + shift))
 
     def is_selected(unit):
         holds = has(question["pattern"], question, unit) and all(

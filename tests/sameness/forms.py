@@ -85,6 +85,18 @@ def _top(question, found):
     return commonest(each.encode() for _, _, units in found for each in matches_in(question, units))
 
 
+def _values(line):
+    return tuple(str(line.fields.get(name, "")).encode() for name in ("host", "status"))
+
+
+def _counted(_, found):
+    return commonest(_values(line) for *_, units in found for line in lines_of(units))
+
+
+def _tabbed(*values):
+    return b"\t".join(values).decode() + "\n"
+
+
 def _parse_json(output):
     rows = map(json.loads, output.splitlines())
     return [(row["file"], row["line_number"], row["offset"], row["line"]) for row in rows]
@@ -128,6 +140,25 @@ FORMS = {
     "names": Form(("-l",), lambda _, found: "".join(f"{n}\n" for n, _, units in found if units)),
     "misses": Form(("-L",), lambda _, found: "".join(f"{n}\n" for n, _, got in found if not got)),
     "quiet": Form(("-q",), lambda *_: ""),
+    "fields": Form(
+        ("-H", "-n", "--fields=host,status"),
+        lambda _, found: "".join(
+            f"{name}:{line.number}:{_tabbed(*_values(line))}"
+            for name, _, units in found
+            for line in lines_of(units)
+        ),
+        clashes=("--records",),
+        in_cat=True,
+    ),
+    "count by": Form(
+        ("--count-by=host,status",),
+        lambda *given: "".join(_tabbed(b"%d" % n, *values) for values, n in _counted(*given)),
+        clashes=("--records",),
+        call=lambda way, pattern, keywords: way.count_by("host,status", pattern, **keywords),
+        method="count_by",
+        returned=_counted,
+        in_cat=True,
+    ),
     "top": Form(
         ("--top=0",),
         lambda *given: "".join(f"{count}\t{match.decode()}\n" for match, count in _top(*given)),

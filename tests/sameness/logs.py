@@ -27,7 +27,7 @@ class Line:
 class Log:
     lines: list
     data: bytes
-    has_years: bool
+    form: str
 
 
 def _pairs(fields):
@@ -44,8 +44,8 @@ FORMS = {
 }
 
 
-def make_log(rng):
-    form, count = rng.choice(list(FORMS)), rng.choice([3, 12, 40])
+def make_log(rng, forms):
+    form, count = rng.choice(forms), rng.choice([3, 12, 40])
     jitter = rng.choice([0, 0, 30])
     lines, time = [], None
     for number in range(count):
@@ -67,4 +67,4 @@ def make_log(rng):
         data += f"{line.text}\n".encode(encoding)
     if rng.random() < 0.2:
         data = data.removesuffix("\n".encode(encoding))
-    return Log(lines, data, has_years=form != "syslog")
+    return Log(lines, data, form)

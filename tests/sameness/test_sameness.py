@@ -18,6 +18,7 @@ import bwzip.cluster
 from tests.sameness.features import FEATURES, PATTERNS, keywords, select, spelled
 from tests.sameness.forms import FORMS
 from tests.sameness.inputs import KINDS
+from tests.sameness.logs import FORMS as LOG_FORMS
 from tests.sameness.logs import make_log
 from tests.search.helpers import STRATEGIES
 
@@ -32,6 +33,8 @@ random.Random(0).shuffle(PAIRS)
 def draw_question(seed, rng):
     """The flags with their values, and a form of output that they allow."""
     flags = {*PAIRS[seed % len(PAIRS)], *(flag for flag in FEATURES if rng.random() < 0.05)}
+    if any(FEATURES[flag].shift for flag in flags - {None}) and "--until" not in flags:
+        flags.add("--since")  # To say how times are read is refused where none is used.
     question = {flag: FEATURES[flag].draw(rng) for flag in FEATURES if flag in flags}
     question["pattern"] = rng.choice(PATTERNS)
     if question["pattern"] == "" and question.keys() & {"-v", "-w"}:
@@ -45,14 +48,16 @@ class Case:
         self.rng = rng = random.Random(seed)
         self.places = places
         self.question, self.form = draw_question(seed, rng)
-        self.logs = [make_log(rng) for _ in range(rng.choice([1, 2, 3]))]
+        features = [FEATURES[flag] for flag in self.question if flag in FEATURES]
+        suited = [form for form in LOG_FORMS if all(form in each.logs for each in features)]
+        self.logs = [make_log(rng, suited) for _ in range(rng.choice([1, 2, 3]))]
         self.seed = seed
 
     def check(self, kind):
         rng, question = self.rng, self.question
         uses_times = any(FEATURES[flag].needs_times for flag in question if flag in FEATURES)
         if kind == "pipe" and (uses_times or self.form.needs_times):
-            if not all(log.has_years for log in self.logs):
+            if "--time-year" not in question and any(log.form == "syslog" for log in self.logs):
                 return  # A pipe has no time of its own to take the year from.
         stored = KINDS[kind](rng, [log.data for log in self.logs], self.places)
         found = [
@@ -62,7 +67,7 @@ class Case:
         in_cat = self.form.in_cat and all(FEATURES[f].in_cat for f in question if f in FEATURES)
         self.by_command(kind, stored.words, found)
         is_read_once = stored.words[-1].startswith("/dev/fd")
-        if in_cat and spelled(question) and not is_read_once:
+        if in_cat and (spelled(question) or self.form.words != ("-h",)) and not is_read_once:
             self.by_cat(kind, stored.words, stored.names)
         on_cluster = (stored.bwz or stored.archive) and rng.random() < CLUSTER_SHARE
         if on_cluster:
