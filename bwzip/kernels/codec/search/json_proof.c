@@ -24,6 +24,8 @@
 #define LINES_FOR_EACH_STEP 8
 #define FEW_STEPS 64
 
+#define FEW_ROWS 16
+
 static Status find_string(Index *index, const char *string, Rows *rows)
 {
     Alternative needle = {(const uint8_t *)string, strlen(string), 0};
@@ -183,11 +185,16 @@ static Status claim(Proof *proof, Rows rows, bool *arrived_at)
         return MALFORMED;
     uint8_t *labels = proof->unclaimed + place;
     uint32_t size = rows.stop - rows.first;
-    /* Mostly the same key follows in all the rows. */
-    uint32_t differing = memcmp(labels, labels + 1, size - 1) ? size : 1;
-    for (uint32_t i = 0; i < differing; i++)
-        arrived_at[labels[i]] = true;
-    memset(labels, NO_KEY, size);
+    /* Mostly there are few rows, or the same key follows in all of them. */
+    if (size > FEW_ROWS && !memcmp(labels, labels + 1, size - 1)) {
+        arrived_at[*labels] = true;
+        memset(labels, NO_KEY, size);
+    } else {
+        for (uint32_t i = 0; i < size; i++) {
+            arrived_at[labels[i]] = true;
+            labels[i] = NO_KEY;
+        }
+    }
     return arrived_at[NO_KEY] ? UNPROVED : OK;
 }
 
