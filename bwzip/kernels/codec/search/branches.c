@@ -12,6 +12,9 @@
 /* A greater tree would take more memory than the block's decoding. */
 #define MAX_BRANCHES (1u << 22)
 
+/* Going through this many runs in a row costs about as much as one step. */
+#define RUNS_FOR_A_STEP 4
+
 static Status make_room(Tree *tree, uint32_t more)
 {
     if (tree->count + more <= tree->capacity)
@@ -57,7 +60,8 @@ ALWAYS_INLINE Status scan_runs_inline(Stepper *stepper, Rows *rows, Step *steps,
         steps->width = smaller(steps->width, rows->stop - rows->first);
         rows->first += steps->width;
     }
-    return --stepper->steps_left < 0 ? TOO_COSTLY : OK;
+    stepper->steps_left -= 1 + *count / RUNS_FOR_A_STEP;
+    return stepper->steps_left < 0 ? TOO_COSTLY : OK;
 }
 
 DISPATCHED(Status, scan_runs, (Stepper * stepper, Rows *rows, Step *steps, uint32_t *count),
