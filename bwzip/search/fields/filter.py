@@ -81,7 +81,10 @@ class FieldFilter:
             return f"{problem}; the first lines have no JSON, key=value, header or access log"
         from difflib import get_close_matches
 
-        close = get_close_matches(missing[0], met)
+        by_small_form = {name.lower(): name for name in sorted(met)}
+        close = [
+            by_small_form[each] for each in get_close_matches(missing[0].lower(), by_small_form)
+        ]
         ranked = close + sorted(set(met).difference(close))
         shown = ", ".join(map(repr, ranked[:_NAMES_SHOWN])) + ", ..." * (len(met) > _NAMES_SHOWN)
         return f"{problem}; there are {shown}"
