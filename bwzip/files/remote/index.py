@@ -77,6 +77,12 @@ class RemoteIndex:
     def continuations(self, *arguments: Any) -> bytes | None:
         return self._walk(self._index.continuations, *arguments)
 
+    def branches(self, *arguments: Any) -> Any:
+        return self._walk(self._index.branches, *arguments)
+
+    def json_values(self, *arguments: Any) -> Any:
+        return self._walk(self._index.json_values, *arguments)
+
     def line_start(self, *arguments: Any) -> int | None:
         return self._walk(self._index.line_start, *arguments)
 

@@ -9,6 +9,7 @@ from bwzip.container.layout import read_layout
 from bwzip.files import sources
 from bwzip.files.remote import index, stream
 from bwzip.files.remote.source import PAGE_SIZE
+from bwzip.kernels import codec
 from bwzip.threads import ordered_map
 from tests.kernels.test_block_index import Walker
 from tests.texts import occurrences
@@ -96,3 +97,8 @@ def test_requests_are_in_flight_together(web):
             lambda at: source.fetch(at, at + 1), range(source.breadth), source.breadth
         )
         assert b"".join(reads) == NOISE[: source.breadth]
+
+
+def test_a_remote_index_answers_all_that_a_local_one_does():
+    local = {name for name in dir(codec.BlockIndex) if not name.startswith("_")}
+    assert "find" in local and local - set(dir(index.RemoteIndex)) == set()
