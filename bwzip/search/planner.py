@@ -27,6 +27,13 @@ _EXPAND_RUN = 3
 _STEP = 10
 _STEP_IN_SINGLE_BYTE_RUNS = 170
 
+# Tables for steps take so many bytes for each run. Their room is so many bytes for each byte that
+# starts no run, or the least room. A step in a bucket that gets no table counts through its runs.
+_TABLE_BYTES = 8
+_ROOM_BYTES = 5
+_LEAST_ROOM = 8 << 20
+_COUNT_RUN = 1
+
 # Told to use the index, a search still gives up a walk that a forged block makes endless:
 # after this many steps for each byte of the text, and this many more.
 _INDEX_PATIENCE = 64
@@ -62,6 +69,9 @@ class Planner:
             return _INDEX_PATIENCE * facts.text_size + _INDEX_STEPS
         size, runs = facts.text_size, shape["runs"]
         step = _STEP + _STEP_IN_SINGLE_BYTE_RUNS * runs // size
+        tables, room = runs * _TABLE_BYTES, max((size - runs) * _ROOM_BYTES, _LEAST_ROOM)
+        if tables > room:
+            step += shape["bucket_runs"] * _COUNT_RUN * (tables - room) // tables
         return (size * _DECODE_TEXT_BYTE + runs * _EXPAND_RUN) // step
 
 

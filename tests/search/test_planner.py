@@ -1,6 +1,7 @@
 """What a search reads. Effort is counted here, never timed."""
 
 import os
+import random
 import re
 import subprocess
 import sys
@@ -100,6 +101,29 @@ def test_counting_and_short_ranges_decode_nothing(cli, tmp_path):
     assert effort(cli("count", "--stats", "e", packed))[2] == 0
     assert effort(cli("cat", "--stats", "--lines", "50000:50002", packed))[2] == 0
     assert effort(cli("cat", "--stats", "--bytes", "3M:3145800", packed))[2] == 0
+
+
+def test_a_long_range_of_patternless_text_is_decoded(cli, tmp_path):
+    """Its runs are too many for tables, so each step counts through a bucket."""
+    bases = random.Random(0).randbytes(4 << 20).translate(b"ACGT" * 64)
+    packed = tmp_path / "a.bwz"
+    lines = (bases[at : at + 60] for at in range(0, len(bases), 60))
+    packed.write_bytes(bwzip.compress(b"\n".join(lines)))
+    assert effort(cli("cat", "--stats", "--bytes", "1M:1025K", packed))[2] == 0
+    assert effort(cli("cat", "--stats", "--bytes", "1M:1100K", packed))[2] == 1
+
+
+def test_hits_that_cluster_are_walked(cli, tmp_path):
+    """Apart, their walks to the samples would cover the whole text."""
+    lines = [
+        b"job %d is done with the stage of the work that it was given\n" % n for n in range(900)
+    ]
+    cluster = b"".join(b"Quiz %d\n" % n for n in range(1000))
+    packed = tmp_path / "a.bwz"
+    packed.write_bytes(bwzip.compress(b"".join(lines) * 80 + cluster, order="text"))
+    result = cli("grep", "--stats", "-n", "Quiz", packed)
+    assert result.out.endswith(b"73000:Quiz 999\n")
+    assert effort(result)[:3] == [0, 1, 0]
 
 
 def test_a_block_past_the_memory_limit_is_refused(cli, packed):

@@ -17,8 +17,9 @@
  * this shows that the crowd is travelling as a few parties, or has thinned out. */
 #define LEAST_CROWDED_BATCH 32
 
-/* What a step is charged, in steps, if its bucket could not be given a table. */
-#define COUNTED_STEP_COST 16
+/* The planner allows for counting through buckets of the usual sizes where tables do not fit. In a
+ * larger one a step is charged once more for each so many runs, which bounds a walk's time. */
+#define COUNTED_RUNS_PER_STEP 16384
 
 /* A bucket that was decoded in part is decoded whole once it has had this many more visits. */
 #define PARTIAL_VISITS 4
@@ -218,7 +219,7 @@ static Status step_without_tables(Stepper *stepper, const Pending *pending, uint
         else
             TRY(shrink_by_counting(stepper, one, &steps[one->number]));
         if (is_due && !bucket->table)
-            stepper->steps_left -= COUNTED_STEP_COST;
+            stepper->steps_left -= bucket->runs.count / COUNTED_RUNS_PER_STEP;
     }
     return OK;
 }
