@@ -57,6 +57,15 @@ static uint8_t mark_of(Order order)
     return byte_of(order, 0);
 }
 
+/* The sample at the start of the stretch that holds an offset. In line order stretches differ in
+ * size, and picking them by number would overlook the long lines. */
+static const Sample *stretch_at(const Head *head, const Sample *samples, uint32_t offset)
+{
+    for (uint32_t count = head->sample_count + 1; count > 1; count -= count / 2)
+        samples += samples[count / 2].offset <= offset ? count / 2 : 0;
+    return samples;
+}
+
 /* The slices are read side by side, so that their cache misses overlap. */
 static void read_sample(const RunMap *map, const Sample *samples, uint32_t slice, uint8_t *symbols)
 {
@@ -64,7 +73,8 @@ static void read_sample(const RunMap *map, const Sample *samples, uint32_t slice
     Sample places[SAMPLE_SLICES];
     /* Text order reads backwards, so its walks start at the ends of stretches. */
     for (uint32_t i = 0; i < SAMPLE_SLICES; i++)
-        places[i] = samples[slice_start(i, head->sample_count + 1) + (head->order == TEXT_ORDER)];
+        places[i] =
+            stretch_at(head, samples, slice_start(i, head->text_size))[head->order == TEXT_ORDER];
     for (uint32_t at = 0; at < slice; at++) {
         for (uint32_t i = 0; i < SAMPLE_SLICES; i++) {
             Step step = map->steps[span_at(map->cells, places[i].row)];
