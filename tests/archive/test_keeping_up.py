@@ -301,3 +301,29 @@ def test_the_note_of_times_lasts_through_edits(command):
     Path("b.tgz").write_bytes(gzip.compress(bwzip.decompress(Path("a.bwz").read_bytes()), 1))
     assert command("convert", "--archive", "--block-size=200000", "-fo", "a.bwz", "b.tgz")[0] == 0
     assert len(notes()) >= 4 and all(notes())
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("BWZIP_UPDATE_CASES", "4"))))
+def test_after_seeded_changes_an_update_holds_every_file_as_it_is(seed):
+    rng, archive = random.Random(seed), bwzip.Archive("a.bwz", block_size=2000)
+    paths = [Path("t", folder, name) for folder in ("", "d") for name in "abc"]
+    Path("t/d").mkdir(parents=True)
+    for step in range(12):
+        for place in range(rng.randint(0, 3)):
+            path, other = rng.sample(paths, 2)
+            action = rng.choice(["write", "write", "replace", "link", "chmod", "remove"])
+            if action in ("replace", "link", "remove"):
+                path.unlink(missing_ok=True)
+            if action in ("write", "replace"):
+                write_at(path, rng.randbytes(rng.choice([0, 600])), LONG_AGO + 4 * step + place)
+            elif action == "link" and other.exists():
+                os.link(other, path)
+            elif action == "chmod" and path.exists():
+                path.chmod(rng.choice([0o600, 0o644]))
+        archive.add("t", update=True)
+        shutil.rmtree("out", ignore_errors=True)
+        archive.extract(directory="out")
+        # Members that have left the disk stay, so the links of a file are not compared.
+        stored = {name: facts[:4] for name, facts in describe("out/t").items()}
+        assert stored.items() >= {name: facts[:4] for name, facts in describe("t").items()}.items()
+    assert_catalogue_is_true("a.bwz")

@@ -252,6 +252,21 @@ def test_a_member_is_never_held(tmp_path, method):
         tracemalloc.stop()
 
 
+def test_deflate64_lets_go_of_its_input():
+    size, file = 8 << 20, io.BytesIO()
+    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=0) as archive:
+        archive.writestr("a", bytes(size))
+    data = bytearray(file.getvalue())
+    data[8] = data[data.rindex(b"PK\1\2") + 10] = 9  # Stored blocks are the same in both methods.
+    (member,) = reader.zip_members(BufferSource(bytes(data)))
+    tracemalloc.start()
+    try:
+        assert sum(map(len, member.portions)) == size
+        assert tracemalloc.get_traced_memory()[0] < size // 8
+    finally:
+        tracemalloc.stop()
+
+
 def test_a_dictionary_counts_only_as_far_as_the_member_fills_it():
     small, large = (by_python({"a": bytes(size)}, zipfile.ZIP_LZMA) for size in (999, 3 << 20))
     assert read(small, memory=1 << 20) == {"a": bytes(999)}
