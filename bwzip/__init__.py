@@ -18,6 +18,7 @@ __all__ = [
     "Searcher",
     "compress",
     "decompress",
+    "merge",
     "open",
     "register",
 ]
@@ -31,6 +32,7 @@ _HOMES = {
     "Searcher": "bwzip.api.searcher",
     "compress": "bwzip.api.oneshot",
     "decompress": "bwzip.api.oneshot",
+    "merge": "bwzip.api.merging",
     "open": "bwzip.api.fileobj",
     "register": "bwzip.api.registration",
 }
@@ -43,6 +45,7 @@ if TYPE_CHECKING:
     from bwzip.api.archive import Archive
     from bwzip.api.fileobj import BWZFile, open
     from bwzip.api.incremental import BWZCompressor, BWZDecompressor
+    from bwzip.api.merging import merge
     from bwzip.api.oneshot import compress, decompress
     from bwzip.api.registration import register
     from bwzip.api.searcher import Searcher

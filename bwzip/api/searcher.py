@@ -22,6 +22,7 @@ from bwzip.threads import Turns
 
 if TYPE_CHECKING:
     from collections.abc import Iterable, Iterator, Sequence
+    from datetime import datetime, timedelta
     from io import BufferedReader
 
     from bwzip.api.sequences import Site
@@ -249,6 +250,21 @@ class Searcher:
         sink = count_by_sink(fields, asking.request_of(pattern, **options), limit)
         asking.fill(sink, *self._input())
         return sink.rows()
+
+    @takes_options
+    def histogram(
+        self, pattern: str | Bytes = "", step: str | timedelta = "auto", **options: Unpack[Options]
+    ) -> list[tuple[datetime, int]]:
+        """The start of each interval, with how many lines `grep` would give in it.
+
+        `step` is such as "30s", "5m", "1h" or "1d", or "auto" for at most 60 intervals. They follow
+        the local clock, from the first that has a line to the last.
+        """
+        from bwzip.api import histograms
+
+        sink = histograms.histogram_sink(asking.request_of(pattern, **options), step)
+        asking.fill(sink, *self._input())
+        return histograms.rows_of(sink)
 
     def _input(self) -> tuple[Target, Descent]:
         """Each search has a text of its own, since a text serves one thread at a time."""

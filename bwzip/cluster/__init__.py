@@ -6,6 +6,6 @@ A `path` is a local path or a URL that the client and every worker can read. A `
 
 from bwzip.cluster.bag import read_text
 from bwzip.cluster.packing import compress
-from bwzip.cluster.search import count, count_by, grep
+from bwzip.cluster.search import count, count_by, grep, histogram
 
-__all__ = ["compress", "count", "count_by", "grep", "read_text"]
+__all__ = ["compress", "count", "count_by", "grep", "histogram", "read_text"]

@@ -33,6 +33,8 @@ from bwzip.text.reading import Reading
 from bwzip.text.stored import StoredText
 
 if TYPE_CHECKING:
+    from datetime import datetime, timedelta
+
     from bwzip.cluster.tasks import Scheduler
     from bwzip.container.source import Bytes
     from bwzip.files.sources import StorageOptions
@@ -86,6 +88,25 @@ def count_by(
     with _spread(path, client, storage_options) as (text, workers):
         asking.fill(sink, Target("", text=text), Descent(text.reading, workers=workers))
     return sink.rows()
+
+
+@takes_options
+def histogram(
+    path: str | os.PathLike[str],
+    pattern: str | Bytes = "",
+    step: str | timedelta = "auto",
+    *,
+    client: Scheduler = None,
+    storage_options: StorageOptions = None,
+    **options: Unpack[Options],
+) -> list[tuple[datetime, int]]:
+    """What `Searcher(path).histogram(pattern, ...)` gives. The workers find the lines."""
+    from bwzip.api import histograms
+
+    sink = histograms.histogram_sink(asking.request_of(pattern, **options), step)
+    with _spread(path, client, storage_options) as (text, workers):
+        asking.fill(sink, Target("", text=text), Descent(text.reading, workers=workers))
+    return histograms.rows_of(sink)
 
 
 def count(

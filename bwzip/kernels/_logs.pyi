@@ -34,7 +34,7 @@ def entries(
 ) -> tuple[bytes, _State, int, bool]:
     """The entries before `stop`, the state there, and how many dates were passed over.
 
-    The last result says that two more lines after the text could change the others.
+    The last result says that up to 20 more lines after the text could change the others.
     """
 
 def entries_apart(text: bytes, stretches: bytes, by_line: bool, yearless: int, /) -> bytes:

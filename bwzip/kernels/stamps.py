@@ -14,7 +14,7 @@ ORDERS = (DAY_FIRST, MONTH_FIRST, YEAR_FIRST)
 CALENDAR_MASK, HAS_OFFSET, HAS_NAME, ZONE_SHIFT = 7, 8, 16, 8
 UNKNOWN_TAG = -1
 
-OPEN, LOOSE, HEADED, STRICT, UNKNOWN = range(5)
+OPEN, LOOSE, HEADED, STRICT, UNKNOWN, START = range(6)
 
 ENTRY = Struct("3q")  # the start of a line, a tag and a value
 MARK = Struct("2q")  # a place in a text, and the time from there on

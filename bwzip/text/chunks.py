@@ -50,6 +50,13 @@ class Chunk:
             return len(self.records) // SIZE
         return kernel.count_lines(self.text, self.selected, eol)
 
+    def selected_times(self, eol: int) -> bytes:
+        """The time of each selected line, or record, as 64-bit integers."""
+        from bwzip.kernels import logs
+
+        units = self.selected if self.records is None else self.records
+        return logs.times_of(self.text, self.times, units, self.records is None, eol)
+
     def keep_first(self, count: int, eol: int) -> int:
         """Select no more than this many, and return how many that is."""
         if (found := self.count(eol)) > count and self.records is not None:

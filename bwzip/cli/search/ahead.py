@@ -57,7 +57,7 @@ _PACKED_SUFFIXES = ("bwz", "zip", *formats.FOREIGN)
 _QUEUED_FILES = 256
 
 # So many small files repay forking; and the most names that are gathered for it.
-_LEAST_CROWD = 48
+LEAST_CROWD = 48
 _LARGEST_CROWD = 4096
 
 # A small file that prints more than this is searched again, when its turn comes.
@@ -87,11 +87,11 @@ def _search_crowds(job: Job, targets: Iterator[Target], count: int) -> Iterator[
     from bwzip.cli import processes
 
     def search_small(target: Target) -> Outcome | None:
-        return _search_ahead(job, target) if _is_small(target) else None
+        return _search_ahead(job, target) if is_small(target) else None
 
     while processes.may_fork():
         crowd = list(islice(targets, _LARGEST_CROWD))
-        if sum(map(_is_small, crowd)) < max(_LEAST_CROWD, len(crowd) * 9 // 10):
+        if sum(map(is_small, crowd)) < max(LEAST_CROWD, len(crowd) * 9 // 10):
             return chain(crowd, targets)
         outcomes = processes.done_ahead(search_small, crowd, count)
         try:
@@ -154,7 +154,7 @@ def _refuse_large_remote(file: Input) -> None:
         raise FullError
 
 
-def _is_small(target: Target) -> bool:
+def is_small(target: Target) -> bool:
     status = target.status
     return status is not None and stat.S_ISREG(status.st_mode) and status.st_size <= _SMALL_FILE
 

@@ -109,6 +109,9 @@ def sink(arguments: Arguments, request: Request, is_cat: bool = False) -> Sink:
     style, top = _style(arguments, is_cat, has_groups, on_terminal), arguments.number("top")
     if arguments.flag("quiet"):
         return lines.Quiet(request, output)
+    if arguments.all("histogram"):
+        names = field_options.shown_names(arguments)
+        return log_options.histogram(arguments, request, output, names)
     if of_fields := field_options.sink(arguments, request, output, style, on_terminal):
         return of_fields
     if top is not None:

@@ -106,7 +106,8 @@ def run(arguments: Arguments, operands: list[str], request: Request, sink: Sink)
             if problem := each.verdict(report.findings):
                 _fail(report, problem, None)
     except TableTooLargeError as error:
-        _fail(report, str(error), "--count-by" if arguments.all("count-by") else "--top")
+        option = next(filter(arguments.all, ("histogram", "count-by")), "top")
+        _fail(report, str(error), f"--{option}")
     except OutputError as error:
         error.cause.filename = messages.STDOUT_NAME
         raise error.cause from None
@@ -130,7 +131,11 @@ def _search_all(job: Job, arguments: Arguments, operands: list[str]) -> None:
         return
     targets = listing.targets(operands)
     waits = job.descent.workers is not None or any(map(sources.is_url, operands))
-    if waits or len(operands) > 1 or listing.recurses:
+    if arguments.flag("merge") and not job.sink.stops_at_first:
+        from bwzip.cli.search.merging import merge
+
+        merge(job, targets)
+    elif waits or len(operands) > 1 or listing.recurses:
         from bwzip.cli.search.ahead import search_several
 
         search_several(job, targets, waits)

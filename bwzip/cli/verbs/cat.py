@@ -30,6 +30,7 @@ def _as_in_grep(name: str, help: str = "") -> Option:
 # With any of these, cat works by lines, as `grep ''` does.
 _BY_LINES = (
     *log_options.TIMES,
+    *log_options.ACROSS_FILES,
     _as_in_grep("--last", "only the last N lines of each file"),
     *field_options.OPTIONS,
     _as_in_grep("--top", "with --count-by, only the N commonest rows (default 20)"),

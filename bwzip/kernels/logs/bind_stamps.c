@@ -42,7 +42,7 @@ static int convert_state(PyObject *object, void *address)
     if (!PyArg_Parse(object, "(iL)", &strictness, &yearless))
         return 0;
     *(State *)address = (State){strictness, yearless};
-    if (strictness >= OPEN && strictness <= UNKNOWN &&
+    if (strictness >= OPEN && strictness <= START &&
         (yearless == NO_VALUE || llabs(yearless) < INT64_MAX / 2))
         return 1;
     PyErr_SetString(PyExc_ValueError, "no such state");

@@ -7,8 +7,8 @@
 
 #include <stdlib.h>
 
-/* The lines in a row that make a run. */
-enum { RUN_LENGTH = 3 };
+/* The lines in a row that make a run, and how far a file's first date looks ahead. */
+enum { RUN_LENGTH = 3, BANNER_LINES = 20 };
 
 Walk begin_walk(Text text, const char *format, int64_t stop, State state)
 {
@@ -20,23 +20,46 @@ Walk begin_walk(Text text, const char *format, int64_t stop, State state)
                   .undecided = -1};
 }
 
-static bool starts_run(Walk *walk)
+/* Reads the line at *at, and moves past it. `standing` is -1 if it has no date. False at the end of
+ * the text, which leaves the walk's own line undecided. */
+static bool look_ahead(Walk *walk, const uint8_t **at, int *standing)
 {
-    const uint8_t *at = walk->found.stop, *end = walk->text.bytes + walk->text.size;
-    for (int i = 1; i < RUN_LENGTH; i++) {
-        if (at == end) {
-            if (walk->undecided < 0)
-                walk->undecided = walk->found.line - walk->text.bytes;
-            return false;
-        }
-        const uint8_t *last = memchr(at, walk->text.eol, end - at);
-        Text line = {at, (last ? last + 1 : end) - at, walk->text.eol};
-        Finding next;
-        if (!find_dated_line(&line, walk->format, at, &next) || next.standing != FIELD)
-            return false;
-        at = next.stop;
+    const uint8_t *end = walk->text.bytes + walk->text.size;
+    if (*at == end) {
+        if (walk->undecided < 0)
+            walk->undecided = walk->found.line - walk->text.bytes;
+        return false;
     }
+    const uint8_t *last = memchr(*at, walk->text.eol, end - *at);
+    Text line = {*at, (last ? last + 1 : end) - *at, walk->text.eol};
+    Finding next;
+    *standing = find_dated_line(&line, walk->format, *at, &next) ? (int)next.standing : -1;
+    *at += line.size;
     return true;
+}
+
+bool starts_run(Walk *walk)
+{
+    const uint8_t *at = walk->found.stop;
+    int standing = walk->found.standing;
+    for (int i = 1; i < RUN_LENGTH && standing == FIELD; i++) {
+        if (!look_ahead(walk, &at, &standing))
+            return false;
+    }
+    return standing == FIELD;
+}
+
+/* A file may start with a banner, or with the end of a stack trace. Such a date is judged by the
+ * next one that stands better, if that is near. */
+static Strictness strictness_at_start(Walk *walk)
+{
+    const uint8_t *at = walk->found.stop;
+    int standing;
+    for (int i = 0; i < BANNER_LINES && look_ahead(walk, &at, &standing); i++) {
+        if (standing > (int)walk->found.standing)
+            return strictness_of(standing);
+    }
+    return OPEN;
 }
 
 /* Adds a leap year to the value for each turn of the year so far. A step back of over half a year
@@ -64,9 +87,12 @@ bool next_entry(Walk *walk)
     while (find_dated_line(&walk->text, walk->format, found->stop, found) &&
            found->line < walk->stop) {
         Strictness tolerated = tolerated_by(found->standing);
-        if (tolerated < walk->state.strictness && found->standing == FIELD && starts_run(walk))
+        Strictness strictness = walk->state.strictness;
+        if (tolerated != UNKNOWN && tolerated < strictness && starts_run(walk))
             tolerated = UNKNOWN;
-        if (LIKELY(tolerated >= walk->state.strictness)) {
+        if (UNLIKELY(strictness == START))
+            strictness = tolerated == UNKNOWN ? OPEN : strictness_at_start(walk);
+        if (LIKELY(tolerated >= strictness)) {
             walk->tolerated = tolerated;
             walk->state.strictness = strictness_of(found->standing);
             count_turns(&walk->state, &found->reading.stamp);

@@ -44,6 +44,9 @@ typedef struct {
 Walk begin_walk(Text text, const char *format, int64_t stop, State state);
 bool next_entry(Walk *walk);
 
+/* Whether the date that was found last is the first of a run. */
+bool starts_run(Walk *walk);
+
 /* Lists the entries that the walk has yet to find, with `base` added to their starts. */
 void list_entries(Walk *walk, int64_t base, EntryList *entries);
 

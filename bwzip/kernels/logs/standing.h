@@ -15,8 +15,8 @@ typedef enum {
 } Standing;
 
 /* How strict the last entry was about where its stamp stands. UNKNOWN is for lines that were
- * picked out of a file, and is stricter than all. */
-typedef enum { OPEN, LOOSE, HEADED, STRICT, UNKNOWN } Strictness;
+ * picked out of a file, and is stricter than all. START is for a file without an entry yet. */
+typedef enum { OPEN, LOOSE, HEADED, STRICT, UNKNOWN, START } Strictness;
 
 /* The greatest strictness under which such a date starts an entry. */
 ALWAYS_INLINE Strictness tolerated_by(Standing standing)

@@ -74,7 +74,8 @@ static void note_first_entry(const Walk *walk, Survey *survey)
     survey->first_start = found->line - walk->text.bytes;
     survey->first = found->reading.stamp;
     survey->lowest = walk->lowest;
-    survey->highest = walk->tolerated;
+    Walk ahead = *walk;
+    survey->highest = starts_run(&ahead) ? UNKNOWN : walk->tolerated;
     survey->joint = found->reading.is_iso ? found->date[10] : 0;
     int size = found->date - found->line < LONGEST_KEY ? found->date - found->line : LONGEST_KEY;
     memcpy(survey->lead + LONGEST_KEY - size, found->date - size, size);

@@ -9,7 +9,7 @@ from bwzip.kernels.plain_logs.finding import find_date
 from bwzip.kernels.plain_logs.standing import FIELD, HEADER, INSET, PROSE
 from bwzip.kernels.stamps import CALENDAR_MASK, DAY, ENTRY, UNKNOWN, UNKNOWN_TAG
 
-_RUN_LENGTH = 3
+_RUN_LENGTH, _BANNER_LINES = 3, 20
 
 
 class _Walk:
@@ -31,13 +31,21 @@ class _Walk:
             run = dates[number : number + _RUN_LENGTH]
             if not counts and all(each and each.standing == FIELD for each in run):
                 counts = len(run) == _RUN_LENGTH
-                if not counts and self.undecided is None:
-                    self.undecided = start
+                self._leave_open(start, not counts)
+            if not counts and self.strictness == stamps.START:
+                near = dates[number + 1 : number + 1 + _BANNER_LINES]
+                better = [each.standing for each in near if each and each.standing > standing]
+                counts = not better or standing >= _strictness_of(better[0])
+                self._leave_open(start, not better and len(near) < _BANNER_LINES)
             if counts:
-                self.strictness = standing - (standing > PROSE)
+                self.strictness = _strictness_of(standing)
                 self.add(start, date.tag, date.value)
             else:
                 self.passed += standing != INSET
+
+    def _leave_open(self, start: int, is_open: bool) -> None:
+        if is_open and self.undecided is None:
+            self.undecided = start
 
     def add(self, start: int, tag: int, value: int) -> None:
         if tag & CALENDAR_MASK in (stamps.YEARLESS, stamps.ORDINAL):
@@ -90,6 +98,10 @@ def calendars(entries: bytes) -> bytes:
             if (days := forms.count_days(*stamps.in_order(value // DAY, order))) is not None:
                 values.setdefault(order, []).append(days * DAY + value % DAY)
     return b"".join(stamps.ROW.pack(tag, len(v), min(v), max(v)) for tag, v in values.items())
+
+
+def _strictness_of(standing: int) -> int:
+    return standing - (standing > PROSE)
 
 
 def _lines(text: bytes, start: int, stop: int, eol: int) -> Iterator[tuple[int, int]]:

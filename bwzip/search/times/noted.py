@@ -22,7 +22,10 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable, Iterator
 
+    from bwzip.search.blocks.lines import Chunks, Complain
     from bwzip.search.blocks.window import Window
+    from bwzip.search.haystacks import Haystack
+    from bwzip.search.pattern.query import Query
     from bwzip.search.times.options import Times
     from bwzip.search.times.reader import Reader
     from bwzip.search.times.timeline import Lines, Patterns
@@ -38,6 +41,27 @@ def timeline_of(patterns: Patterns, times: Times) -> Timeline:
     if window and patterns.blocks is not None and (window.is_whole or len(patterns.blocks) > 2):
         return NotedTimeline(patterns, times, window)
     return Timeline(patterns, times)
+
+
+def timeline_by_notes(
+    haystack: Haystack, query: Query, times: Times, window: Window
+) -> NotedTimeline:
+    """One that never reads a block, and raises `NotNotedError` where it would have to."""
+    return NotedTimeline(_NoLines(haystack, query), times, window)
+
+
+class NotNotedError(Exception):
+    pass
+
+
+class _NoLines:
+    def __init__(self, haystack: Haystack, query: Query) -> None:
+        self.haystack, self.query, self.window = haystack, query, haystack.window
+        self.blocks: range | None = None
+        self.complain: Complain = lambda error: None
+
+    def every_line(self, blocks: range | None = None, quietly: bool = False) -> Chunks:
+        raise NotNotedError
 
 
 def notes_of(text: StoredText) -> list[TimeNote | None]:

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 
     Rows = list[tuple[int, int, int, int]]
 
-# The kernel looks this many lines past a date, to see whether a log of another kind begins there.
-LINES_AHEAD = 2
+# The kernel may look this many lines past a date. A pipe that may stall is not awaited so long: it
+# gives the two that show whether a log of another kind begins.
+LINES_AHEAD, _LINES_AWAITED = 20, 2
 
 # Holds the place of the stamp above, for lines that have none above them.
 NO_ENTRY = ENTRY.pack(0, stamps.UNKNOWN_TAG, 0)
@@ -40,7 +41,7 @@ class Reader:
         self._format = format
         self._field_values = field_values
         self._eol = eol
-        self.strictness, self.yearless = stamps.OPEN, NONE
+        self.strictness, self.yearless = stamps.START, NONE
         self.first: tuple[int, int] | None = None
         self.last: tuple[int, int] | None = None
         self.entries = self.passed = 0
@@ -53,19 +54,20 @@ class Reader:
         return copy
 
     def read(
-        self, chunks: Iterable[Chunk], following: Callable[[], bytes] = bytes
+        self, chunks: Iterable[Chunk], following: Callable[[], bytes] = bytes, is_live: bool = False
     ) -> Iterator[tuple[Chunk, bytes]]:
         """Each chunk with its entries, of which the first is the stamp above it.
 
         `following` gives the lines after the last chunk, if the file goes on.
         """
         source = iter(chunks)
+        wanted = _LINES_AWAITED if is_live else LINES_AHEAD
         held: list[Chunk] = []
         failures: list[OSError] = []
 
         def lines_ahead() -> bytes:
             try:
-                while sum(chunk.text.count(self._eol) for chunk in held) < LINES_AHEAD:
+                while sum(chunk.text.count(self._eol) for chunk in held) < wanted:
                     held.append(next(source))
             except StopIteration:
                 return b"".join(chunk.text for chunk in held) + following()

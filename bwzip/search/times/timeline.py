@@ -65,7 +65,7 @@ class Timeline:
     def lines(self, blocks: range | None = None) -> Lines:
         """Chunks with every line, each with its entries from `Reader.read`."""
         chunks: Chunks = self._patterns.every_line(blocks)
-        self._unread = self._reader.read(chunks)
+        self._unread = self._reader.read(chunks, is_live=self._patterns.haystack.is_live)
         try:
             while pair := (self._lookahead and self._lookahead.take()) or next(self._unread, None):
                 yield pair

@@ -219,6 +219,14 @@ def test_a_log_that_the_rule_may_have_misjudged_gets_a_warning(cli):
     assert result == (0, b"101\n", "")
 
 
+@pytest.mark.parametrize("how", WAYS)
+def test_a_date_above_the_first_entry_starts_none(cli, how):
+    banner = ["\tdue '2026-03-02 09:00:00'", "Log file created at 2026-03-02 09:00:00", *[""] * 15]
+    result = cli("cat", "--since=2026", write("log", [*banner, "2026-03-02 10:00:00 x"], how=how))
+    assert result == (0, b"2026-03-02 10:00:00 x\n", "")
+    assert cli("grep", "-c", "--since=2026", "created", write("log", banner, how=how)).out == b"1\n"
+
+
 KINDS = [
     "%F %T entry",
     "[main] %F %T entry",

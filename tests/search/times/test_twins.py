@@ -53,12 +53,12 @@ def test_lines_together():
     rng = random.Random(1)
     for _ in range(CASES // 2):
         lines = [odd_line(rng) + b"\n" for _ in range(3)]
-        text = b"".join(rng.choices(lines, k=8))
+        text = b"".join(rng.choices(lines, k=8) + [b"\n"] * rng.choice([0, 0, 18]))
         whole, cut = (
             struct.pack("qq", 0, len(text)),
             text.index(b"\n", rng.randrange(len(text))) + 1,
         )
-        state = rng.randrange(4), rng.choice([NONE, rng.randrange(-400, 800) * DAY])
+        state = rng.choice([0, 1, 2, 3, 5]), rng.choice([NONE, rng.randrange(-400, 800) * DAY])
         entries = same("entries", text, cut, None, 10, state)[0]
         same("calendars", entries)
         apart = same("entries_apart", text, whole, rng.random() < 0.5, state[1])
