@@ -6,8 +6,6 @@ two excerpts overlap, so none is found twice. A block that is decoded is one exc
 
 from __future__ import annotations
 
-from functools import cache
-
 from bwzip.errors import BWZError
 from bwzip.search.blocks.visit import Visit
 from bwzip.search.sequences import leads
@@ -97,7 +95,7 @@ class TextExcerpts(Excerpts):
 
     def _keep(self, windows: list[Window]) -> bool:
         """False if the block had better be scanned."""
-        ends = map(self._windows.around, (0, self.block.facts.text_size - 1))
+        ends = self._windows.around(0), self._windows.at_end()
         (_, self._first), *later = merged([*windows, *ends])
         return not later or self._place(later)
 
@@ -129,7 +127,7 @@ class FastaExcerpts(TextExcerpts):
     def _place(self, windows: list[Window]) -> bool:
         if not self.block.steps_left():
             return False
-        outline = Outline(self.block, self._windows.line_starts)
+        outline = Outline(self.block, self._first[:1], self._windows.line_starts)
         *inner, tail = (_outside_header(window, outline) for window in windows)
         if not tail or (self._locating and inner and not outline.can_place(len(inner))):
             return False
@@ -165,16 +163,19 @@ def _tail_placer(outline: Outline, start: int, text: bytes, starts_line: bool) -
     if outline.header_count == (b"\n" * starts_line + text).count(b"\n>"):
         return _placer(None, outline.non_blanks() - count_letters(text))
 
+    found: list[tuple[bytes | None, int]] = []
+
     def find() -> tuple[bytes, int]:
         try:
-            name, letters = outline.place(start)
+            name, letters = found[0] if found else outline.place(start)
         except BWZError as error:
             raise outline.block.explain(error) from None
         finally:
             outline.block.release()
+        found[:] = [(name, letters)]
         return name or b"", letters
 
-    return lambda _: Place(cache(find))
+    return lambda _: Place(find)
 
 
 class FastqExcerpts(Excerpts):

@@ -106,7 +106,8 @@ def _skip_letters(text: StoredText, offset: int, most: int) -> tuple[int, int]:
             break
         base = block.entry.text_offset
         try:
-            reached, letters = Outline(block).advance(offset - base, most - skipped)
+            outline = Outline(block, block.extract(0, 1), {})
+            reached, letters = outline.advance(offset - base, most - skipped)
         except BWZError as error:
             raise block.explain(error) from None
         offset, skipped = base + reached, skipped + letters

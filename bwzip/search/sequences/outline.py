@@ -8,7 +8,6 @@ knows the LFs before each of its landmarks.
 from __future__ import annotations
 
 from bisect import bisect_left
-from functools import cache
 
 from bwzip.search.sequences.records import count_letters, name_of
 from bwzip.search.sequences.windows import lone_steps, numbered_lines
@@ -29,16 +28,16 @@ class Outline:
     already known to start a line, with its number.
     """
 
-    def __init__(self, block: TextBlock, line_starts: dict[int, int] | None = None) -> None:
+    def __init__(self, block: TextBlock, first_byte: bytes, line_starts: dict[int, int]) -> None:
         self.block = block
-        self._line_starts = line_starts or {}
-        self._opens_with_header = not block.starts_mid_line and block.extract(0, 1) == b">"
+        self._line_starts = line_starts
+        self._opens_with_header = not block.starts_mid_line and first_byte == b">"
         self.header_count = block.index.count_at_edges(b"\n>") + self._opens_with_header
         # `_survey` sets these. The size is that of each line's end, if there are no other blanks.
         self._has_surveyed = False
         self._headers: list[tuple[int, bytes]] = []
         self._line_end_size = 0
-        self._start_of_line = cache(block.line_start)
+        self._sequence_starts: dict[int, int] = {}  # by the line of their header
 
     def non_blanks(self) -> int:
         """In a block without headers, these are its letters."""
@@ -78,7 +77,9 @@ class Outline:
         if not (before := bisect_left(self._headers, (line, b""))):
             return None, self._letters_between((0, 0), (offset, line))
         number, header = self._headers[before - 1]
-        start = (self._start_of_line(number + 1), number + 1)
+        if number not in self._sequence_starts:
+            self._sequence_starts[number] = self.block.line_start(number + 1)
+        start = (self._sequence_starts[number], number + 1)
         return name_of(header[1:]), self._letters_between(start, (offset, line))
 
     def advance(self, start: int, most: int) -> tuple[int, int]:

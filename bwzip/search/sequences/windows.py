@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bwzip.text.block import count_rows
 from bwzip.text.chunks import PLACE
-from bwzip.text.reading import OFFSETS
+from bwzip.text.reading import OFFSETS, ORDER
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -85,6 +85,19 @@ class Windows:
             ):
                 return start, text
             margin *= 2
+
+    def at_end(self) -> Window:
+        """In line order a line's number is its row, so the last lines are read whole and placed."""
+        block, lines = self._block, self._block.facts.newlines
+        steps = self._context * block.line_size()
+        if block.facts.in_line_order and not block.ends_mid_line and lines > self._context:
+            first = lines - self._context
+            found = block.walk(steps, block.index.lines, [(first, lines)], ORDER)
+            if found and self._is_enough(found[0]):
+                start = block.facts.text_size - len(found[0])
+                self.line_starts[start] = first
+                return start, found[0]
+        return self.around(block.facts.text_size - 1)
 
     def around_rows(self, rows: Rows) -> list[Window] | None:
         """None if decoding is cheaper."""
