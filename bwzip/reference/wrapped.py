@@ -88,7 +88,7 @@ class WrappedSearch:
         return self._occ.prepend(symbol, rows[0]), self._occ.prepend(symbol, rows[1])
 
     def _line_ends(self, images: Rows) -> list[int]:
-        """The rows that a step by LF leads from to these."""
+        """The rows from which a step over a line feed leads to these."""
         return [self._occ.step_forward(image)[1] for image in range(*images)]
 
     def _next_lines(self, images: Rows) -> Iterator[Rows]:

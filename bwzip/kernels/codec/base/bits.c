@@ -6,6 +6,7 @@
 
 bool writer_reserve(BitWriter *writer, size_t size)
 {
+    /* put_bits_unchecked() always stores a whole word. */
     size_t needed = writer->size + size + sizeof(uint64_t);
     if (!writer->failed && needed > writer->capacity) {
         uint8_t *grown = realloc(writer->bytes, 2 * needed);
@@ -35,7 +36,8 @@ void writer_end_piece(BitWriter *writer, size_t start, uint32_t seed)
 {
     put_bits(writer, 0, -writer->pending_bits % 8);
     if (!writer->failed)
-        put_bits(writer, crc32c(seed, writer->bytes + start, writer->size - start), 32);
+        put_bits(writer, crc32c(seed, writer->bytes + start, writer->size - start),
+                 8 * CHECKSUM_SIZE);
 }
 
 void writer_take_over(BitWriter *writer, BitWriter *other)

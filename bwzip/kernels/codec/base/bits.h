@@ -2,19 +2,29 @@
 #ifndef BWZIP_BITS_H
 #define BWZIP_BITS_H
 
+#include <assert.h>
+
 #include "cpu.h"
 #include "format.h"
 #include "unaligned.h"
 
-/* Readable bytes that must follow a stream: a whole group of tokens is decoded between checks. */
+/* peek_bits() loads 64 bits and drops up to 7, so it gives at least this many. */
+#define WINDOW_BITS 57
+
+/* Readable bytes that must follow a stream, since a whole group of tokens is decoded between two
+ * checks of its end. A token has under 6 bytes, and the rest is for a selector and the last load.
+ */
 #define READ_PADDING (GROUP_TOKENS * 6 + 16)
+
+/* No Exp-Golomb number of the format starts with more zeros. */
+#define MAX_LEADING_ZEROS 30
 
 /* A writer grows as needed. If it cannot, it sets `failed` and writes no more. */
 typedef struct {
     uint8_t *bytes;
-    size_t size, capacity;
-    uint64_t pending;
-    uint32_t pending_bits;
+    size_t size, capacity; /* the whole bytes that are written, and those that are allocated */
+    uint64_t pending;      /* the bits of the next byte */
+    uint32_t pending_bits; /* how many those are: below 8 */
     bool failed;
 } BitWriter;
 
@@ -22,7 +32,7 @@ typedef struct {
  * so a parser checks once when it is done. */
 typedef struct {
     const uint8_t *bytes;
-    uint64_t position, end;
+    uint64_t position, end; /* in bits from `bytes` */
     bool failed;
 } BitReader;
 
@@ -38,25 +48,30 @@ void writer_end_piece(BitWriter *writer, size_t start, uint32_t seed);
 /* `value` has at most `count` bits, and `count` is at most 56. */
 ALWAYS_INLINE void put_bits_unchecked(BitWriter *writer, uint64_t value, uint32_t count)
 {
+    assert(count < WINDOW_BITS && value >> count == 0);
+    assert(writer->size + sizeof(uint64_t) <= writer->capacity);
     writer->pending |= value << writer->pending_bits;
     writer->pending_bits += count;
     store_le64(writer->bytes + writer->size, writer->pending);
     writer->size += writer->pending_bits / 8;
-    writer->pending >>= writer->pending_bits & 56;
+    writer->pending >>= writer->pending_bits / 8 * 8;
     writer->pending_bits %= 8;
 }
 
+/* The same, but it makes its own room. */
 void put_bits(BitWriter *writer, uint64_t value, uint32_t count);
 
-/* An Exp-Golomb code of the given order. */
+/* An Exp-Golomb code of the given order: value + 2**order has some width above `order`. That excess
+ * is written as so many zeros and a one, and then the bits below the highest. */
 void put_number(BitWriter *writer, uint32_t value, uint32_t order);
 
+/* How many bits put_number() writes. */
 static inline uint32_t number_bits(uint32_t value, uint32_t order)
 {
     return 2 * bit_length((value >> order) + 1) - 1 + order;
 }
 
-/* At least 57 bits from `position` on. */
+/* At least WINDOW_BITS bits from `position` on. */
 ALWAYS_INLINE uint64_t peek_bits(const uint8_t *bytes, uint64_t position)
 {
     return load_le64(bytes + position / 8) >> position % 8;
@@ -79,6 +94,7 @@ ALWAYS_INLINE uint32_t get_bits(BitReader *reader, uint32_t count)
     return (uint32_t)value;
 }
 
+/* The value, if it lies from `least` to `most`. Otherwise the reader fails, and this is `least`. */
 ALWAYS_INLINE uint32_t within(BitReader *reader, uint64_t value, uint32_t least, uint32_t most)
 {
     if (LIKELY(value >= least && value <= most))
@@ -91,9 +107,10 @@ ALWAYS_INLINE uint32_t within(BitReader *reader, uint64_t value, uint32_t least,
 ALWAYS_INLINE uint32_t get_number(BitReader *reader, uint32_t order, uint32_t least, uint32_t most)
 {
     uint64_t window = peek_bits(reader->bytes, reader->position);
-    uint32_t zeros = (uint32_t)__builtin_ctzll(window | 1ull << 30), width = zeros + order;
+    uint32_t zeros = (uint32_t)__builtin_ctzll(window | 1ull << MAX_LEADING_ZEROS),
+             width = zeros + order;
     skip_bits(reader, zeros + 1);
-    if (UNLIKELY(zeros + 1 + width > 57))
+    if (UNLIKELY(zeros + 1 + width > WINDOW_BITS))
         window = peek_bits(reader->bytes, reader->position);
     else
         window >>= zeros + 1;

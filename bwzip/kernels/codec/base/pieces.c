@@ -6,6 +6,8 @@
 
 /* Most heads fit in this, and so take one read. */
 #define HEAD_GUESS 4096
+
+/* No sound head is larger, so a damaged size cannot ask for a long read. */
 #define MAX_HEAD_SIZE (1u << 21)
 
 /* Reads the body from `offset` into the buffer from `kept` on. */
@@ -26,6 +28,7 @@ static Status fetch(BodySource *source, uint32_t offset, uint32_t size, uint32_t
     return source->read(source->context, offset, size, source->buffer + kept);
 }
 
+/* Checks the piece of `size` bytes that lies at `at` in the buffer, and starts a reader on it. */
 static Status verify(const BodySource *source, uint32_t seed, size_t at, uint32_t size,
                      BitReader *reader)
 {
@@ -33,7 +36,7 @@ static Status verify(const BodySource *source, uint32_t seed, size_t at, uint32_
         return MALFORMED;
     size -= CHECKSUM_SIZE;
     const uint8_t *piece = source->buffer + at;
-    *reader = (BitReader){source->buffer, at * 8, (at + size) * 8, false};
+    *reader = (BitReader){.bytes = source->buffer, .position = at * 8, .end = (at + size) * 8};
 #ifdef FUZZING_BUILD_MODE_UNSAFE_FOR_PRODUCTION
     /* A fuzzer stands for an author who makes every checksum right. */
     seed = load_le32(piece + size);
@@ -46,6 +49,7 @@ static Status verify(const BodySource *source, uint32_t seed, size_t at, uint32_
 Status read_pieces(BodySource *source, PieceKind kind, const PiecePlace *places, uint32_t count,
                    BitReader *readers)
 {
+    /* Fetching may move the buffer, so no reader is started until all are in. */
     for (uint32_t i = 0, at = 0; i < count; at += places[i++].size)
         TRY(fetch(source, places[i].offset, places[i].size, at));
     for (uint32_t i = 0, at = 0; i < count; at += places[i++].size) {
@@ -65,12 +69,12 @@ Status read_head_piece(BodySource *source, uint32_t *size, BitReader *reader)
 {
     uint32_t guess = smaller(source->body_size, HEAD_GUESS);
     TRY(fetch(source, 0, guess, 0));
-    *size = load_le32(source->buffer) & 0xFFFFFF;
+    *size = load_le32(source->buffer) & ((1u << HEAD_SIZE_BITS) - 1);
     if (*size > MAX_HEAD_SIZE)
         return MALFORMED;
     if (*size > guess)
         TRY(fetch(source, guess, *size - guess, guess));
     TRY(verify(source, piece_seed(source->text_crc, HEAD_PIECE, 0), 0, *size, reader));
-    skip_bits(reader, 24);
+    skip_bits(reader, HEAD_SIZE_BITS);
     return OK;
 }

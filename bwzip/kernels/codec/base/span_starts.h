@@ -6,12 +6,13 @@
 #include "cpu.h"
 #include "format.h"
 
-/* Stands for 64 keys. */
+/* Stands for 64 keys. It is packed into 12 bytes, so that more of them stay cached. */
 typedef struct __attribute__((packed, aligned(4))) {
-    uint64_t bits;
+    uint64_t bits;        /* set for each key that starts a span */
     uint32_t last_before; /* the number of the last span that starts before these */
 } SpanStarts;
 
+/* How many SpanStarts the keys up to this one need. */
 static inline size_t span_starts_count(uint32_t last_key)
 {
     return last_key / 64 + 1;
@@ -25,7 +26,7 @@ ALWAYS_INLINE void mark_span_start(SpanStarts *starts, uint32_t key)
 /* Comes after the last mark, and before the first look-up. */
 ALWAYS_INLINE void count_span_starts(SpanStarts *starts, size_t count)
 {
-    uint32_t last = UINT32_MAX;
+    uint32_t last = UINT32_MAX; /* one before span 0 */
     for (SpanStarts *one = starts; one < starts + count; one++) {
         one->last_before = last;
         last += (uint32_t)__builtin_popcountll(one->bits);
@@ -38,6 +39,7 @@ ALWAYS_INLINE void prefetch_span_at(const SpanStarts *starts, uint32_t key)
     __builtin_prefetch(&starts[key / 64].last_before); /* may be on the next line */
 }
 
+/* The number of the span that holds the key. The shift drops the bits of the keys after it. */
 ALWAYS_INLINE uint32_t span_at(const SpanStarts *starts, uint32_t key)
 {
     const SpanStarts *one = &starts[key / 64];

@@ -10,9 +10,10 @@ Status buckets_open(BucketReader *buckets, const BucketName *names, uint32_t cou
     BitReader readers[MAX_LANES];
     for (uint32_t i = 0; i < count; i++) {
         const BucketStart *start = &names[i].snapshot->starts[names[i].member];
-        places[i] =
-            (PiecePlace){names[i].snapshot->number * head->superbucket_buckets + names[i].member,
-                         head->buckets_at + start->offset, start[1].offset - start->offset};
+        places[i] = (PiecePlace){.number = names[i].snapshot->number * head->superbucket_buckets +
+                                           names[i].member,
+                                 .offset = head->buckets_at + start->offset,
+                                 .size = start[1].offset - start->offset};
     }
     if (!*reading && !(*reading = head->coder->new_reading(head->model)))
         return NO_MEMORY;

@@ -6,8 +6,8 @@
 #include "snapshots.h"
 
 typedef struct {
-    const Snapshot *snapshot;
-    uint32_t member;
+    const Snapshot *snapshot; /* of its superbucket */
+    uint32_t member;          /* its number in that */
 } BucketName;
 
 /* Opens up to MAX_LANES buckets, and so closes those that were opened before. `*reading` is the
@@ -22,12 +22,14 @@ static inline void restart_runs(RunList *runs, const BucketReader *bucket)
     runs->starts[0] = bucket->position;
 }
 
-/* Adds groups to the list until `position` is covered or it has `capacity` runs; that is a multiple
- * of GROUP_TOKENS, or enough for the rest. On success the runs lie within the bucket. */
+/* Adds runs to the list, a whole group at a time, until `position` is covered or the list has
+ * `capacity` runs. So the capacity is a multiple of GROUP_TOKENS, or enough for the whole bucket.
+ * On success the runs lie within the bucket. */
 Status bucket_read(BucketReader *bucket, uint32_t position, uint32_t capacity, RunList *runs);
 
 /* A quick start for buckets that were opened together: adds the same number of runs, at most
- * `wanted`, to each empty list. It never reads a bucket's last run. */
+ * `wanted`, to each empty list. It never reads a bucket's last run, so that bucket_read() always
+ * follows and checks the bucket's end. */
 Status buckets_read_together(BucketReader *buckets, RunList *const *lists, uint32_t count,
                              uint32_t wanted);
 

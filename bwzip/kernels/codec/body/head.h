@@ -22,24 +22,31 @@ typedef struct {
     Order order;
     const EntropyCoder *coder;
     void *model; /* the coder's, of its `model_size` */
-    uint32_t text_size, column_size, primary_row;
-    uint32_t run_count, bucket_runs, superbucket_buckets;
-    uint32_t sample_interval, sample_bits;
-    uint32_t totals[256];
-    SuperbucketStart *starts; /* one more than there are superbuckets */
+    uint32_t text_size, column_size;
+    uint32_t primary_row;         /* or in line order NO_PRIMARY_ROW */
+    uint32_t run_count;           /* in the column */
+    uint32_t bucket_runs;         /* in each bucket but the last */
+    uint32_t superbucket_buckets; /* in each superbucket but the last */
+    uint32_t sample_interval;     /* bytes in text order, lines in line order */
+    uint32_t sample_bits;         /* the width of what each sample adds to the one before */
+    uint32_t totals[256];         /* how often each symbol occurs in the column */
+    SuperbucketStart *starts;     /* the directory: one more than there are superbuckets */
 
     /* head_derive sets these. */
-    uint32_t bucket_count, superbucket_count, sample_count;
+    uint32_t bucket_count, superbucket_count;
+    uint32_t sample_count;   /* of those that are stored, which leaves out the start of the text */
     uint32_t newlines;       /* in the column */
-    uint32_t first_row[257]; /* the last is the number of rows */
-    uint32_t alphabet_size, state_order;
-    uint8_t alphabet[256];     /* the bytes that occur, commonest first */
-    uint8_t count_orders[256]; /* by byte */
+    uint32_t first_row[257]; /* C: where each symbol's rows start; the last is the number of rows */
+    uint32_t alphabet_size;
+    uint8_t alphabet[256];     /* the symbols that occur, commonest first */
+    uint32_t state_order;      /* of the Exp-Golomb code in which a snapshot names a symbol */
+    uint8_t count_orders[256]; /* of the code for each symbol's count in a bucket */
 
     /* head_read sets these: where the parts of the body start. */
     uint32_t snapshots_at, samples_at, buckets_at;
 } Head;
 
+/* How many positions of the column belong to the rows before this one. */
 static inline uint32_t row_position(const Head *head, uint32_t row)
 {
     return row - (row > head->primary_row);
@@ -60,6 +67,7 @@ static inline uint32_t runs_in(const Head *head, uint32_t bucket)
  * whatever the status. */
 Status head_start(Head *head, Coder coder, uint32_t text_size);
 
+/* Works out the fields that follow from the stored ones. */
 void head_derive(Head *head);
 void head_write(const Head *head, uint32_t text_crc, BitWriter *writer);
 

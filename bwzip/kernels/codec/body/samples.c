@@ -37,6 +37,7 @@ void samples_write(Head *head, const Sample *samples, uint32_t text_crc, BitWrit
         writer_end_piece(writer, start, piece_seed(text_crc, SAMPLE_PIECE, 0));
 }
 
+/* Text order. A stretch has no more LFs than bytes, nor than the block has left. */
 static Sample read_suffix_sample(const Head *head, Sample before, BitReader *reader)
 {
     uint32_t row = within(reader, get_bits(reader, row_bits(head)), 1, head->column_size);
@@ -45,6 +46,7 @@ static Sample read_suffix_sample(const Head *head, Sample before, BitReader *rea
     return (Sample){row, before.line + lines, before.offset + head->sample_interval};
 }
 
+/* Line order. A stretch has no more bytes other than LF than the block has left. */
 static Sample read_line_sample(const Head *head, Sample before, BitReader *reader)
 {
     uint32_t most = head->column_size - head->newlines - (before.offset - before.line);

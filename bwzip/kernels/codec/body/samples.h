@@ -10,10 +10,13 @@
 #include "head.h"
 
 typedef struct {
-    uint32_t row, line, offset;
+    uint32_t row;    /* of the suffix or the line that starts there */
+    uint32_t line;   /* the LFs before it */
+    uint32_t offset; /* the bytes before it */
 } Sample;
 
-/* Sample 0 is the start of the text, and is not stored. */
+/* The bytes of the piece, or 0 if there is none. Sample 0 is the start of the text, and is not
+ * stored. */
 uint32_t samples_size(const Head *head);
 
 /* Sets the head's `sample_bits`, and writes the piece. */

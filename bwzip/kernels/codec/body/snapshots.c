@@ -1,16 +1,17 @@
 #include "snapshots.h"
 
+/* The order of the Exp-Golomb code for the bytes of a bucket. */
 #define BUCKET_SIZE_ORDER 10
 
 void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_crc,
                     BitWriter *writer)
 {
     size_t piece_start = writer->size;
-    uint8_t places[256];
+    uint8_t places[256]; /* A state names a symbol by its place in the alphabet. */
     for (uint32_t place = 0; place < head->alphabet_size; place++) {
         uint8_t byte = head->alphabet[place];
         places[byte] = (uint8_t)place;
-        if (snapshot->number)
+        if (snapshot->number) /* Before the first superbucket every Occ is 0. */
             put_bits(writer, snapshot->occ[byte], bit_length(head->totals[byte]));
     }
     for (uint32_t bucket = 0; bucket < snapshot->bucket_count; bucket++) {
@@ -19,16 +20,17 @@ void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_cr
         for (uint32_t entry = start->entry; entry < next->entry; entry++)
             put_number(writer, places[snapshot->bytes[entry]], head->state_order);
         bool is_last = bucket + 1 == snapshot->bucket_count;
-        for (uint32_t entry = start->entry;
-             entry < next->entry && (head->coder->needs_all_counts || !is_last); entry++)
+        bool has_counts = !is_last || head->coder->needs_all_counts;
+        for (uint32_t entry = start->entry; has_counts && entry < next->entry; entry++)
             put_number(writer, snapshot->counts[entry] - 1,
                        head->count_orders[snapshot->bytes[entry]]);
-        if (!is_last)
+        if (!is_last) /* The directory says where the last bucket ends. */
             put_number(writer, next->offset - start->offset - 1, BUCKET_SIZE_ORDER);
     }
     writer_end_piece(writer, piece_start, piece_seed(text_crc, SNAPSHOT_PIECE, snapshot->number));
 }
 
+/* Reads a bucket's symbols, and so learns at which entry the next bucket starts. */
 ALWAYS_INLINE void read_state(const Head *head, Snapshot *snapshot, BucketStart *start,
                               BitReader *reader)
 {
@@ -54,7 +56,8 @@ ALWAYS_INLINE uint64_t read_counts(const Head *head, Snapshot *snapshot, const B
     return position;
 }
 
-/* Each leaves something for the last bucket. */
+/* Reads where a bucket other than the last ends, in the column and in the body. Both must lie short
+ * of the superbucket's end, so that the last bucket is not empty. */
 ALWAYS_INLINE void read_extent(const Head *head, Snapshot *snapshot, BucketStart *start,
                                const SuperbucketStart *end, BitReader *reader)
 {
@@ -80,7 +83,7 @@ ALWAYS_INLINE Status parse_inline(const Head *head, Snapshot *snapshot, BitReade
         read_extent(head, snapshot, start, end, &reader);
     }
     read_state(head, snapshot, last, &reader);
-    if (head->coder->needs_all_counts)
+    if (head->coder->needs_all_counts) /* Then they must add up to exactly what is left. */
         within(&reader, read_counts(head, snapshot, last, &reader), end->position, end->position);
     else
         memset(snapshot->counts + last->entry, 0, (last[1].entry - last->entry) * sizeof(uint32_t));

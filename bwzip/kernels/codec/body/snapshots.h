@@ -1,5 +1,9 @@
-/* The snapshot piece of a superbucket: Occ at its start, and for each bucket its MTF state, the
- * count of each byte in that state, and its size. */
+/* The snapshot piece of a superbucket, which lets a search decode one bucket and no other. It has
+ * Occ at the superbucket's start, and for each bucket its state, its counts and its size.
+ *
+ * A bucket's state is the symbols that occur in it, in the order of their first runs. Each of those
+ * is an entry, and has a count of its positions in the bucket.
+ */
 #ifndef BWZIP_SNAPSHOTS_H
 #define BWZIP_SNAPSHOTS_H
 
@@ -7,19 +11,21 @@
 
 #define MAX_SNAPSHOT_ENTRIES (MAX_SUPERBUCKET_BUCKETS * 256)
 
-/* Where a bucket starts: in the BWT, among the buckets, and in `bytes` and `counts`. */
+/* Where a bucket starts: in the column, in the bytes of the buckets, and among the entries. */
 typedef struct {
     uint32_t position, offset, entry;
 } BucketStart;
 
-/* The last bucket's counts are not stored, and read as zero: no Occ within the superbucket
- * needs them. */
+/* Unless the coder `needs_all_counts`, the last bucket's counts are not stored, and read as zero:
+ * no Occ within the superbucket needs them. */
 typedef struct {
-    uint32_t number, bucket_count, state_bits;
-    uint32_t occ[256];
-    BucketStart starts[MAX_SUPERBUCKET_BUCKETS + 1];
-    uint32_t *counts;
-    uint8_t *bytes;
+    uint32_t number;       /* of the superbucket */
+    uint32_t bucket_count; /* in it */
+    uint32_t state_bits;   /* how much of the piece holds states, which `bwzip info` reports */
+    uint32_t occ[256];     /* how often each symbol occurs before the superbucket */
+    BucketStart starts[MAX_SUPERBUCKET_BUCKETS + 1]; /* one more than there are buckets */
+    uint32_t *counts;                                /* for each entry */
+    uint8_t *bytes;                                  /* the symbol of each entry */
 } Snapshot;
 
 /* A snapshot with room for any superbucket. */
@@ -39,7 +45,7 @@ static inline Snapshot *snapshot_in(SnapshotRoom *room)
 void snapshot_write(const Head *head, const Snapshot *snapshot, uint32_t text_crc,
                     BitWriter *writer);
 
-/* On success the buckets tile the superbucket, in the BWT and in the body, and none is empty. */
+/* On success the buckets tile the superbucket, in the column and in the body, and none is empty. */
 Status snapshot_read(const Head *head, BodySource *source, uint32_t number, SnapshotRoom *room);
 
 #endif

@@ -6,8 +6,15 @@
 
 #define MIN_BUCKET_RUNS 2048
 #define MAX_BUCKET_RUNS 32768
-#define TEXT_PER_SNAPSHOT_BYTE 120 /* at least, so that text that packs badly pays less */
+
+/* Snapshots get at most one byte for so many of text, so that text that packs badly pays less. */
+#define TEXT_PER_SNAPSHOT_BYTE 120
+
+/* Where lines are longer than this on average, snapshots get at most so many thousandths. */
 #define LONG_LINE 128
+#define LONG_LINE_SNAPSHOTS 28
+
+/* The estimates look at this many tokens, and at this many buckets. */
 #define PROBED_TOKENS 8192
 #define PROBED_BUCKETS 32
 
@@ -19,6 +26,9 @@
 
 /* The inverse BWT needs this many walks at once to hide the latency of memory. */
 #define INVERSE_WALKS 64
+
+/* But none of those walks need have fewer bytes than this. In line order none should have more than
+ * that. */
 #define MIN_WALK 8192
 #define MAX_LINE_WALK 32768
 
@@ -29,8 +39,6 @@ static const struct Share {
     uint32_t below_mib, snapshots, samples;
 } SHARES[] = {{1, 12, 6},   {2, 32, 12},  {8, 52, 20},         {17, 60, 22},
               {33, 48, 18}, {49, 38, 14}, {UINT32_MAX, 24, 10}};
-
-#define LONG_LINE_SNAPSHOTS 28
 
 static const struct Share *share_for(uint32_t text_size)
 {
@@ -51,7 +59,8 @@ static uint32_t snapshot_share(const Head *head)
     return smaller(share, head->coder->most_snapshot_share);
 }
 
-/* Close to what the tables will achieve, from tokens spread over the block. */
+/* Close to what Huffman codes will achieve, from tokens spread over the block. A token takes about
+ * two bits, and a bit and a quarter for each bit of its rank and of its length. */
 static uint64_t estimate_code_bits(const Runs *runs)
 {
     uint64_t bits = 0, counted = 0;
@@ -61,7 +70,8 @@ static uint64_t estimate_code_bits(const Runs *runs)
     return bits * runs->count / counted;
 }
 
-/* Tries buckets of this size at places spread over the block, but no more than one in four. */
+/* The bits of all snapshots. It tries buckets of this size at places spread over the block, but no
+ * more than one in four. */
 static uint64_t estimate_snapshot_bits(const Runs *runs, uint32_t bucket_runs)
 {
     uint64_t bits = 0, counted = 0;
@@ -86,7 +96,7 @@ uint32_t choose_bucket_runs(const Head *head, const Runs *runs)
     budget = budget < most ? budget : most;
     uint32_t bucket_runs = MIN_BUCKET_RUNS;
     while (bucket_runs < MAX_BUCKET_RUNS && estimate_snapshot_bits(runs, bucket_runs) > budget)
-        bucket_runs += 1u << (bit_length(bucket_runs) - 2); /* 2, 3, 4, 6, 8, 12, ... */
+        bucket_runs += 1u << (bit_length(bucket_runs) - 2); /* 2, 3, 4, 6, 8, 12, ... times 1,024 */
     return bucket_runs;
 }
 

@@ -1,5 +1,6 @@
 #include "huffman.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -8,7 +9,8 @@ static int compare_keys(const void *a, const void *b)
     return *(const uint64_t *)a < *(const uint64_t *)b ? -1 : 1;
 }
 
-/* count << 8 | symbol for the symbols that get a code, rarest first. */
+/* Lists the symbols that get a code, rarest first, and returns how many they are. A leaf has its
+ * symbol in the low byte, and its count above that. */
 static uint32_t sort_leaves(const uint32_t *counts, uint32_t symbols, uint64_t *leaves)
 {
     uint32_t used = 0;
@@ -28,8 +30,10 @@ static uint32_t sort_leaves(const uint32_t *counts, uint32_t symbols, uint64_t *
  * before. A leaf's length is the number of levels in which it is among the items taken. */
 void huffman_lengths(const uint32_t *counts, uint32_t symbols, uint32_t max_bits, uint8_t *lengths)
 {
-    uint64_t leaves[256], weights[2][512];
-    bool is_leaf[MAX_CODE_BITS][512];
+    assert(symbols >= 2 && symbols <= 256 && max_bits <= MAX_CODE_BITS);
+    enum { MAX_ITEMS = 2 * 256 }; /* A level has every leaf, and fewer pairs than leaves. */
+    uint64_t leaves[256], weights[2][MAX_ITEMS];
+    bool is_leaf[MAX_CODE_BITS][MAX_ITEMS];
     uint32_t used = sort_leaves(counts, symbols, leaves), items = 0;
     for (uint32_t level = 0; level < max_bits; level++) {
         const uint64_t *below = weights[level % 2];
@@ -42,6 +46,7 @@ void huffman_lengths(const uint32_t *counts, uint32_t symbols, uint32_t max_bits
         }
     }
     memset(lengths, 0, symbols);
+    /* The lightest 2n - 2 items of the last level are taken, and with each pair its two items. */
     for (uint32_t level = max_bits, taken = 2 * used - 2; level-- > 0;) {
         uint32_t leaf = 0;
         for (uint32_t item = 0; item < taken; item++) {
@@ -60,6 +65,7 @@ bool huffman_is_complete(const uint8_t *lengths, uint32_t symbols, uint32_t max_
     return covered == 1u << max_bits;
 }
 
+/* Reverses the low `count` bits, of at most 16. */
 static uint32_t reverse_bits(uint32_t value, uint32_t count)
 {
     value = (value & 0x5555) << 1 | (value >> 1 & 0x5555);
@@ -88,6 +94,7 @@ void huffman_lookup(const uint8_t *lengths, const uint8_t *extra_bits, uint32_t 
     uint32_t with_length[MAX_CODE_BITS + 1] = {0}, code = 0;
     for (uint32_t symbol = 0; symbol < symbols; symbol++)
         by_length[lengths[symbol]][with_length[lengths[symbol]]++] = (uint8_t)symbol;
+    assert(huffman_is_complete(lengths, symbols, max_bits));
     lookup[0] = 0;
     for (uint32_t length = 1; length <= max_bits; length++, code *= 2) {
         memcpy(lookup + (1u << (length - 1)), lookup, sizeof *lookup << (length - 1));

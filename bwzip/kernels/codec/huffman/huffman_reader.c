@@ -54,8 +54,8 @@ ALWAYS_INLINE void use_table(Lookups *lookups, Lane *lane, uint32_t table)
     lane->table = table;
 }
 
-/* Adds `count` runs to each list, with ranks in place of their bytes. A token takes at most 46 of a
- * window's 57 bits, so the next look-up need not wait for the next window to load. */
+/* Reads one group of each bucket, and adds its `count` runs to that bucket's list, with ranks in
+ * place of their symbols. The ends are checked only afterwards; READ_PADDING allows for that. */
 ALWAYS_INLINE Status read_group(BucketReader *buckets, RunList *const *lists, uint32_t lanes,
                                 uint32_t count)
 {
@@ -63,7 +63,11 @@ ALWAYS_INLINE Status read_group(BucketReader *buckets, RunList *const *lists, ui
     Lookups *all_lookups = ((Lane *)buckets->lane)->lookups;
     const TokenClass *classes = all_lookups->model->classes;
     const uint16_t *lookups[MAX_LANES];
-    uint64_t at[MAX_LANES], coming[MAX_LANES], positions[MAX_LANES];
+    uint64_t at[MAX_LANES];        /* the bit at which the next token starts */
+    uint64_t positions[MAX_LANES]; /* in the column; wide, so that no forged length wraps round */
+    /* The bits from `at` on. A token takes at most 46 of a window's 57 bits, so what is left of the
+     * window holds the next code, and its look-up need not wait for the next window to load. */
+    uint64_t coming[MAX_LANES];
     uint32_t ends[MAX_LANES][GROUP_TOKENS];
     uint8_t ranks[MAX_LANES][GROUP_TOKENS];
 #pragma GCC unroll 4
@@ -73,10 +77,10 @@ ALWAYS_INLINE Status read_group(BucketReader *buckets, RunList *const *lists, ui
         uint64_t window = peek_bits(bytes, bucket->reader.position);
         uint32_t entry =
             all_lookups->selectors[state->table][window & ((1 << MAX_SELECTOR_BITS) - 1)];
-        use_table(all_lookups, state, entry >> 8);
-        lookups[lane] = all_lookups->tokens[entry >> 8];
-        coming[lane] = window >> (entry & 63);
-        at[lane] = bucket->reader.position + (entry & 63);
+        use_table(all_lookups, state, lookup_symbol(entry));
+        lookups[lane] = all_lookups->tokens[lookup_symbol(entry)];
+        coming[lane] = window >> lookup_bits(entry);
+        at[lane] = bucket->reader.position + lookup_bits(entry);
         positions[lane] = bucket->position;
     }
     for (size_t i = 0; i < count; i++) {
@@ -84,10 +88,10 @@ ALWAYS_INLINE Status read_group(BucketReader *buckets, RunList *const *lists, ui
         for (uint32_t lane = 0; lane < lanes; lane++) {
             uint64_t window = peek_bits(bytes, at[lane]);
             uint32_t entry = lookups[lane][coming[lane] & ((1 << MAX_CODE_BITS) - 1)];
-            coming[lane] = window >> (entry & 63);
+            coming[lane] = window >> lookup_bits(entry);
             at[lane] += (uint8_t)entry;
-            const TokenClass *class_ = &classes[entry >> 8];
-            uint64_t extra = window >> ((entry - class_->extra_bits) & 63);
+            const TokenClass *class_ = &classes[lookup_symbol(entry)];
+            uint64_t extra = window >> lookup_bits(entry - class_->extra_bits);
             ranks[lane][i] = (uint8_t)(class_->rank_base + (extra & class_->rank_mask));
             positions[lane] +=
                 1 + class_->zeros_base + (extra >> class_->rank_bits & class_->zeros_mask);

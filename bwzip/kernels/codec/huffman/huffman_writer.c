@@ -41,7 +41,7 @@ ALWAYS_INLINE void write_group_inline(const Model *model, const uint16_t *codes,
                                       const uint8_t *lengths, const Runs *runs, const Token *tokens,
                                       uint32_t count, BitWriter *shared)
 {
-    BitWriter writer = *shared; /* a copy can live in registers */
+    BitWriter writer = *shared; /* A copy can live in registers. */
     for (uint32_t i = 0; i < count; i++) {
         Token token = tokens[i];
         const TokenClass *class_ = &model->classes[token.class_];
@@ -49,6 +49,7 @@ ALWAYS_INLINE void write_group_inline(const Model *model, const uint16_t *codes,
                              << class_->rank_bits |
                          (uint32_t)(token.rank - class_->rank_base);
         uint32_t length = lengths[token.class_];
+        assert(length); /* The table was fitted to these very tokens. */
         put_bits_unchecked(&writer, extra << length | codes[token.class_],
                            length + class_->extra_bits);
     }

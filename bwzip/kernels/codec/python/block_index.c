@@ -6,6 +6,9 @@
 
 #include "codec/search/find.h"
 
+/* The ranges of rows that a needle may split into: unless the caller says otherwise, and at most.
+ */
+#define USUAL_BRANCHES 64
 #define MAX_BRANCHES (1 << 20)
 
 /* ---- Sources ---- */
@@ -148,7 +151,8 @@ void set_item(PyObject **list, Py_ssize_t at, PyObject *item)
         Py_CLEAR(*list);
 }
 
-/* A tuple of tuples of bytes: the needle in a form that no other thread can change. */
+/* The needle as a new list with a tuple of bytes for each place, which no other thread can change.
+ * `count` is the number of alternatives in all. */
 static PyObject *freeze_needle(PyObject *needle, size_t *count)
 {
     PyObject *places =
@@ -204,7 +208,7 @@ static PyObject *search(BlockIndex *self, const Alternative *alternatives, size_
 static PyObject *index_find(BlockIndex *self, PyObject *arguments)
 {
     PyObject *needle, *places, *result = NULL;
-    int max_branches = 64;
+    int max_branches = USUAL_BRANCHES;
     size_t count;
     if (!PyArg_ParseTuple(arguments, "O|i", &needle, &max_branches) ||
         !(places = freeze_needle(needle, &count)))

@@ -12,22 +12,25 @@
 typedef struct {
     PyObject_HEAD
     BodySource source;
-    Index *index; /* NULL until first used */
-    pthread_mutex_t turn;
-    PyThreadState *thread; /* of the caller whose turn it is */
-    long long offset;
-    int descriptor, read_errno;
+    Index *index;          /* NULL until first used */
+    pthread_mutex_t turn;  /* held by the one thread that is using the index */
+    PyThreadState *thread; /* of that thread, for taking the GIL back */
+    long long offset;      /* of the body, in whichever of these three holds it */
+    int descriptor;
     PyObject *function;
     Py_buffer buffer;
+    int read_errno; /* why reading the descriptor failed in this turn, or 0 */
 } BlockIndex;
 
-/* Always followed by `leave`. */
+/* Releases the GIL, waits for this thread's turn, and opens the index if need be. `leave` must
+ * follow, whatever the status. */
 Status enter(BlockIndex *self);
 
-/* False, with an exception, unless the status is OK. */
+/* Ends the turn and takes the GIL. False, with an exception, unless the status is OK. */
 bool leave(BlockIndex *self, Status status);
 
-/* Takes over `item`. On failure it drops the list too. */
+/* Puts `item` in the list, and takes over its reference. If it is NULL, the list is dropped and
+ * becomes NULL too. */
 void set_item(PyObject **list, Py_ssize_t at, PyObject *item);
 
 /* The methods that walk, in block_walks.c. */

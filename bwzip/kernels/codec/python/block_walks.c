@@ -45,7 +45,7 @@ Status question_begin(Question *question)
             question->ranges->first < index->head.first_row[0] ||
             question->ranges[question->range_count - 1].stop > index->head.first_row[256];
     if (question->is_out_of_range)
-        return TOO_COSTLY;
+        return TOO_COSTLY; /* This only stops the work. question_end() raises the error. */
     return stepper_open(&question->stepper, index, &question->workspace->workspace,
                         question->max_steps);
 }
@@ -63,6 +63,7 @@ bool question_end(Question *question, Status status, PyObject **result)
     return status == OK;
 }
 
+/* The ascending offsets at which the occurrences of a string of `size` bytes start. */
 static Status locate_rows(Question *question, uint32_t size, Keyed **offsets, uint32_t *count)
 {
     const Rows *ranges = question->ranges, *ranges_end = ranges + question->range_count;
@@ -79,6 +80,7 @@ static Status locate_rows(Question *question, uint32_t size, Keyed **offsets, ui
     }
     if (status == OK)
         status = locate_spots(&question->stepper, spots, *count);
+    /* In line order a row is at the end of its occurrence. */
     uint32_t back = question->stepper.head->order == LINE_ORDER ? size : 0;
     for (uint32_t i = 0; status == OK && i < *count; i++) {
         status = spots[i].offset >= back ? OK : MALFORMED;
@@ -111,6 +113,7 @@ PyObject *index_locate(BlockIndex *self, PyObject *arguments)
     return result;
 }
 
+/* The text, and the places as a `Chunk` has them: three 64-bit numbers each. */
 static PyObject *build_lines(const Gathered *lines, Detail detail, int64_t line, int64_t offset)
 {
     size_t count = detail >= NUMBERS ? lines->place_count : 0;
@@ -141,8 +144,11 @@ PyObject *index_lines(BlockIndex *self, PyObject *arguments)
                           &offset) ||
         !question_prepare(&question, rows))
         return NULL;
-    LineRequest request = {smaller(larger(detail, before || after ? NUMBERS : ANY_ORDER), OFFSETS),
-                           clamped(before), clamped(after), skip < 0 ? WHOLE_LINE : clamped(skip)};
+    Detail least = before || after ? NUMBERS : ANY_ORDER;
+    LineRequest request = {.detail = smaller(larger(detail, least), OFFSETS),
+                           .before = clamped(before),
+                           .after = clamped(after),
+                           .skip = skip < 0 ? WHOLE_LINE : clamped(skip)};
     Gathered lines = {0};
     Status status = question_begin(&question);
     if (status == OK)

@@ -2,7 +2,8 @@
 
 #include <stdlib.h>
 
-/* Text order takes a string from its end, and line order from its start. */
+/* Which of `count` things is taken at this turn. Text order takes a string from its end, and line
+ * order from its start. */
 static size_t in_turn(const Index *index, size_t turn, size_t count)
 {
     return index->head.order == TEXT_ORDER ? count - 1 - turn : turn;
@@ -11,13 +12,14 @@ static size_t in_turn(const Index *index, size_t turn, size_t count)
 static Status extend_by_string(Index *index, const Alternative *string, Rows *rows)
 {
     Order order = index->head.order;
+    /* A byte that the block lacks rules the string out before anything is read. */
     for (const uint8_t *byte = string->bytes; byte < string->bytes + string->size; byte++) {
         if (!index->head.totals[symbol_of(order, *byte)] || (order == LINE_ORDER && *byte == '\n'))
             rows->stop = rows->first;
     }
     for (size_t turn = 0; turn < string->size && rows->first < rows->stop; turn++) {
         uint8_t symbol = symbol_of(order, string->bytes[in_turn(index, turn, string->size)]);
-        /* The later row first: decoding up to it often covers the earlier one too. */
+        /* The later row goes first, as decoding up to it often covers the earlier one too. */
         TRY(index_extend(index, symbol, &rows->stop));
         TRY(index_extend(index, symbol, &rows->first));
     }
@@ -49,6 +51,7 @@ Status find_needle(Index *index, const Alternative *alternatives, size_t count,
     Rows *branches = found + max_branches;
     found[0] = (Rows){0, index->head.first_row[256]};
     *found_count = 1;
+    /* The turns from `first` to `stop` are the alternatives of one place. */
     for (size_t first = 0, stop = 0; first < count && *found_count; first = stop) {
         size_t place = alternatives[in_turn(index, first, count)].place;
         while (stop < count && alternatives[in_turn(index, stop, count)].place == place)
@@ -61,7 +64,7 @@ Status find_needle(Index *index, const Alternative *alternatives, size_t count,
                 if (rows.first >= rows.stop)
                     continue;
                 if (branch_count == max_branches) {
-                    /* The empty suffix is no occurrence. */
+                    /* If no place has been taken, all rows remain but that of the empty suffix. */
                     found[0].first = larger(found[0].first, index->head.first_row[0]);
                     return OK;
                 }

@@ -7,19 +7,20 @@
  * Each spot walks back to a sample or to another spot. Hits tend to cluster, and then one walk
  * serves them all; no byte of the text is ever walked twice. */
 
-/* A walk ends at an anchor: another spot's number, or a sample's with this bit. */
+/* Once the walks have ended, each one's `row` is replaced by its anchor: the number of the spot at
+ * which it ended, or that of a sample with SAMPLE_BIT. Once its spot is placed the anchor is
+ * PLACED, and its `size` and `newlines` count from the start of the text. */
 #define SAMPLE_BIT (1u << 31)
-#define PLACED UINT32_MAX
+#define PLACED UINT32_MAX /* This has SAMPLE_BIT too, so it ends a chain. */
 
-/* Follows a chain of anchors to a known place, then goes along it again to place every link.
- * A walk's row has become its anchor. */
+/* Follows a chain of anchors to a known place, then goes along it again to place every link. */
 static Status place_chain(const Index *index, Spot *spots, Walk *walks, uint32_t count,
                           uint32_t first)
 {
     uint64_t offset = 0, line = 0;
     uint32_t at = first;
     for (uint32_t links = 0; !(at & SAMPLE_BIT); at = walks[at].row) {
-        if (links++ == count)
+        if (links++ == count) /* The chain is a circle. */
             return MALFORMED;
         offset += walks[at].size;
         line += walks[at].newlines;
@@ -46,6 +47,7 @@ static Status locate_by_marks(Stepper *stepper, Spot *spots, Walk *walks, uint32
                               const RowMap *marks)
 {
     const Index *index = stepper->index;
+    /* The samples are put in last, so a spot that is a sample is marked as that. */
     for (uint32_t i = 0; i < count; i++)
         rowmap_put(marks, spots[i].row, i);
     for (uint32_t k = 0; k <= index->head.sample_count; k++)
@@ -80,12 +82,14 @@ static Status locate_suffixes(Stepper *stepper, Spot *spots, Walk *walks, uint32
  *
  * A line's offset is that of a sample, with the lengths of the lines between. */
 
-/* The spots from `first` to `stop` lie between two samples. These lines reach them all. */
+/* Some spots that lie between two samples, and the lines whose lengths lead to them all. */
 typedef struct {
-    uint32_t stop, first_line, stop_line;
-    const Sample *sample;
+    uint32_t stop;                  /* the number of the first spot that lies further on */
+    uint32_t first_line, stop_line; /* the lines to measure */
+    const Sample *sample; /* at one end of those: whichever of the two needs fewer lines */
 } Stretch;
 
+/* The stretch that starts with spot `first`. */
 static Stretch stretch_from(const Index *index, const Spot *spots, uint32_t first, uint32_t count)
 {
     const Head *head = &index->head;
@@ -100,7 +104,7 @@ static Stretch stretch_from(const Index *index, const Spot *spots, uint32_t firs
     return (Stretch){stop, lowest, below[1].line, below + 1};
 }
 
-/* `walks` went along the stretch's lines. */
+/* Gives offsets to the spots from `spot` to `end`. `walks` went along the stretch's lines. */
 static Status place_stretch(const Head *head, Stretch stretch, const Walk *walks, Spot *spot,
                             const Spot *end)
 {
@@ -151,6 +155,8 @@ Status find_line_offsets(Stepper *stepper, Spot *spots, uint32_t count)
     return status;
 }
 
+/* Walks to the start of each spot's line, which numbers it, and then finds where those lines start.
+ * `order` and `starts` are room for `count` items each. */
 static Status locate_by_lines(Stepper *stepper, Spot *spots, Walk *walks, uint32_t count,
                               Keyed *order, Spot *starts)
 {

@@ -4,9 +4,10 @@
 
 #include "walks.h"
 
+/* A row, and where in the text it is. */
 typedef struct {
     uint32_t row;
-    uint32_t offset, line;
+    uint32_t offset, line; /* the bytes before it, and the LFs among them */
 } Spot;
 
 /* Fills in the offset and line of each spot, whose rows are distinct. In text order that is where

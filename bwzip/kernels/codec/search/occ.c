@@ -1,5 +1,9 @@
+/* Occ(symbol, position) is the sum of three counts: before the superbucket, from its snapshot; in
+ * the superbucket's earlier buckets, from the snapshot too; and in the position's own bucket, whose
+ * runs must be decoded unless its state shows that it lacks the symbol. */
 #include "occ.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 #include "runlist.h"
@@ -10,14 +14,14 @@
 
 struct Superbucket {
     Snapshot snapshot;
-    RunList *kept[MAX_SUPERBUCKET_BUCKETS];
-    uint8_t visits[MAX_SUPERBUCKET_BUCKETS];
-    uint32_t entries[]; /* the snapshot's counts, then its bytes */
+    RunList *kept[MAX_SUPERBUCKET_BUCKETS];  /* all the runs of each bucket, or NULL */
+    uint8_t visits[MAX_SUPERBUCKET_BUCKETS]; /* how often each was decoded in part */
+    uint32_t entries[];                      /* the snapshot's counts, then its bytes */
 };
 
 Status index_open(BodySource *source, Index **result)
 {
-    /* Not calloc: most of it is never touched. */
+    /* It is not cleared, as most of it is never touched. */
     Index *index = malloc(sizeof *index);
     if (!index)
         return NO_MEMORY;
@@ -86,9 +90,11 @@ Status index_snapshot(Index *index, uint32_t number, const Snapshot **snapshot)
     return OK;
 }
 
+/* The superbucket that holds a position of the column, and which of its buckets does. */
 static Status find_bucket(Index *index, uint32_t position, Superbucket **superbucket,
                           uint32_t *member)
 {
+    assert(position < index->head.column_size);
     uint32_t number = 0;
     for (uint32_t count = index->head.superbucket_count; count > 1; count -= count / 2)
         number += index->head.starts[number + count / 2].position <= position ? count / 2 : 0;
@@ -98,6 +104,7 @@ static Status find_bucket(Index *index, uint32_t position, Superbucket **superbu
     return OK;
 }
 
+/* Decodes a bucket's runs until `position` is covered. The list has room for all of them. */
 static Status decode_up_to(Index *index, const Snapshot *snapshot, uint32_t member,
                            uint32_t position, RunList *runs)
 {
@@ -117,6 +124,7 @@ static Status keep_bucket(Index *index, Superbucket *superbucket, uint32_t membe
 {
     size_t count = runs_in(&index->head,
                            superbucket->snapshot.number * index->head.superbucket_buckets + member);
+    /* One allocation holds the list, its starts and its symbols. */
     RunList *runs = malloc(sizeof *runs + (count + 1) * sizeof(uint32_t) + count);
     if (!runs)
         return NO_MEMORY;
@@ -176,7 +184,9 @@ static uint32_t occ_before_bucket(const Snapshot *snapshot, uint32_t member, uin
 Status index_extend(Index *index, uint8_t byte, uint32_t *row)
 {
     const Head *head = &index->head;
-    uint32_t position = row_position(head, *row), occ = position ? head->totals[byte] : 0, member;
+    uint32_t position = row_position(head, *row), member;
+    /* At either end of the column, or for a symbol that never occurs, nothing need be read. */
+    uint32_t occ = position ? head->totals[byte] : 0;
     if (occ && position < head->column_size) {
         Superbucket *superbucket;
         TRY(find_bucket(index, position, &superbucket, &member));

@@ -7,12 +7,15 @@
 #include "codec/base/format.h"
 
 typedef struct {
-    uint32_t row_after, value; /* 0 if the entry is empty */
+    uint32_t row_after; /* the row plus one, so that 0 can mark an empty entry */
+    uint32_t value;
 } RowEntry;
 
 typedef struct {
-    RowEntry *entries;
-    uint32_t *filter; /* a word for each entry, with a bit set for each row that hashes to it */
+    RowEntry *entries; /* 2**bits of them, with linear probing; at most two thirds are used */
+    /* A word for each entry. A row sets bit row % 32 in the word of its home, so a clear bit rules
+     * a row out at once. It lies in the same allocation. */
+    uint32_t *filter;
     uint32_t bits;
 } RowMap;
 
@@ -27,6 +30,7 @@ static inline Status rowmap_open(RowMap *map, uint32_t capacity)
     return OK;
 }
 
+/* The entry at which the search for a row starts. The factor is 2**32 over the golden ratio. */
 static inline uint32_t rowmap_home(const RowMap *map, uint32_t row)
 {
     return row * 0x9E3779B1u >> (32 - map->bits);

@@ -1,5 +1,6 @@
 #include "runlist.h"
 
+/* An occurrence is looked for in strides of so many runs, then in short ones, then run by run. */
 #define SCAN_CHUNK 256
 #define LAST_CHUNK 16
 
@@ -41,7 +42,7 @@ Status select_in_runs(const RunList *runs, uint8_t byte, uint32_t total, uint32_
 {
     /* `left` occurrences lie between `run` and the one that is wanted. */
     uint32_t run = 0, stop = runs->count, left = *skip;
-    if (left > total / 2) {
+    if (left > total / 2) { /* It is in the later half, so the strides go back from the end. */
         for (uint32_t after = 0; stop >= SCAN_CHUNK; stop -= SCAN_CHUNK) {
             after += count_in_runs(runs, stop - SCAN_CHUNK, stop, byte);
             if (after >= total - *skip) {

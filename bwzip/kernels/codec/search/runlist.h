@@ -4,6 +4,7 @@
 
 #include "codec/body/buckets.h"
 
+/* The number of the run that holds the position, which the list covers. */
 static inline uint32_t run_at(const RunList *runs, uint32_t position)
 {
     uint32_t run = 0;
@@ -18,8 +19,9 @@ uint32_t count_in_runs(const RunList *runs, uint32_t first, uint32_t stop, uint8
 /* How often the byte occurs before `position`, which lies in that run. */
 uint32_t occ_in_runs(const RunList *runs, uint32_t run, uint32_t position, uint8_t byte);
 
-/* The run that holds the byte's occurrence number *skip, which becomes its number in that run.
- * `total` is how often the byte occurs in the list, or UINT32_MAX if that is not known. */
+/* Finds the run that holds the occurrence of the byte that has *skip others before it. *skip
+ * becomes the number of those that are in the same run. * `total` is how often the byte occurs in
+ * the list, or UINT32_MAX if that is not known. */
 Status select_in_runs(const RunList *runs, uint8_t byte, uint32_t total, uint32_t *skip,
                       uint32_t *run);
 

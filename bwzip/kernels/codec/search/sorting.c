@@ -1,5 +1,7 @@
+/* A radix sort by three digits, from the lowest. A few items are sorted by insertion instead. */
 #include "sorting.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -37,6 +39,8 @@ Status sort_by_key(Keyed *items, uint32_t count)
         sort_few(items, count);
         return OK;
     }
+    for (uint32_t i = 0; i < count; i++)
+        assert(items[i].key >> 3 * DIGIT_BITS == 0);
     Keyed *spare = malloc(count * sizeof *spare);
     if (!spare)
         return NO_MEMORY;

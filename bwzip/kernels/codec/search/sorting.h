@@ -5,7 +5,8 @@
 #include "codec/base/format.h"
 
 typedef struct {
-    uint32_t key, number;
+    uint32_t key;    /* what it is sorted by */
+    uint32_t number; /* which thing it is */
 } Keyed;
 
 /* Stable. The keys are below 2^30. */

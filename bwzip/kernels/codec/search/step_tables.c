@@ -48,8 +48,9 @@ static void prefetch_for_writing(const void *memory, size_t size)
 
 /* ---- For a question ---- */
 
-/* `rows` holds where each symbol's next occurrence leads, and `after` its Occ after the bucket's
- * superbucket, from which the counts of the last member follow. */
+/* Fills in a bucket's entries. `rows` holds where each symbol's next occurrence leads, and is moved
+ * past the bucket. `after` is Occ at the end of its superbucket, from which follow the counts that
+ * a superbucket's last bucket does not store. */
 static Status list_entries(Stepper *stepper, const Bucket *bucket, uint32_t *rows,
                            const uint32_t *after)
 {

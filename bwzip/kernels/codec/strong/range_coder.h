@@ -1,20 +1,24 @@
-/* A range coder with a range of 64 bits, which moves 32 at a time. A total is at most 2**20. */
+/* A range coder. The code is one long number. Each value that is coded narrows the range in which
+ * that number must lie, to the value's share of a total. The range has 64 bits. When its top half
+ * is empty, 32 bits of the number move out or in. A total is at most 2**20. */
 #ifndef BWZIP_RANGE_CODER_H
 #define BWZIP_RANGE_CODER_H
 
 #include "codec/base/bits.h"
 
 typedef struct {
-    uint64_t low, range;
-    uint8_t *next; /* the caller keeps room there */
+    uint64_t low, range; /* the number lies from `low` to low + range, after what is written */
+    uint8_t *next;       /* where it writes; the caller keeps 8 bytes of room there */
 } RangeEncoder;
 
 /* Past the end it reads zeros. */
 typedef struct {
-    uint64_t code, range;
-    const uint8_t *next, *end;
+    uint64_t code, range;      /* `code` is how far the number lies into the range */
+    const uint8_t *next, *end; /* the bytes not yet taken in */
 } RangeDecoder;
 
+/* Adds to `low`, and carries an overflow into the bytes that are written. The range never reaches
+ * past the first of them, so the carry always stops. */
 ALWAYS_INLINE void range_carry(RangeEncoder *coder, uint64_t added)
 {
     if (UNLIKELY((coder->low += added) < added)) {
@@ -23,9 +27,11 @@ ALWAYS_INLINE void range_carry(RangeEncoder *coder, uint64_t added)
     }
 }
 
+/* Codes the value that has `weight` of the `total`, after values that have `below` of it. */
 ALWAYS_INLINE void range_encode(RangeEncoder *coder, uint32_t below, uint32_t weight,
                                 uint32_t total)
 {
+    assert(weight >= 1 && below + weight <= total);
     uint64_t unit = coder->range / total;
     range_carry(coder, unit * below);
     coder->range = unit * weight;
@@ -73,6 +79,7 @@ ALWAYS_INLINE uint32_t range_peek(RangeDecoder *coder, uint32_t total)
     return place < total ? (uint32_t)place : total - 1;
 }
 
+/* Moves past the value at whose share range_peek() has pointed. */
 ALWAYS_INLINE void range_accept(RangeDecoder *coder, uint32_t below, uint32_t weight)
 {
     coder->code -= coder->range * below;

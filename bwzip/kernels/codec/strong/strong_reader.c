@@ -7,8 +7,10 @@
 #include "range_coder.h"
 #include "strong_coder.h"
 
+/* No run is longer than MAX_TEXT_SIZE, which bounds the unary part of an open length. */
 #define MAX_LENGTH_BITS 28
 
+/* The front of the queue, which is moved as one vector. */
 typedef uint8_t Front __attribute__((vector_size(32), aligned(1), may_alias));
 
 /* The state of one open bucket. */
@@ -41,6 +43,7 @@ Status strong_read_model(void *model, BitReader *reader)
         bool is_stored = get_bits(reader, 1);
         for (int i = 0; is_stored && i < CLASSES; i++) {
             uint32_t number = get_number(reader, STORED_ORDER, 0, 2 * (INT16_MAX / STORED_UNIT));
+            /* The numbers 0, 1, 2, 3, ... stand for 0, 1, -1, 2, ... units. */
             (*row)[i] = (int16_t)((number % 2 ? number / 2 + 1 : -(number / 2)) * STORED_UNIT);
         }
     }
@@ -82,6 +85,7 @@ ALWAYS_INLINE uint32_t get_class(StrongReader *reader, Choice *choice, bool vect
     return class_;
 }
 
+/* Reads one of `count` equally likely values. */
 ALWAYS_INLINE uint32_t get_one_of(RangeDecoder *coder, uint32_t count)
 {
     if (count <= 1)
@@ -91,6 +95,8 @@ ALWAYS_INLINE uint32_t get_one_of(RangeDecoder *coder, uint32_t count)
     return value;
 }
 
+/* Reads which length of its class a run has. An open length has its width in unary, then its high
+ * bits, then its low ones. */
 ALWAYS_INLINE uint32_t get_length(RangeDecoder *coder, const Past *own, uint32_t class_)
 {
     if (LIKELY(class_ < OPEN_LENGTH))
@@ -121,12 +127,15 @@ ALWAYS_INLINE void send_back(uint8_t *queue, uint32_t rank)
     queue[rank] = symbol;
 }
 
-/* Each stage waits long for the one before, so the lanes go through a stage together. */
+/* A run has five stages: weigh its length, read the class, read the length and weigh the rank, read
+ * that class, and read the rank. Each waits long for the one before, so the lanes go through a
+ * stage together. */
 ALWAYS_INLINE Status read_runs_inline(const StrongLane *lanes, uint32_t lane_count, uint32_t count,
                                       bool vector)
 {
     Choice choices[MAX_LANES];
     uint32_t classes[MAX_LANES];
+    bool comes_again[MAX_LANES];
     for (uint32_t i = 0; i < count; i++) {
         for (uint32_t k = 0; k < lane_count; k++) {
             StrongReader *reader = lanes[k].reader;
@@ -146,18 +155,19 @@ ALWAYS_INLINE Status read_runs_inline(const StrongLane *lanes, uint32_t lane_cou
                 return MALFORMED;
             lanes[k].starts[i + 1] = lanes[k].starts[i] + length;
             note_length(&reader->forecast, reader->queue[0], length, classes[k]);
-            if (LIKELY(classes[k] = own->left))
+            if (LIKELY(comes_again[k] = own->left > 0))
                 weigh_rank(&reader->forecast, reader->queue[0], reader->queue[1], &choices[k],
                            vector);
         }
         for (uint32_t k = 0; k < lane_count; k++)
-            classes[k] = classes[k] ? get_class(lanes[k].reader, &choices[k], vector) : NO_RANK;
+            classes[k] = comes_again[k] ? get_class(lanes[k].reader, &choices[k], vector) : NO_RANK;
         for (uint32_t k = 0; k < lane_count; k++) {
             StrongReader *reader = lanes[k].reader;
-            uint32_t rank = reader->forecast.living, class_ = classes[k];
+            uint32_t living = reader->forecast.living, class_ = classes[k];
+            uint32_t rank = living; /* A symbol that is finished goes behind all the living. */
             if (LIKELY(class_ != NO_RANK)) {
-                rank = smaller(RANK_BASES[class_ + 1], rank) - RANK_BASES[class_];
-                rank = RANK_BASES[class_] + get_one_of(&reader->coder, rank);
+                uint32_t members = smaller(RANK_BASES[class_ + 1], living) - RANK_BASES[class_];
+                rank = RANK_BASES[class_] + get_one_of(&reader->coder, members);
                 note_rank(&reader->forecast, reader->queue[0], class_);
             }
             send_back(reader->queue, rank);

@@ -5,13 +5,21 @@
 #include "range_coder.h"
 #include "strong_coder.h"
 
+/* The most bytes that one run can add to the code, and the most values that are coded for it. */
 #define MAX_RUN_BYTES 16
 #define MAX_RUN_SHARES 24
+
+/* The model and the range coder take turns, after this many runs. */
 #define RUNS_AT_A_TIME 64
 
+/* Training looks at no more runs than these in all, and in one bucket. */
 #define TRAINING_RUNS (1 << 20)
-#define LESSONS_PER_HALVING 24
 #define MOST_TRAINING_STRETCH 8192
+
+/* A row goes the whole way in each of its first so many lessons, half of it in the next so many,
+ * then a third, and so on. */
+#define LESSONS_PER_SLOWING 24
+
 /* A row that is used less, in the whole block, does not repay being stored. */
 #define LEAST_ROW_USES 1000
 
@@ -28,6 +36,7 @@ static void rank_forwards(Runs *runs, uint32_t bucket_runs)
     }
 }
 
+/* Starts the forecast for a bucket, with the counts that its snapshot will have. */
 static void start_on_runs(Forecast *forecast, const Scores *scores, const Runs *runs,
                           uint32_t first, uint32_t count)
 {
@@ -50,10 +59,11 @@ typedef struct {
 
 typedef struct {
     Forecast forecast;
-    Share shares[RUNS_AT_A_TIME * MAX_RUN_SHARES];
-    uint32_t *uses; /* of each row, if it is training */
+    Share shares[RUNS_AT_A_TIME * MAX_RUN_SHARES]; /* that wait for the range coder */
+    uint32_t *uses; /* In training this counts the uses of each row. Otherwise it is NULL. */
 } Writing;
 
+/* Each put_ function lists shares from `share` on, and returns their end. */
 ALWAYS_INLINE Share *put_class(Writing *self, Share *share, Choice *choice, uint32_t class_,
                                bool vector)
 {
@@ -65,12 +75,15 @@ ALWAYS_INLINE Share *put_class(Writing *self, Share *share, Choice *choice, uint
     return share + 1;
 }
 
+/* One of `count` equally likely values. If there is no choice, its share is left to be overwritten.
+ */
 ALWAYS_INLINE Share *put_one_of(Share *share, uint32_t value, uint32_t count)
 {
     *share = (Share){value, 1, count};
     return share + (count > 1);
 }
 
+/* The width of the high bits in unary, then those bits, then the low ones. */
 static Share *put_long_length(Share *share, uint32_t zeros)
 {
     uint32_t high = zeros >> OPEN_LENGTH_BITS, high_bits = bit_length(high) - 1;
@@ -86,8 +99,9 @@ ALWAYS_INLINE Share *put_run(Writing *self, Share *share, uint8_t symbol, uint8_
     Forecast *forecast = &self->forecast;
     const Past *own = &forecast->symbols[symbol];
     Choice choice;
-    uint32_t class_ =
-        ((length > 4) & (length == own->length)) ? SAME_LENGTH : class_of_length(length);
+    uint32_t class_ = ((length > LONGEST_EXACT_LENGTH) & (length == own->length))
+                          ? SAME_LENGTH
+                          : class_of_length(length);
     class_ = length == own->left ? WHOLE_REST : class_;
     weigh_length(forecast, symbol, next, &choice, vector);
     share = put_class(self, share, &choice, class_, vector);
@@ -118,6 +132,7 @@ ALWAYS_INLINE Share *put_runs_inline(Writing *self, const Runs *runs, uint32_t f
         share = put_run(self, share, runs->bytes[i], next, token_zeros(runs, token) + 1,
                         token.class_, vector);
     }
+    assert(share < self->shares + RUNS_AT_A_TIME * MAX_RUN_SHARES);
     return share;
 }
 
@@ -148,7 +163,9 @@ void strong_write_bucket(const void *scores, const void *plan, BucketRuns bucket
 
 typedef struct {
     Writing writing;
-    uint32_t uses[ROW_COUNT], uses_before[ROW_COUNT], lessons[ROW_COUNT];
+    uint32_t uses[ROW_COUNT];        /* of each row so far */
+    uint32_t uses_before[ROW_COUNT]; /* the same before the latest bucket */
+    uint32_t lessons[ROW_COUNT];     /* the buckets that have used each row */
 } Training;
 
 /* Each row moves a part of the way to where a bucket has taken it: less, the more it has learnt. */
@@ -157,7 +174,7 @@ static void take_lesson(Training *self, Scores *scores)
     for (uint32_t row = 0; row < ROW_COUNT; row++) {
         if (self->uses[row] == self->uses_before[row])
             continue;
-        int32_t part = (int32_t)(1 + self->lessons[row]++ / LESSONS_PER_HALVING);
+        int32_t part = (int32_t)(1 + self->lessons[row]++ / LESSONS_PER_SLOWING);
         for (int i = 0; i < CLASSES; i++)
             scores->rows[row][i] +=
                 (self->writing.forecast.scores.rows[row][i] - scores->rows[row][i]) / part;
@@ -165,12 +182,15 @@ static void take_lesson(Training *self, Scores *scores)
     }
 }
 
+/* The nearest score that the head can hold. */
 static int16_t as_stored(int32_t score)
 {
     uint32_t steps = smaller((uint32_t)(abs(score) + STORED_UNIT / 2), INT16_MAX) / STORED_UNIT;
     return (int16_t)((score < 0 ? -STORED_UNIT : STORED_UNIT) * (int32_t)steps);
 }
 
+/* Codes the starts of some buckets without writing them, and keeps what the scores have learnt. A
+ * lone bucket learns as it goes, and stored scores would only cost it. */
 static Status train_scores(Scores *scores, const Runs *runs, uint32_t bucket_runs)
 {
     uint32_t buckets = divide_up(runs->count, bucket_runs), trained = 0;
