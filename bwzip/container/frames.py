@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from _operator import attrgetter
 from _struct import Struct
 
 from bwzip.errors import BWZError
@@ -126,7 +125,7 @@ class Facts:
         self.body_crc = body_crc
 
     def fields(self) -> list[int]:
-        return list(_fields_of(self))
+        return _fields_of(self)
 
     def pack(self) -> bytes:
         return _ENTRY.pack(*_fields_of(self))
@@ -169,7 +168,8 @@ class Facts:
             raise BWZError("damaged frame: its sizes are impossible")
 
 
-_fields_of = attrgetter(*Facts.__slots__)
+def _fields_of(facts: Facts) -> list[int]:
+    return [getattr(facts, name) for name in Facts.__slots__]
 
 
 class Envelope:

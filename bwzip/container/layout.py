@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 from bwzip.container import frames
-from bwzip.container.blocks import Block
 from bwzip.container.frames import Facts, Header
 from bwzip.container.source import ByteSource, SourceReader
 from bwzip.errors import BWZError, TearError, TrailingDataError, TruncatedError
 from bwzip.kernels import codec
 
 _SCAN_SIZE = 1 << 16
+
+TYPE_CHECKING = False
+if TYPE_CHECKING:
+    from bwzip.container.blocks import Block
 
 
 class Entry:
@@ -24,6 +27,8 @@ class Entry:
         self.first_line = first_line
 
     def read(self, source: ByteSource) -> Block:
+        from bwzip.container.blocks import Block
+
         if self.facts.kind == frames.TORN:
             raise TearError
         body = source.read(self.body_offset, self.facts.body_size)

@@ -7,7 +7,6 @@ import os
 import stat
 
 from bwzip.container.source import ByteSource, read_fully
-from bwzip.threads import Turns
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -65,6 +64,8 @@ class FileObjectSource(ByteSource):
     """A seekable binary file, from `start` on. Reading moves its position."""
 
     def __init__(self, file: Seekable, start: int = 0) -> None:
+        from bwzip.threads import Turns
+
         self._file = file
         self._start = start
         self._turns = Turns()

@@ -19,7 +19,6 @@ from bwzip.text.start import (
     utf16_sample,
 )
 from bwzip.text.stored import decode_past_tears
-from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -145,6 +144,8 @@ class Haystack:
         place: tuple[int, int] | None = None,
     ) -> Chunks:
         """Match every line. The portions follow the mark, or else a `place`: bytes and lines."""
+        from bwzip.threads import ordered_map
+
         eol = query.rules.eol
         offset, line = place or (self.skip, 0)
         if self.encoding:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.errors import BWZError
-from bwzip.machine import check_memory
 from bwzip.text.reading import AMOUNT, OFFSETS, ORDER
 from bwzip.text.spans import LF, kernel
 
@@ -144,6 +143,8 @@ class TextBlock:
 
     def try_decoding(self) -> TextBlock:
         """Keep the text, or else the damage: many reads may fall into one damaged block."""
+        from bwzip.machine import check_memory
+
         if self._text is None and not self._damage:
             check_memory(self.facts.text_size, self.reading.memory)
             self._drop_index()

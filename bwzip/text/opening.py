@@ -12,7 +12,6 @@ from bwzip.files.local import DescriptorSource, arrival_test, open_local
 from bwzip.text.block import TextBlock
 from bwzip.text.start import BINARY_WINDOW
 from bwzip.text.stored import StoredText, decode_past_tears, piped_blocks
-from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -127,6 +126,8 @@ class Input:
 
     def portions(self, past_tears: bool = False) -> Iterator[bytes]:
         """The text, from front to back. A zip, or a format that cannot be read, stays as it is."""
+        from bwzip.threads import ordered_map
+
         if self.is_bwz and past_tears:
             return decode_past_tears(*self.blocks(), has_more=self.has_more)
         if self.is_bwz:

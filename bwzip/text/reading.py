@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from bwzip.container.blocks import BlockCoder
-from bwzip.machine import choose_threads
-
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Protocol
 
+    from bwzip.container.blocks import BlockCoder
     from bwzip.container.frames import Facts
 
     Totals = tuple[int, int, int, int]
@@ -40,17 +38,29 @@ class Reading:
         self.planner = planner
         self.threads = threads
         self.memory = memory
-        self.coder = BlockCoder()
+        self._coder: BlockCoder | None = None
         self.note_progress: Callable[[int], object] | None = None
         self.skipped = self.walked = self.decoded = self.bytes_read = 0
 
+    @property
+    def coder(self) -> BlockCoder:
+        """It is made when it is first needed. A search that skips every block needs none."""
+        if self._coder is None:
+            from bwzip.container.blocks import BlockCoder
+
+            self._coder = BlockCoder()
+        return self._coder
+
     def threads_for(self, block_size: int) -> int:
+        from bwzip.machine import choose_threads
+
+        self._coder = self.coder  # It is made now, so that the threads share one.
         return choose_threads(self.threads, block_size, self.memory)
 
     def fork(self) -> Reading:
         """The same for a search that has one thread to itself, with totals of its own."""
         fork = Reading(self.planner, 1, self.memory)
-        fork.coder = self.coder
+        fork._coder = self.coder
         fork.note_progress = self.note_progress
         return fork
 
@@ -78,6 +88,9 @@ class _NoIndex:
 
 def checked_reading(threads: int | None, memory: int | None = None) -> Reading:
     """A reading that always decodes, so that all of its text has passed the block's checksum."""
+    from bwzip.container.blocks import BlockCoder
+    from bwzip.machine import choose_threads
+
     reading = Reading(_NoIndex(), threads, memory)
-    reading.coder = BlockCoder(choose_threads(threads, 1))
+    reading._coder = BlockCoder(choose_threads(threads, 1))
     return reading

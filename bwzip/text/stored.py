@@ -6,9 +6,7 @@ from bwzip.container import frames
 from bwzip.container.layout import Entry, read_layout
 from bwzip.errors import BWZError, TearError, is_harmless
 from bwzip.files.local import BufferSource
-from bwzip.machine import check_memory
 from bwzip.text.block import TextBlock
-from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -85,6 +83,9 @@ class StoredText:
             ahead.close()
         self._expected = sorted(set(numbers) - self._held.keys(), reverse=True)
         if self._expected:
+            from bwzip.machine import check_memory
+            from bwzip.threads import ordered_map
+
             sizes = (self.layout.blocks[number].facts.text_size for number in self._expected)
             check_memory(max(sizes), self.reading.memory)
             blocks = map(self._block, self._expected[::-1])
@@ -98,6 +99,8 @@ class StoredText:
 
     def portions(self, start: int = 0, stop: int | None = None) -> Generator[bytes, None, None]:
         """The text from `start` to `stop`. Reaching into damage raises."""
+        from bwzip.threads import ordered_map
+
         end = self.size if stop is None else min(stop, self.size)
         if start < end:
             first, last = self.layout.block_at(start), self.layout.block_at(end - 1)
@@ -191,6 +194,8 @@ def decode_past_tears(
     blocks: Iterable[TextBlock], threads: int, has_more: Callable[[], bool] | None = None
 ) -> Generator[bytes, None, None]:
     """The text, in which no line runs across a tear. The first tear is raised at the end."""
+    from bwzip.threads import ordered_map
+
     tears: list[TextBlock] = []
 
     def decode(block: TextBlock) -> bytes:

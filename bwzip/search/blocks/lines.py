@@ -12,7 +12,6 @@ from bwzip.text.block import count_rows
 from bwzip.text.chunks import Chunk, ended_chunk, gathered, without_nul_run
 from bwzip.text.reading import AMOUNT, TEXT
 from bwzip.text.spans import LF, span
-from bwzip.threads import ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -279,6 +278,8 @@ class _Seam:
             yield chunk
 
     def _read(self) -> Chunk:
+        from bwzip.threads import ordered_map
+
         threads = self._threads if len(self.parts) > 2 else 1
         texts = list(ordered_map(self._read_part, self.parts, threads))
         entry = self.parts[0].block.entry

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 from bwzip.container import frames
 from bwzip.errors import BWZError, MemoryLimitError
-from bwzip.threads import SLACK, Backlog, ordered_map
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -70,6 +69,10 @@ def visit_all(
     are visited, let each thread run `lookahead` blocks ahead, so that one long walk does not hold
     up the others. `has_more` tells whether a pipe has its next block ready.
     """
+    if threads == 1 and not breadth:
+        return (_answer(_ask(each)) for each in visits)
+    from bwzip.threads import SLACK, Backlog, ordered_map
+
     if breadth:
         return ordered_map(_answer, ordered_map(_ask, visits, breadth, 2 * breadth), threads)
     window = lookahead * threads + SLACK
