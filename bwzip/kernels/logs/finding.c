@@ -20,14 +20,17 @@ typedef const uint8_t *Cursor;
 /* How far the test for a clue looks back and ahead, and how far before it a stamp may start. */
 enum { BEHIND = 3, AHEAD = 7, LONGEST_LEAD = 56 };
 
+enum { PREFETCHED = 2048 };
+
 ALWAYS_INLINE Mask digits(Cursor from)
 {
     /* This moves the digits to the lowest signed values. */
     return (Mask)(load_lanes(from) + (uint8_t)(128 - '0')) < -118;
 }
 
-/* The first lane that is a clue or a line end, or BYTE_LANES. */
-ALWAYS_INLINE int first_clue(Cursor at, uint8_t eol)
+/* The first lane that is a clue or a line end, or BYTE_LANES. If it `skips_lines`, a line end
+ * counts only before a line that may have a stamp without a clue. */
+ALWAYS_INLINE int first_clue(Cursor at, uint8_t eol, bool skips_lines)
 {
     Bytes bytes = load_lanes(at);
     Mask after_digit = digits(at - 1), before_digit = digits(at + 1);
@@ -36,18 +39,21 @@ ALWAYS_INLINE int first_clue(Cursor at, uint8_t eol)
                   digits(at + 2) & digits(at + 3) & digits(at + 4) & digits(at + 5) &
                   digits(at + 7);
     Mask dotted = (load_lanes(at - 3) == '-') & (bytes == '.') & (load_lanes(at + 3) == '.');
-    return first_lane(((clock | number | dotted) & before_digit) | (bytes == eol));
+    Mask line_end = bytes == eol;
+    if (skips_lines)
+        line_end &= before_digit | (load_lanes(at + 1) == '{') | (load_lanes(at + 1) == 0xEF);
+    return first_lane(((clock | number | dotted) & before_digit) | line_end);
 }
 
 /* The next clue or line end, or the end of the text. Near the text's ends any byte may be given
  * that could be a clue. */
-ALWAYS_INLINE Cursor next_clue(const Text *text, Cursor at)
+ALWAYS_INLINE Cursor next_clue(const Text *text, Cursor at, bool skips_lines)
 {
     Cursor end = text->bytes + text->size;
     for (; at < end; at++) {
         if (at - text->bytes >= BEHIND) {
             for (; end - at >= BYTE_LANES + AHEAD; at += BYTE_LANES) {
-                int lane = first_clue(at, text->eol);
+                int lane = first_clue(at, text->eol, skips_lines);
                 if (lane < BYTE_LANES)
                     return at + lane;
             }
@@ -92,7 +98,14 @@ static bool read_before_clue(Cursor line, Cursor *tried, Cursor clue, Cursor end
 {
     Cursor at = clue;
     /* Only a stamp that starts there can hold a number of over eight digits. */
-    if (end - clue <= 8 || !is_digit(*clue) || !is_digit(clue[8]) || !is_digit(clue[7])) {
+    bool is_long = end - clue > 8 && is_digit(*clue) && is_digit(clue[7]) && is_digit(clue[8]) &&
+                   is_digit(clue[6]) && is_digit(clue[4]) && is_digit(clue[2]) && is_digit(clue[1]);
+    if (is_long && !is_announced(line, clue))
+        return false;
+    if (*clue == ':' && clue - *tried >= 13 && clue[-9] == '-' && clue[-6] == '-' &&
+        (clue - 13 == line || is_any_of(clue[-14], ",\"=["))) {
+        at = clue - 13, *tried = clue + 1; /* where the loop below would stop, for an ISO stamp */
+    } else if (!is_long) {
         Cursor earliest = clue - *tried > LONGEST_LEAD ? clue - LONGEST_LEAD : *tried;
         /* No stamp has one of these bytes before its clock. */
         while (at > earliest && !is_any_of(at[-1], "\"=[]()';") &&
@@ -142,7 +155,7 @@ ALWAYS_INLINE bool read_further_along(const Text *text, Cursor line, Finding *fo
     Cursor end = text->bytes + text->size, from = line, tried = line;
     bool has_date = false;
     for (;;) {
-        Cursor clue = next_clue(text, from);
+        Cursor clue = next_clue(text, from, false);
         if (clue == end || *clue == text->eol) {
             found->stop = clue + (clue < end);
             return has_date;
@@ -183,12 +196,30 @@ ALWAYS_INLINE bool read_line(const Text *text, Finding *found)
            (is_digit(*line) && read_numbered_record(line, found->stop, end, found));
 }
 
+/* Lines without a date come in crowds, so after one the next clue is sought across line ends. */
+ALWAYS_INLINE Cursor next_likely_line(const Text *text, Cursor line)
+{
+    Cursor end = text->bytes + text->size;
+    if (line == end || is_digit(*line) || *line == '{' || *line == 0xEF)
+        return line;
+    Cursor at = next_clue(text, line, true);
+    if (at < end && *at == text->eol)
+        return at + 1;
+    while (at > line && at[-1] != text->eol)
+        at--;
+    return at;
+}
+
 ALWAYS_INLINE bool find_known_form_inline(const Text *shared, const uint8_t *from, Finding *found)
 {
     const Text text = *shared; /* A copy, so that no store can be taken to change it. */
     for (found->line = from; found->line < text.bytes + text.size; found->line = found->stop) {
+        /* The text is seldom in the cache, and the hardware does not follow these uneven steps. */
+        for (int ahead = 0; ahead < 4; ahead++)
+            __builtin_prefetch((const void *)((uintptr_t)found->line + PREFETCHED + 64 * ahead));
         if (read_line(&text, found))
             return true;
+        found->stop = next_likely_line(&text, found->stop);
     }
     return false;
 }

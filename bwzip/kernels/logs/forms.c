@@ -69,14 +69,29 @@ ALWAYS_INLINE bool take_blanks(Cursor *at)
     return count;
 }
 
-/* Digits, as millionths. */
+#define EACH_BYTE(byte) (UINT64_C(0x0101010101010101) * (byte))
+
+/* The high bit of each byte of a word that is over 9. */
+ALWAYS_INLINE uint64_t over_nine(uint64_t word)
+{
+    return (((word & EACH_BYTE(0x7F)) + EACH_BYTE(0x76)) | word) & EACH_BYTE(0x80);
+}
+
+/* Each byte of the result is a digit times ten, plus the digit after it. */
+ALWAYS_INLINE uint64_t in_pairs(uint64_t digits)
+{
+    return digits * 10 + (digits >> 8);
+}
+
+/* Digits, as millionths. The first six are read at once, as their number is hard to predict. */
 ALWAYS_INLINE int32_t take_fraction(Cursor *at)
 {
-    static const int32_t unit[] = {1000000, 100000, 10000, 1000, 100, 10, 1};
-    int count = count_digits(*at, MOST_FRACTION_DIGITS), used = count < 6 ? count : 6;
-    int32_t value = take_digits(at, used) * unit[used];
-    *at += count - used;
-    return value;
+    uint64_t digits = load_le64(*at) ^ EACH_BYTE('0');
+    int count = __builtin_ctzll(over_nine(digits) | UINT64_C(0x80) << 48) / 8;
+    uint64_t pairs = in_pairs(digits & ((UINT64_C(1) << 8 * count) - 1));
+    *at += count;
+    *at += count_digits(*at, MOST_FRACTION_DIGITS - 6);
+    return (uint8_t)pairs * 10000 + (uint8_t)(pairs >> 16) * 100 + (uint8_t)(pairs >> 32);
 }
 
 /* The number, from 1, of a name that is written in full or by three letters or more; or 0. */
@@ -179,7 +194,7 @@ static bool take_zone_name(Cursor *at, bool is_any, int64_t *zone)
     if (size < 3 || size > 5 || !is_upper(name[0]) || !is_upper(next[-1]) || is_digit(*next) ||
         *next == '_' || *next == '=')
         return false;
-    /* Most words here are levels such as INFO, which this spares the list. */
+    /* Most other words are spared the list by their last letter. */
     bool may_be_listed = is_any_of(next[-1], "TCKDBAZ");
     if (!is_any && !(may_be_listed && IS_LISTED(name, size, ZONE_NAMES)))
         return false;
@@ -211,6 +226,9 @@ ALWAYS_INLINE void take_zone(Cursor *at, bool has_seconds, int64_t *zone)
     }
     bool is_enclosed = take(&next, '[') || take(&next, '(');
     if (!is_upper(*next))
+        return;
+    /* These two levels are the commonest words here. */
+    if (!memcmp(next, "INFO", 4) || !memcmp(next, "DEBU", 4))
         return;
     if (!is_upper(next[1]) && is_region(next))
         *zone = zone_of_name((Cursor) "region", 6);
@@ -484,7 +502,7 @@ ALWAYS_INLINE bool finish(Cursor start, Cursor at, int rules, bool has_weekday, 
     return make_stamp(fields, &reading->stamp);
 }
 
-static bool read_other_shape(Cursor start, uint8_t before, Reading *reading)
+__attribute__((noinline)) static bool read_any_shape(Cursor start, uint8_t before, Reading *reading)
 {
     Fields fields = {0};
     Cursor at = start;
@@ -508,16 +526,40 @@ static bool read_other_shape(Cursor start, uint8_t before, Reading *reading)
     return finish(start, at, rules, has_weekday, &fields, reading);
 }
 
+/* The commonest stamp, 2026-03-01T10:15:00 or the same with a blank, is read eight bytes at a time.
+ * False leaves the text to the code for any shape, which would read this one in the same way. */
+ALWAYS_INLINE bool read_iso(Cursor start, Reading *reading)
+{
+    /* Where the layout fits, digits become their values and the marks become 0. */
+    uint64_t date = load_le64(start) ^ load_le64("0000-00-");
+    uint64_t clock = load_le64(start + 11) ^ load_le64("00:00:00");
+    if (over_nine(date) | over_nine(clock) | (date & load_le64("\0\0\0\0\xFF\0\0\xFF")) |
+            (clock & load_le64("\0\0\xFF\0\0\xFF\0\0")) ||
+        !is_digit(start[8]) || !is_digit(start[9]) || !is_any_of(start[10], "T ") ||
+        is_digit(start[19]) || start[19] == ':')
+        return false;
+    date = in_pairs(date), clock = in_pairs(clock);
+    Fields fields = {.year = (uint8_t)date * 100 + (uint8_t)(date >> 16),
+                     .month = (uint8_t)(date >> 40),
+                     .day = (start[8] - '0') * 10 + start[9] - '0',
+                     .hour = (uint8_t)clock,
+                     .minute = (uint8_t)(clock >> 24),
+                     .second = (uint8_t)(clock >> 48)};
+    Cursor at = start + 19;
+    if (is_any_of(*at, ".,") && is_digit(at[1]))
+        at++, fields.micros = take_fraction(&at);
+    if (take_half(&at, false))
+        return false;
+    take_zone(&at, true, &fields.zone);
+    reading->size = at - start;
+    reading->is_iso = true;
+    return make_stamp(&fields, &reading->stamp);
+}
+
 bool read_date_and_clock(const uint8_t *start, uint8_t before, Reading *reading)
 {
     reading->is_common_log = false;
-    if (start[4] != '-' || count_digits(start, 4) < 4)
-        return read_other_shape(start, before, reading);
-    /* The commonest shape has a copy of the code to itself, which the compiler can trim. */
-    Fields fields = {0};
-    Cursor at = start;
-    int rules = year_first_date(&at, before, &fields);
-    return finish(start, at, rules, false, &fields, reading);
+    return (start[4] == '-' && read_iso(start, reading)) || read_any_shape(start, before, reading);
 }
 
 static bool give_epoch(Cursor start, Cursor end, int64_t micros, Reading *reading)
@@ -567,6 +609,9 @@ bool read_epoch(const uint8_t *start, Reading *reading)
 
 bool read_opening(const uint8_t *start, Reading *reading)
 {
+    /* A row of numbers that commas part is told at once from every form. */
+    if (is_digit(*start) && start[count_digits(start, 9)] == ',')
+        return false;
     if (read_date_and_clock(start, 0, reading) || read_epoch(start, reading))
         return true;
     Fields fields = {0};
