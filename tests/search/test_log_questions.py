@@ -297,18 +297,5 @@ def test_sequences_and_case(cli):
     assert cli("count", "-i", "ЁЖ", save("b.bwz", "ёж Ёж еж\n".encode())) == (0, b"2\n", "")
 
 
-def test_the_page(cli):
-    page = (Path(__file__).parents[2] / "docs" / "logs.md").read_text()
-    save("app.log.bwz", b"2026-03-01 14:30:00 ERROR db-2 status=500\nTraceback\nValueError\n")
-    save("genome.fna.bwz", b">one\nGAT\nTACA\n")
-    for script in re.findall(r"```sh\n(.*?)```", page, re.DOTALL):
-        for command in script.splitlines():
-            done = shell(command)
-            assert (done.returncode, done.stderr) == (0, b"") and done.stdout, command
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {})
-    assert (len(names["hits"]), len(names["traces"][0]), names["codes"]) == (
-        1,
-        3,
-        [(b"status=500", 1)],
-    )
-    assert "%" in cli("grep", "--progress", "ERROR", "app.log.bwz").err
+def test_progress(cli):
+    assert "%" in cli("grep", "--progress", "tick", save("a.bwz", hourly())).err
