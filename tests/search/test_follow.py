@@ -194,6 +194,15 @@ def test_a_line_takes_its_time_from_an_earlier_lot(follow, name):
 
 
 @NAMES
+def test_old_lines_do_not_use_up_a_limit(follow, name):
+    lines = [b"2026-03-01 11:00:0%d hit\n" % second for second in range(4)]
+    append(name, lines[0])
+    steps = adding(name, lines[1]), adding(name, lines[2] + lines[3])
+    assert follow(["grep", "-m3", "--since=2026-03-01", "hit", name], *steps) == lines[:3]
+    assert follow.status == 0
+
+
+@NAMES
 def test_utf16_that_comes_in_odd_portions(follow, name):
     data = "\ufeffone \u0a00\u0100\ntwo\nthree\n".encode("utf-16-le")
     append(name, data[:21])
@@ -284,7 +293,10 @@ def test_what_cannot_be_followed_is_named(follow, cli, name):
     assert follow.status == 2 and follow.err.startswith(f"bwzip: {name}: ")
 
 
-@pytest.mark.parametrize("flag", ["-c", "-L", "--top", "--records", "--members", "--scheduler=x"])
+@pytest.mark.parametrize(
+    "flag",
+    "-c -L --top --records --members --scheduler=x --merge --histogram=1m --count-by=a".split(),
+)
 def test_flags_that_need_an_end_are_refused(cli, flag):
     status, _, err = cli("grep", "--follow", flag, "line", "a")
     assert status == 2 and "--follow cannot be used with" in err

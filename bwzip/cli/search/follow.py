@@ -8,6 +8,7 @@ import time
 from collections import Counter
 from contextlib import closing, suppress
 
+from bwzip.cli.messages import UsageError
 from bwzip.files.watch import Watch
 from bwzip.inputs.follow.names import Follower
 from bwzip.inputs.follow.trail import Trail
@@ -21,6 +22,7 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
 
+    from bwzip.cli.options import Arguments
     from bwzip.cli.search.report import Report
     from bwzip.inputs.descent import Descent, Target
     from bwzip.search.request import Request
@@ -28,6 +30,18 @@ if TYPE_CHECKING:
 
 # The files are looked at this often, and at once if the system tells of a change.
 _LOOK_SECONDS = 0.2
+
+# Each needs the end of the input, or of a record, which a file that grows does not have.
+_NEED_AN_END = ("count", "top", "count-by", "histogram", "merge", "records", "progress", "stats")
+_NEED_OTHER_INPUTS = ("members", "raw", "scheduler")
+
+
+def check_options(arguments: Arguments) -> None:
+    refused = [key for key in (*_NEED_AN_END, *_NEED_OTHER_INPUTS) if arguments.flag(key)]
+    if arguments.get("list") == "without":
+        refused.append("files-without-match")
+    if refused:
+        raise UsageError(f"--follow cannot be used with --{refused[0]}")
 
 
 def follow(
@@ -122,14 +136,15 @@ class _Run:
 
     def _search(self, trail: Trail, haystack: Haystack) -> None:
         request, name, findings = self._request, haystack.name, self._report.findings
+        first_line, left = trail.first_new_line, request.most and request.most - self._found[name]
+        # The old lines that come first may be selected again, and must not use up a limit.
         request = request.replace(
-            most=request.most and request.most - self._found[name],
-            last=request.last if self._is_first_look else None,
+            most=None if first_line else left, last=request.last if self._is_first_look else None
         )
         bound_tests(request, haystack, findings)
         if is_new := trail not in self._intakes:
             self._intakes[trail] = self._sink.open(haystack)
-        intake, first_line = self._intakes[trail], trail.first_new_line
+        intake = self._intakes[trail]
         found_before, wants_more = intake.found, True
         with closing(search(request, haystack, intake.needs, findings=findings)) as events:
             for event in events:
@@ -137,8 +152,11 @@ class _Run:
                     self.fault(event)
                 elif first_line and event.line < first_line:
                     self._add_context(trail, event)
-                elif not (wants_more := self._pass_on(trail, event)):
-                    break
+                else:
+                    if left is not None:
+                        left -= event.keep_first(left, intake.eol)
+                    if not (wants_more := self._pass_on(trail, event)):
+                        break
         self._found[name] += intake.found - found_before
         self._report.found |= intake.found > 0
         if not wants_more or self._found[name] == self._request.most:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from bwzip.cli.options import NUMBER, Command, Option
-from bwzip.cli.search import field_options, follow_options, log_options, searching
+from bwzip.cli.search import field_options, log_options, searching
 
 ALWAYS, NEVER = ("always", "yes", "force"), ("never", "no", "none")
 
@@ -33,7 +33,7 @@ The status is 0 if a line was selected, 1 if none was, and 2 after any error."""
         "Questions of logs",
         *log_options.OPTIONS,
         *field_options.OPTIONS,
-        *follow_options.OPTIONS,
+        Option("--follow", "go on as the files grow, by name, as tail -F does", release=2),
         "What to print",
         Option("-c --count", "the number of selected lines in each file"),
         Option("-l --files-with-matches", "names of files with a hit", key="list", const="with"),

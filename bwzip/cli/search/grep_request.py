@@ -8,7 +8,7 @@ import sys
 
 from bwzip.cli import messages
 from bwzip.cli.messages import UsageError
-from bwzip.cli.search import field_options, follow_options, log_options, searching
+from bwzip.cli.search import field_options, log_options, searching
 from bwzip.cli.search.grep_options import ALWAYS, NEVER
 from bwzip.container.source import read_fully
 from bwzip.files.local import open_local
@@ -84,7 +84,10 @@ def request(arguments: Arguments, patterns: list[bytes], binary: str = NOTICE) -
     )
     compiled = query.Query(patterns, rules, all_of, none_of)
     log_options.check(arguments)
-    follow_options.check(arguments)
+    if arguments.flag("follow"):
+        from bwzip.cli.search.follow import check_options
+
+        check_options(arguments)
     return Request(
         compiled,
         decoding=searching.decoding(arguments),
