@@ -160,9 +160,11 @@ class BWZFile(io.BufferedIOBase):
     def _as_text(
         self, encoding: str | None, errors: str | None, newline: str | None
     ) -> io.TextIOWrapper:
-        """The wrapper writes a byte-order mark just if it finds a seekable file at its start.
+        """Wrap the file for text mode.
 
-        It must hold no text of its own, since it drops that if an interrupt breaks off a write.
+        A wrapper writes a byte-order mark only if its file can seek and is at position 0. So while
+        it is being made, a writer claims to seek, and to be at 1 if it is appending to some text.
+        The wrapper must hold no text of its own, as it drops that if an interrupt breaks a write.
         """
         if self._writer is None:
             return io.TextIOWrapper(self, encoding, errors, newline)

@@ -40,7 +40,8 @@ class Guard:
 
     def run(self, work: Callable[..., Result], *arguments: Any) -> Result:
         if self._forks != threads.forks() or sys.is_finalizing():
-            # No thread is left that could release the lock. If one held it, `failure` says so.
+            # The other threads are gone, so one that held the lock will never release it. Its call
+            # has left `failure` set, which refuses this one.
             self._lock, self._forks = _thread.RLock(), threads.forks()
         with self._lock:
             if self.failure:
@@ -81,7 +82,7 @@ def run_sheltered(work: Callable[[], None], patient: bool = False) -> None:
     started: list[int] = []
     finished: list[bool] = []
     try:
-        # In one step, so that the list always tells whether the thread exists.
+        # No handler can run within this one C call, so `started` tells whether the thread exists.
         started.extend(map(_thread.start_new_thread, [run], [()]))
         running.acquire()
     except BaseException as error:

@@ -15,7 +15,8 @@ from bwzip.errors import BWZError
 from bwzip.machine import check_memory, choose_threads
 from bwzip.threads import ordered_map
 
-# One header can claim any offset. Beyond this many gap frames, sizes are no longer believed.
+# A block's header can claim any offset, and the gap before it would have to be written. A loss that
+# needs more gap frames than this is treated as one of unknown size.
 _MAX_GAP_FRAMES = 1 << 16
 
 

@@ -29,7 +29,7 @@ _OWNER_ONLY = 0o600
 _EAGER_SIZE = 1 << 20
 _OWN_DESCRIPTORS = "/proc/self/fd"
 
-# How a request is declined. Anything else is a failure.
+# The errors by which a file system, or the lack of a privilege, says that it does not do a thing.
 DECLINED = (errno.EPERM, errno.EACCES, errno.EINVAL, errno.ENOSYS, errno.EOPNOTSUPP, errno.ENOTSUP)
 
 

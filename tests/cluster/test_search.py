@@ -92,7 +92,9 @@ def test_damage_and_gaps(same, cli, packed):
     Path("damaged.bwz").write_bytes(data)
     Path("cut.bwz").write_bytes(data[: len(data) // 3])
     cli("recover", "damaged.bwz", "-o", "gap.bwz")
-    for name, status in (("damaged.bwz", 2), ("cut.bwz", 2), ("gap.bwz", 0)):
+    Path("torn.bwz").write_bytes(data[: len(data) // 3] + packed.read_bytes())
+    assert cli("grep", "-h", "needle", "torn.bwz").out.endswith(cli("grep", "needle", packed).out)
+    for name, status in (("damaged.bwz", 2), ("cut.bwz", 2), ("torn.bwz", 2), ("gap.bwz", 0)):
         assert same("grep", "-n", "needle", name).status == status
         assert same("count", "needleneedle", name).status == status
 

@@ -50,7 +50,7 @@ def pack_live(file: BufferedIOBase, new_stream: Callable[[], StreamWriter], seco
 def _read(file: BufferedIOBase, streams: _Streams, size: int = _READ_SIZE) -> bytes:
     try:
         return file.read1(size)
-    except OSError:  # So a terminal that has hung up says that it has ended.
+    except OSError:  # A terminal that has hung up fails like this. What was read is still stored.
         streams.close()
         raise
 

@@ -143,7 +143,7 @@ class Transfer:
         return outcome.fault
 
     def _refuse_protected(self, target: str) -> None:
-        """Two inputs may have one output name, and the first may be gone by now."""
+        """a.gz and a.xz both become a.bwz, which may by now be the only copy of the first."""
         if self.force and self._protected and os.path.lexists(target):
             status = os.lstat(target)
             if (status.st_dev, status.st_ino) in self._protected:

@@ -45,7 +45,8 @@ class Decompress(Transfer):
         return restored_name(name, NATIVE) or name + UNKNOWN_SUFFIX
 
     def code(self, source: Operand, output: BinaryIO) -> None:
-        # Never into a file: a ruined archive would then replace a good copy of its text.
+        # Other data is copied only to standard output. Into a file, -f could put the bytes of a
+        # ruined .bwz in the place of a good copy of its text.
         passes_through = self.force and self.prints(source.name)
         unpacker = self.batch.unpacker(source, (*NATIVE, PLAIN) if passes_through else NATIVE)
         self.batch.drain(unpacker, output.write)
