@@ -22,7 +22,7 @@ SKIPPABLE = 0x80
 CATALOGUE = 0x80
 TIMES = 129
 # No file holds this kind. A reader that goes on after a torn stream puts it where the tear was.
-TORN = -1
+TORN = 0x7F
 
 # Coders. Frames with no coded body have NO_CODER.
 NO_CODER, TEXT_HUFFMAN, LINE_HUFFMAN, TEXT_STRONG, LINE_STRONG = range(5)

@@ -69,10 +69,9 @@ def test_a_signal_stores_what_was_read_and_what_is_waiting(cli, number):
 def test_a_busy_writer_stops_at_the_end_of_a_line(cli):
     line = b"a line that no read of the pipe is likely to end with\n"
     with live_writer("--flush-interval=600", "--block-size=64K") as writer:
-        writer.stdin.write(line)
+        writer.stdin.write(line + line[:9])
         wait_until_read(writer.stdin)
         writer.terminate()
-        writer.stdin.write(line[:9])
         with suppress(BrokenPipeError):
             while True:
                 writer.stdin.write((line[9:] + line[:9]) * 50)
