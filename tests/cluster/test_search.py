@@ -15,6 +15,7 @@ from bwzip import cluster
 from bwzip.cluster import search
 from bwzip.container.layout import read_layout
 from bwzip.files.local import BufferSource
+from bwzip.search.blocks.lines import LineSearch
 from tests.texts import occurrences, prose
 
 ROUNDS = int(os.environ.get("BWZIP_CLUSTER_ROUNDS", "1"))
@@ -110,6 +111,16 @@ def test_only_names_and_ranges_are_sent(client, packed, monkeypatch):
     packed.write_bytes(bwzip.compress(prose(200_000), block_size=500))
     assert not list(cluster.grep(packed, "needle"))
     assert len(sizes) > 1 and max(sizes) < 2000
+
+
+@pytest.mark.parametrize("flag", ["--since=2026-03-01T00:00:58Z", "--last=2"])
+def test_the_workers_do_questions_of_logs(cli, client, address, monkeypatch, flag):
+    lines = [b"2026-03-01T00:00:%02dZ tick\n" % second for second in range(60)]
+    Path("a.bwz").write_bytes(bwzip.compress(b"".join(lines), block_size=200))
+    # The workers are other processes, so only the client loses the means to read lines.
+    monkeypatch.delattr(LineSearch, "run")
+    result = cli("grep", "--scheduler", address, flag, "tick", "a.bwz")
+    assert result == (0, b"".join(lines[-2:]), "")
 
 
 def test_a_worker_that_is_killed_changes_nothing(client, web, packed):

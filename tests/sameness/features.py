@@ -140,15 +140,24 @@ FEATURES = {
 PATTERNS = ["ERROR", "ERROR", "db-2", "café", "absent", "", "", "r.t", "n[0-9]+", "ok|retry"]
 
 
+def features_of(question):
+    return [(FEATURES[flag], value) for flag, value in question.items() if flag in FEATURES]
+
+
+def timed_lines(log, question):
+    """The lines, with their times as the question reads them."""
+    shifts = (each.shift(value, log) for each, value in features_of(question) if each.shift)
+    shift = sum(shifts, timedelta())
+    return [replace(line, time=line.time and line.time + shift) for line in log.lines]
+
+
 def select(log, question):
     """The model: the selected units of a log, by brute force."""
-    given = [(FEATURES[flag], value) for flag, value in question.items() if flag in FEATURES]
-    shift = sum((each.shift(value, log) for each, value in given if each.shift), timedelta())
-    units = []
-    for line in log.lines:
+    given, units = features_of(question), []
+    for line in timed_lines(log, question):
         if not units or "--records" not in question or line.stamp:
             units.append([])
-        units[-1].append(replace(line, time=line.time and line.time + shift))
+        units[-1].append(line)
 
     def is_selected(unit):
         holds = has(question["pattern"], question, unit) and all(
@@ -164,13 +173,12 @@ def select(log, question):
 
 def spelled(question):
     """The command's words for the flags of a question."""
-    given = [FEATURES[flag].words(value) for flag, value in question.items() if flag in FEATURES]
-    return [word for words in given for word in words]
+    return [word for feature, value in features_of(question) for word in feature.words(value)]
 
 
 def keywords(question):
     """Python's arguments for them, or None if it cannot ask this question."""
-    given = [(FEATURES[flag], value) for flag, value in question.items() if flag in FEATURES]
+    given = features_of(question)
     if not all(feature.keywords for feature, _ in given):
         return None
     return {key: each for feature, value in given for key, each in feature.keywords(value).items()}

@@ -7,8 +7,9 @@ import json
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from datetime import timedelta
 
-from tests.sameness.features import pattern_of
+from tests.sameness.features import pattern_of, select, timed_lines
 
 
 @dataclass
@@ -97,6 +98,40 @@ def _tabbed(*values):
     return b"\t".join(values).decode() + "\n"
 
 
+def _merged(question, found):
+    """As `sort -m`. Lines before an input's first stamp go with that stamp."""
+    if "-m" in question:  # It comes before --last, and is for all the inputs together.
+        question, last = dict(question), question.get("--last")
+        question.pop("--last", None)
+        found = [(name, log, select(log, question)) for name, log, _ in found]
+    else:
+        last = question.get("--last")
+    waiting, merged = [], []
+    for name, log, units in found:
+        first = next(line.time for line in timed_lines(log, question) if line.time)
+        waiting.append([(unit[0].time or first, name, unit) for unit in units])
+    while waiting := list(filter(None, waiting)):
+        merged.append(min(waiting, key=lambda rows: rows[0][0]).pop(0))
+    merged = merged[: question.get("-m")]
+    return merged if last is None else merged[max(len(merged) - last, 0) :]
+
+
+def _printed_merge(question, found):
+    return _printed_lines(question, [(n, None, [unit]) for _, n, unit in _merged(question, found)])
+
+
+def _merged_hits(question, found):
+    rows = _merged(question, found)
+    return [(name, time, n.number, n.offset, n.text.encode()) for time, name, (n,) in rows]
+
+
+def _hours(_, found):
+    times = [unit[0].time for *_, units in found for unit in units if unit[0].time]
+    counts, hour = Counter(time.replace(minute=0) for time in times), timedelta(hours=1)
+    rows = (max(counts) - min(counts)) // hour + 1 if counts else 0
+    return [(start := min(counts) + number * hour, counts[start]) for number in range(rows)]
+
+
 def _parse_json(output):
     rows = map(json.loads, output.splitlines())
     return [(row["file"], row["line_number"], row["offset"], row["line"]) for row in rows]
@@ -157,6 +192,30 @@ FORMS = {
         call=lambda way, pattern, keywords: way.count_by("host,status", pattern, **keywords),
         method="count_by",
         returned=_counted,
+        in_cat=True,
+    ),
+    "merge": Form(
+        ("--merge", "-Hnb"),
+        _printed_merge,
+        call=lambda way, pattern, keywords: list(way.merge(pattern, **keywords)),
+        method="merge",
+        returned=_merged_hits,
+        needs_times=True,
+    ),
+    "bare merge": Form(
+        ("--merge", "-h"),
+        lambda *given: "".join(f"{line.text}\n" for *_, (line,) in _merged(*given)),
+        clashes=("--records",),
+        needs_times=True,
+        in_cat=True,
+    ),
+    "histogram": Form(
+        ("--histogram=1h",),
+        lambda *given: "".join(f"{start.isoformat()}\t{n}\n" for start, n in _hours(*given)),
+        call=lambda way, pattern, keywords: way.histogram(pattern, step="1h", **keywords),
+        method="histogram",
+        returned=_hours,
+        needs_times=True,
         in_cat=True,
     ),
     "top": Form(

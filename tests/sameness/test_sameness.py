@@ -82,6 +82,9 @@ class Case:
                     self.by_python("Searcher of an open file", searcher, [one])
             if on_cluster:
                 self.by_python("cluster", _on_cluster(name, self.places.client), [one])
+        if not is_read_once and "--members" not in stored.words:
+            paths = [word for word in stored.words if word != "-r"]
+            self.by_python("merge", SimpleNamespace(merge=partial(bwzip.merge, paths)), found)
         if stored.archive:
             self.by_python("Archive", bwzip.Archive(stored.archive), found)
 

@@ -89,6 +89,7 @@ def test_hints(cli):
     os.mkdir("logs")
     assert "Is a directory; -r reads" in cli("grep", "a", "logs").err
     assert "Is a directory; -r reads" in cli("cat", "--since=2026", "logs").err
+    assert "Is a directory; -r reads" in cli("cat", "logs").err
     name = save("a", b"status=500\n")
     status, out, err = cli("grep", "--top", "5", "status", name)
     assert (status, out) == (2, b"1\t5\n") and "write --top=5" in err

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from bwzip.cli import messages
+from bwzip.cli.search import searching
 from bwzip.errors import BWZError, MemoryLimitError, UnreadableError
 from bwzip.search.request import SKIP
 from bwzip.text import encodings
@@ -64,7 +65,7 @@ class Report:
             self.worst = max(self.worst, messages.DAMAGED if is_damage else messages.FAILED)
         message = error.strerror or str(error)
         if isinstance(error, IsADirectoryError):
-            message += "; -r reads the files in it"
+            message += searching.FOLDER_HINT
         elif isinstance(error, FileNotFoundError) and fault.name in self.advice:
             message += f"; {self.advice[fault.name]}"
         # The search and the file's layout may both tell of one cut. A file that is named twice,

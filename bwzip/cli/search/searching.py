@@ -31,6 +31,8 @@ MEMORY = Option("--memory", "decode within about SIZE of memory", value="SIZE")
 ENCODING = Option("--encoding", "decode text that has no byte-order mark from NAME", value="NAME")
 SCHEDULER = Option("--scheduler", "search on the Dask cluster at ADDRESS", value="ADDRESS")
 
+FOLDER_HINT = "; -r reads the files in it"
+
 
 def reading(arguments: Arguments) -> Reading:
     strategy = arguments.get("strategy") or AUTO

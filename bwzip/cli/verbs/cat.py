@@ -108,6 +108,8 @@ def run(arguments: Arguments) -> int:
             try:
                 portion = next(portions, None)
             except OSError as error:
+                if isinstance(error, IsADirectoryError):
+                    error.strerror = f"{error.strerror}{searching.FOLDER_HINT}"
                 status = max(status, messages.report(searching.named(error, name)))
                 break
             if portion is None:
