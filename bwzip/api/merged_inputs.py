@@ -138,7 +138,9 @@ class Merging:
                 if isinstance(each, Fault):
                     listener.fault(each)
                 elif may_wait and (earliest := self._earliest(each)) > -FAR:
-                    return earliest
+                    if not self._lacks_the_needle(each):
+                        return earliest
+                    listener.done(each, found=False, is_whole=True)
                 else:
                     with closing(batches_of(self._request, each, self._sink, listener)) as more:
                         for units, text, _ in more:
@@ -177,6 +179,26 @@ class Merging:
         self, target: Target, descent: Descent
     ) -> Generator[Haystack | Fault, None, None]:
         return haystacks(target, descent, self._request, self._sink.needs)
+
+    def _lacks_the_needle(self, haystack: Haystack) -> bool:
+        """Whether the index rules out a file of one block, which saves opening it again."""
+        window, request = haystack.window, self._request
+        if not (window and len(window.blocks) == 1 and request.query.clauses):
+            return False
+        if request.most is not None or request.by_record or request.filters:
+            return False
+        block, clause = next(window.text.blocks()), request.query.clauses[0]
+        try:
+            if not block.reading.planner.worth_asking(block.facts, len(clause)):
+                return False
+            if any(map(block.index.find, clause)):
+                return False
+        except OSError:
+            return False  # The search names the damage.
+        finally:
+            block.release()
+        block.reading.skipped += 1
+        return True
 
     def _earliest(self, haystack: Haystack) -> int:
         window = haystack.window_for(self._request.query)

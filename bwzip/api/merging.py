@@ -61,7 +61,7 @@ def merge(
         os.fsdecode(path)
         for path in ([paths] if isinstance(paths, str | bytes | os.PathLike) else paths)
     ]
-    descent = Descent(Reading(Planner(), threads), storage_options=storage_options)
+    descent = Descent(Reading(Planner(), threads), by_member=True, storage_options=storage_options)
     return _merged(request, names, descent)
 
 

@@ -34,7 +34,8 @@ def search(
     `stretches` are ascending ranges of blocks, if only the lines that start there are wanted.
     The filters note in `findings` what they must know when all haystacks are done.
     """
-    if is_passed_over(request, haystack):
+    # What lies beside the members of a container, such as a script before a zip, is no log.
+    if is_passed_over(request, haystack) or (haystack.is_aside and needs.times):
         return
     met: list[OSError] = []
     findings = set() if findings is None else findings

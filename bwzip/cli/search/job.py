@@ -82,8 +82,9 @@ def run(arguments: Arguments, operands: list[str], request: Request, sink: Sink)
     descent = Descent(
         searching.reading(arguments),
         grep_request.names(arguments),
-        # Each member of a zip or a tar may have a header of its own.
-        by_member=arguments.flag("members") or bool(request.filters),
+        # Each member of a zip or a tar may have a header, and a stretch of time, of its own.
+        by_member=bool(request.filters)
+        or any(map(arguments.all, ("members", "merge", "histogram"))),
         is_raw=arguments.flag("raw"),
         output=searching.regular_output() if may_grow else None,
         stdin_name=messages.STDIN_NAME if label is None else label,

@@ -101,14 +101,12 @@ def check(arguments: Arguments) -> None:
     """Refuse the options that cannot go together."""
     records = arguments.get("records")
     has_context = any(map(arguments.all, _CONTEXT))
-    if arguments.all("top") and (
-        has_context or any(map(arguments.flag, ("invert-match", "count", "list")))
-    ):
+    is_summary = any(map(arguments.flag, ("count", "list")))
+    has_top = bool(arguments.all("top")) and not arguments.all("count-by")
+    if has_top and (has_context or is_summary or arguments.flag("invert-match")):
         raise UsageError("--top cannot be used with -v, -c, -l, -L or context")
     if records is not None and has_context:
         raise UsageError("--records cannot be used with context")
-    is_summary = any(map(arguments.flag, ("count", "list")))
-    has_top = bool(arguments.all("top")) and not arguments.all("count-by")
     is_merged, is_histogram = arguments.flag("merge"), bool(arguments.all("histogram"))
     if is_merged and (is_summary or has_top or is_histogram):
         raise UsageError("--merge cannot be used with -c, -l, -L, --top or --histogram")

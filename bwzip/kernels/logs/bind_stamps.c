@@ -66,6 +66,7 @@ static PyObject *entries(PyObject *Py_UNUSED(module), PyObject *args)
     if (stop < 0 || stop > text.size)
         return PyErr_Format(PyExc_ValueError, "the stop lies outside the text");
     EntryList list = {0};
+    text.has_nul = text.eol && memchr(text.bytes, 0, text.size);
     Walk walk = begin_walk(text, format, stop, state);
     Py_BEGIN_ALLOW_THREADS
     list_entries(&walk, 0, &list);
@@ -89,6 +90,7 @@ static PyObject *entries_apart(PyObject *Py_UNUSED(module), PyObject *args)
         return PyErr_Format(PyExc_ValueError, "no such state");
     EntryList list = {0};
     text.eol = '\n';
+    text.has_nul = memchr(text.bytes, 0, text.size);
     Py_BEGIN_ALLOW_THREADS
     for (size_t i = 0; i < stretches.count; i++)
         list_entries_apart(text, stretches.at[i], by_line, yearless, &list);
@@ -147,7 +149,7 @@ static PyObject *survey(PyObject *Py_UNUSED(module), PyObject *args)
         return NULL;
     Survey found;
     Py_BEGIN_ALLOW_THREADS
-    survey_block((Text){buffer.len ? buffer.buf : "", buffer.len, '\n'}, &found);
+    survey_block((Text){buffer.len ? buffer.buf : "", buffer.len, '\n', false}, &found);
     Py_END_ALLOW_THREADS
     PyBuffer_Release(&buffer);
     if (found.table.is_full)

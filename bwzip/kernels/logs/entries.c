@@ -31,7 +31,7 @@ static bool look_ahead(Walk *walk, const uint8_t **at, int *standing)
         return false;
     }
     const uint8_t *last = memchr(*at, walk->text.eol, end - *at);
-    Text line = {*at, (last ? last + 1 : end) - *at, walk->text.eol};
+    Text line = {*at, (last ? last + 1 : end) - *at, walk->text.eol, walk->text.has_nul};
     Finding next;
     *standing = find_dated_line(&line, walk->format, *at, &next) ? (int)next.standing : -1;
     *at += line.size;
@@ -131,7 +131,7 @@ void list_entries_apart(Text text, Span stretch, bool by_line, int64_t yearless,
         const uint8_t *line = text.bytes + start;
         const uint8_t *last = by_line ? memchr(line, text.eol, stretch.stop - start) : NULL;
         stop = last ? last + 1 - text.bytes : stretch.stop;
-        Text lines = {line, stop - start, text.eol};
+        Text lines = {line, stop - start, text.eol, text.has_nul};
         Walk walk = begin_walk(lines, NULL, lines.size, (State){UNKNOWN, yearless});
         add_entry(entries, start, unknown);
         list_entries(&walk, start, entries);

@@ -177,9 +177,9 @@ ALWAYS_INLINE bool read_further_along(const Text *text, Cursor line, Finding *fo
     }
 }
 
-ALWAYS_INLINE bool read_line(const Text *text, Finding *found)
+ALWAYS_INLINE bool read_line(const Text *text, Cursor start, Finding *found)
 {
-    Cursor end = text->bytes + text->size, line = after_mark(found->line, end);
+    Cursor end = text->bytes + text->size, line = after_mark(start, end);
     uint8_t copy[STAMP_REACH];
     found->standing = LEADING;
     if (is_digit(*line) && read_opening(readable(line, end, copy), &found->reading)) {
@@ -194,6 +194,25 @@ ALWAYS_INLINE bool read_line(const Text *text, Finding *found)
     }
     return read_further_along(text, line, found) ||
            (is_digit(*line) && read_numbered_record(line, found->stop, end, found));
+}
+
+static Cursor after_last_nul(Cursor line, Cursor at)
+{
+    while (at > line && at[-1])
+        at--;
+    return at;
+}
+
+/* In a tar that is searched as one text, a member's first line follows the NULs of its header. So
+ * does the first line that is written to a log after it was emptied under its writer. */
+__attribute__((noinline)) static bool read_after_nuls(const Text *text, Finding *found)
+{
+    Finding rest = *found;
+    Cursor start = after_last_nul(found->line, found->stop);
+    if (start == found->line || start == found->stop || !read_line(text, start, &rest))
+        return false;
+    *found = rest;
+    return true;
 }
 
 /* Lines without a date come in crowds, so after one the next clue is sought across line ends. */
@@ -217,9 +236,13 @@ ALWAYS_INLINE bool find_known_form_inline(const Text *shared, const uint8_t *fro
         /* The text is seldom in the cache, and the hardware does not follow these uneven steps. */
         for (int ahead = 0; ahead < 4; ahead++)
             __builtin_prefetch((const void *)((uintptr_t)found->line + PREFETCHED + 64 * ahead));
-        if (read_line(&text, found))
+        bool has_date = read_line(&text, found->line, found);
+        if (UNLIKELY(text.has_nul) && !(has_date && found->standing >= HEADER))
+            has_date |= read_after_nuls(shared, found);
+        if (has_date)
             return true;
-        found->stop = next_likely_line(&text, found->stop);
+        if (LIKELY(!text.has_nul))
+            found->stop = next_likely_line(&text, found->stop);
     }
     return false;
 }
@@ -239,7 +262,7 @@ bool find_dated_line(const Text *text, const char *format, const uint8_t *from, 
     while (found->line > from && found->line[-1] != text->eol)
         found->line--;
     found->stop = stop_of_line(text, found->date);
-    Cursor line = after_mark(found->line, found->date + 1);
+    Cursor line = after_mark(after_last_nul(found->line, found->date), found->date + 1);
     found->standing = standing_of(line, found->date, false);
     return true;
 }

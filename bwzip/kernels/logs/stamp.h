@@ -35,10 +35,12 @@ typedef struct {
     int64_t tag, value;
 } Stamp;
 
+/* Unless it `has_nul`, no time is spent on looking for NULs within lines. */
 typedef struct {
     const uint8_t *bytes;
     int64_t size;
     uint8_t eol;
+    bool has_nul;
 } Text;
 
 /* For a NUMBERED date, `day`, `month` and `year` are its three numbers from left to right. `zone`

@@ -108,7 +108,7 @@ static void add_dates_between_nuls(Text text, Table *table)
         while (at < end && *at && *at != text.eol)
             at++;
         if (at - start >= SHORTEST_STAMP)
-            add_every_date((Text){start, at - start, text.eol}, table);
+            add_every_date((Text){start, at - start, text.eol, false}, table);
     }
 }
 

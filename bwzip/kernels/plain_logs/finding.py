@@ -1,6 +1,7 @@
 """The twin of `logs/finding.c` and `logs/json_time.c`. It tries every word, and needs no clues."""
 
 import re
+from codecs import BOM_UTF8
 from typing import NamedTuple
 
 from bwzip.kernels.plain_logs import forms
@@ -37,10 +38,18 @@ class Date(NamedTuple):
 
 
 def find_date(line: bytes, format: bytes | None) -> Date | None:
-    line = line.removeprefix(b"\xef\xbb\xbf")
     if format:
-        found = find_formatted(line, format)
-        return found and Date(*found[1:], standing_of(line[: found[0]], False))
+        if not (found := find_formatted(line, format)):
+            return None
+        prefix = line[: found[0]].rpartition(b"\0")[2].removeprefix(BOM_UTF8)
+        return Date(*found[1:], standing_of(prefix, False))
+    date = _read_line(line.removeprefix(BOM_UTF8))
+    if (date and date.standing >= HEADER) or 0 not in line:
+        return date
+    return _read_line(line.rpartition(b"\0")[2].removeprefix(BOM_UTF8)) or date
+
+
+def _read_line(line: bytes) -> Date | None:
     stamp = None
     if line[:1].isdigit():
         stamp = forms.read_opening(line, 0)

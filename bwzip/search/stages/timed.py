@@ -27,7 +27,9 @@ if TYPE_CHECKING:
     from bwzip.text.chunks import Chunk
 
 # How many lines above a hit are fetched, in turn, to find the stamp of its entry.
-_LINES_ABOVE = (12, 150)
+# Where entries average over `_LONG_ENTRY` lines, only the last is tried, as each try is a search.
+_LINES_ABOVE = (0, 12, 200)
+_LONG_ENTRY = 3
 
 # Within so short a time, stamps without a year cannot be mistaken for those of another year.
 _SHORT_SPAN = 60 * DAY
@@ -98,7 +100,11 @@ class Timed(Stage):
     def _timed_hits(self, timeline: NotedTimeline, window: Window, stretch: range) -> Chunks:
         """Find the lines first, and then read only as much round them as their times take."""
         entries = window.text.layout.blocks
-        found = self._hits(stretch, 0)
+        notes = {number: note for number in stretch if (note := timeline.own_note(number))}
+        lines = sum(entries[number].facts.newlines for number in notes)
+        is_sparse = lines > _LONG_ENTRY * sum(note.entries for note in notes.values())
+        tries = _LINES_ABOVE[-1:] if is_sparse else _LINES_ABOVE
+        found = self._hits(stretch, tries[0])
         redone = -1
         try:
             for chunk in found:
@@ -108,13 +114,15 @@ class Timed(Stage):
                 if not chunk.selected or self._time(timeline, window, number, chunk):
                     yield chunk
                 else:
-                    yield from self._with_lines_above(timeline, window, redone := number)
+                    yield from self._with_lines_above(timeline, window, redone := number, tries[1:])
         finally:
             found.close()
 
-    def _with_lines_above(self, timeline: NotedTimeline, window: Window, number: int) -> Chunks:
+    def _with_lines_above(
+        self, timeline: NotedTimeline, window: Window, number: int, tries: tuple[int, ...]
+    ) -> Chunks:
         block = range(number, number + 1)
-        for lines in _LINES_ABOVE if self._times.follows_notes else ():
+        for lines in tries if self._times.follows_notes else ():
             chunks = list(self._hits(block, lines))
             if all(self._time(timeline, window, number, chunk) for chunk in chunks):
                 yield from chunks

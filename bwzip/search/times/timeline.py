@@ -96,6 +96,8 @@ class Timeline:
 
     def check(self) -> None:
         """Raise or complain if the haystack has lines, and the rule does not fit them."""
+        if self._patterns.haystack.is_aside:
+            return
         if not self._first and self._foresee(lambda reader: bool(reader.first)).has_text:
             self._first_stamp()
         reader = self._reader

@@ -21,8 +21,8 @@ def test_the_investigation(cli):
     for command, shown in steps:
         done = shell(command, env={"TZ": "UTC"})
         assert (done.returncode, done.stdout.decode(), done.stderr) == (0, shown, b""), command
-    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {})
     errors = cli("grep", "-c", "ERROR", "logs/api.log.bwz").out
+    exec(re.search(r"```python\n(.*?)```", page, re.DOTALL)[1], names := {})
     assert sum(count for _, count in names["rows"]) == len(names["traces"]) == int(errors)
     assert (len(names["hits"]), names["paths"][0][0]) == (10, b" /pay")
     assert str(names["hit"].time) == "2026-03-01 14:26:00+00:00"

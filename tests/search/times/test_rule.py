@@ -4,6 +4,7 @@ import gzip
 import os
 import random
 import re
+import tarfile
 import time
 from datetime import UTC, datetime, timedelta
 from functools import partial
@@ -225,6 +226,21 @@ def test_a_date_above_the_first_entry_starts_none(cli, how):
     result = cli("cat", "--since=2026", write("log", [*banner, "2026-03-02 10:00:00 x"], how=how))
     assert result == (0, b"2026-03-02 10:00:00 x\n", "")
     assert cli("grep", "-c", "--since=2026", "created", write("log", banner, how=how)).out == b"1\n"
+
+
+def test_a_stamp_may_follow_the_nuls_of_a_tar_header(cli):
+    with tarfile.open("a.tgz", "w:gz") as tar:
+        for hour in 10, 11:
+            tar.add(
+                write(f"{hour}.log", [f"2026-03-01 {n}:00 x" for n in (hour, hour + 2)], how=bytes)
+            )
+    assert cli("grep", "-ac", "--until=2026-03-01T11:30", " x$", "a.tgz").out == b"2\n"
+    assert cli("cat", "--merge", "a.tgz").out.split()[1::3] == [
+        b"10:00",
+        b"11:00",
+        b"12:00",
+        b"13:00",
+    ]
 
 
 KINDS = [

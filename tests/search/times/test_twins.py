@@ -16,7 +16,17 @@ pytestmark = pytest.mark.skipif(not NATIVE, reason="it compares with the C")
 
 CASES = int(os.environ.get("BWZIP_LOG_CASES", "500"))
 PIECES = [*"0123456789 :-/.,T[]\"'=+Zz{}(\t|m", " PM", " CET", "Mar ", " 2026", "\x1b[0m", "下午 "]
-PIECES += ["time=", " Europe/Paris", "+05:07", " GMT+1", "Mon ", "\ufeff", " at ", "1772360100"]
+PIECES += [
+    "\0",
+    "time=",
+    " Europe/Paris",
+    "+05:07",
+    " GMT+1",
+    "Mon ",
+    "\ufeff",
+    " at ",
+    "1772360100",
+]
 FORMATS = [b"%Y/%m/%d %H:%M", b"%d/%b/%Y:%H:%M:%S %z", b"%s", b"%j %H:%M", b"%y%m%d %I:%M:%S %Z"]
 
 
