@@ -58,7 +58,7 @@ class SharedSearch:
 
         It knows nothing of members that have to be decoded from UTF-16 or UTF-32.
         """
-        if not self._knows(offset):
+        if not self.knows(offset):
             return offset if offset < self.text.size else None
         while chunk := self._reach(offset):
             place = bisect_right(self._edges, offset - chunk.offset)
@@ -71,15 +71,18 @@ class SharedSearch:
     def serves(self, query: Query, start: int, stop: int) -> bool:
         """Whether each line of this range that the query selects is still to come."""
         return (
-            self._knows(start)
+            self.knows(start)
             and all(clause in query.clauses for clause in self.query.clauses)
             and self._ruled_out.isdisjoint(self.text.blocks_of(start, stop))
         )
 
     def candidates(self, window: Window, start: int, stop: int, line: int) -> Chunks:
-        """The chunks from `start`, which follows `line` lines of the window, up to `stop`."""
+        """The chunks from `start`, which follows `line` lines of the window, up to `stop`.
+
+        They end early if, between two of them, another reader has moved the search further on.
+        """
         at = start
-        while at < stop and (chunk := self._reach(at)) and chunk.offset < stop:
+        while at < stop and self.knows(at) and (chunk := self._reach(at)) and chunk.offset < stop:
             first = max(chunk.offset, start)
             text = chunk.text[first - chunk.offset : stop - chunk.offset]
             before = line if first == start else chunk.line - window.line
@@ -90,7 +93,8 @@ class SharedSearch:
         self._chunks.close()
         self.text.release()
 
-    def _knows(self, offset: int) -> bool:
+    def knows(self, offset: int) -> bool:
+        """Whether no candidate from this offset on has been forgotten."""
         return self._by_index and offset >= self._passed
 
     def _reach(self, offset: int) -> Chunk | None:
@@ -158,11 +162,14 @@ class MemberHaystack(Haystack):
         start, line, stop = place.start + self.skip, 0, place.stop
         if blocks is not None:
             (start, line), (stop, _) = map(self._first_line_in, (blocks.start, blocks.stop))
-        if not self.encoding and self._shared.serves(query, start, stop):
-            for chunk in self._shared.candidates(place, start, stop, line):
-                chunk.selected = query.select(chunk.text)
-                yield chunk
-        else:
+        is_served = not self.encoding and self._shared.serves(query, start, stop)
+        for chunk in self._shared.candidates(place, start, stop, line) if is_served else ():
+            start = place.start + chunk.offset + len(chunk.text)
+            line = chunk.line_at(len(chunk.text), LF)
+            chunk.selected = query.select(chunk.text)
+            yield chunk
+        # A stage may have looked ahead meanwhile, as it does to learn the year of the stamps.
+        if start < stop and not (is_served and self._shared.knows(start)):
             portions = place.text.portions(start, stop)
             yield from self._scan(portions, query, needs, 1, (start - place.start, line))
         if stop == place.stop and not self._is_intact():

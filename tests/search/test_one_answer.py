@@ -46,6 +46,13 @@ def test_an_archive_skips_by_time(cli, notes):
         assert result.out == b"".join(lines[719:721]) and blocks_read(result) <= 6
 
 
+def test_looking_ahead_for_the_year_loses_no_line_of_a_member(cli):
+    days = [b"Dec 31"] * 20 + [b"Jan  1"] * 20
+    Path("a").write_bytes(text := b"".join(b"%s 10:00:00 host up\n" % day for day in days))
+    bwzip.Archive("a.tar.bwz", block_size=200).add("a")
+    assert cli("cat", "--since=2000", "a.tar.bwz") == (0, text, "")
+
+
 def test_last_passes_over_a_line_with_a_nul(cli):
     name = save("a", b"hit one\n" + b"filler\n" * 6000 + b"hit two\0\n", 9000)
     assert cli("grep", "-I", "--last=1", "hit", name) == (0, b"hit one\n", "")
