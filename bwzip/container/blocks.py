@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+
 from bwzip.container import frames
 from bwzip.container.frames import Facts
 from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
@@ -76,7 +78,9 @@ class BlockCoder:
             block = _text_block(text, survey, body, settings.index, coder)
             # The last trial is the default coder's. Where that stores the block it takes no note,
             # and a note could outweigh what -e has saved.
-            if NATIVE and trial and len(text) >= _LEAST_NOTED_BLOCK:
+            is_noted = NATIVE and trial and len(text) >= _LEAST_NOTED_BLOCK
+            # A finalizer may write when imports no longer work, and a note can be done without.
+            if is_noted and not sys.is_finalizing():
                 from bwzip.container.time_notes import take_note
 
                 block.time_note = take_note(text, block.facts.newlines, block.facts.text_crc)

@@ -65,8 +65,9 @@ atexit.register(lambda: setattr(sys, "kept", fill(opened())))
 """,
     "a finalizer": """
 class Report:
-    def __del__(self): self.out.write("2026-01-01 10:00:00 line 3999\\n")
-report = Report(); report.out = fill(opened(), range(3999))
+    def __del__(self): self.out.write(self.rest)
+report = Report(); report.out = fill(opened(), range(9))
+report.rest = fill(io.StringIO(), range(9, 4000)).getvalue()
 """,
     "a wrapper of its own": """
 out = fill(io.TextIOWrapper(io.BufferedWriter(bwzip.open("a.bwz", MODE[0])), "ascii"))
