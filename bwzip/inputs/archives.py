@@ -97,16 +97,22 @@ class _Members:
         # The index cannot rule these out, or their encoding is worth a hint if nothing is found.
         flags = _NEEDS_DECODING | entries.UNMARKED_UTF16
         flags |= 0 if request.query.is_ascii else frames.NOT_UTF8
+        # A filter must see members without a hit too, until it has met all the fields it names.
+        # Otherwise it would call a field misspelt that only those members have.
+        shows_all = bool(request.filters)
         try:
             for number, page in enumerate(self._catalogue.pages):
-                if not (needs.misses or self._page_may_match(shared, page, flags)):
+                if not (needs.misses or shows_all or self._page_may_match(shared, page, flags)):
                     continue
                 for entry in filter(_is_searched, self._catalogue.entries_on(number)):
                     start = entry.data_start
                     if entry.kind == entries.FILE and self._has_layers(start, start + 1):
                         yield from self._through_layers(entry, request)
-                    elif self._entry_may_match(shared, entry, flags):
-                        yield from (self._haystack(way, shared, entry) for way in self._ways(entry))
+                    elif shows_all or self._entry_may_match(shared, entry, flags):
+                        for way in self._ways(entry):
+                            yield (found := self._haystack(way, shared, entry))
+                            if isinstance(found, Haystack) and found.tests:
+                                shows_all = any(test.missing() for test in found.tests)
                     elif needs.misses:
                         yield from (self._miss(way, entry) for way in self._ways(entry))
         finally:

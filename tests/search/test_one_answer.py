@@ -53,6 +53,15 @@ def test_looking_ahead_for_the_year_loses_no_line_of_a_member(cli):
     assert cli("cat", "--since=2000", "a.tar.bwz") == (0, text, "")
 
 
+def test_a_field_is_known_though_only_members_without_a_hit_have_it(cli):
+    Path("a").write_text("ERROR without fields\n")
+    Path("b").write_text("fine status=500\n")
+    bwzip.Archive("a.tar.bwz").add("a", "b")
+    assert cli("grep", "ERROR", "--where=status=500", "a.tar.bwz") == (1, b"", "")
+    status, _, err = cli("grep", "absent", "--where=statsu=500", "a.tar.bwz")
+    assert status == 2 and "no line has the field 'statsu'" in err
+
+
 def test_last_passes_over_a_line_with_a_nul(cli):
     name = save("a", b"hit one\n" + b"filler\n" * 6000 + b"hit two\0\n", 9000)
     assert cli("grep", "-I", "--last=1", "hit", name) == (0, b"hit one\n", "")

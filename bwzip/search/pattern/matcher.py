@@ -1,6 +1,6 @@
 """What every kind of compiled pattern offers. Only the type checker imports this."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol, TypeAlias
 
 from bwzip.search.pattern.needles import Clause
@@ -38,6 +38,9 @@ class LineTest(Protocol):
 
     def rows(self, block: TextBlock, /) -> Rows | None:
         """Rows of the index, at least one in each whole line that passes. None if it is unsure."""
+
+    def missing(self) -> Sequence[bytes]:
+        """What its filter has met in no haystack so far, and would complain of at the end."""
 
     def barred(self, text: bytes, /) -> bytes:
         """The lines that are never selected, even by an inverted query, such as a header."""
