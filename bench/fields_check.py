@@ -6,6 +6,7 @@ A FILE is JSON lines, a CSV, or a Zeek log whose name ends in .tsv. It is packed
 """
 
 import random
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -17,6 +18,7 @@ from bench.timing import print_table
 
 QUESTIONS = 20
 SEED = 2
+FRACTION = re.compile(r"(?<![^\t])\d+\.\d+(e-\d+)?(?![^\t])")
 
 
 def load(path: Path, connection: duckdb.DuckDBPyConnection) -> list[str]:
@@ -62,6 +64,11 @@ def random_test(
     return f"{name}{sign}{value}", f"coalesce({compared}, {otherwise})"
 
 
+def respelt(rows: list[str]) -> list[str]:
+    """DuckDB writes JSON's 9.5e-07 as 9.5e-7 or 0.00000095, where bwzip keeps it as it stands."""
+    return sorted(FRACTION.sub(lambda found: repr(float(found[0])), row) for row in rows)
+
+
 def check(path: Path, folder: Path) -> list[object]:
     packed, rng = folder / f"{path.name}.bwz", random.Random(SEED)
     subprocess.run([BWZIP, "compress", "-fo", packed, path], check=True)
@@ -82,7 +89,7 @@ def check(path: Path, folder: Path) -> list[object]:
         ours = subprocess.run([BWZIP, *words, packed], capture_output=True, text=True)
         theirs = as_lines(connection.sql(sql).fetchall())
         rows += len(theirs)
-        if sorted(ours.stdout.split("\n")[:-1]) == theirs and not ours.stderr:
+        if respelt(ours.stdout.split("\n")[:-1]) == respelt(theirs) and not ours.stderr:
             same += 1
         else:
             print(f"{path.name}: other rows for {words} {ours.stderr}", file=sys.stderr)
