@@ -175,7 +175,7 @@ def random_question(rng):
     if output == "count_by":
         question.count_by, question.top = (
             shown,
-            rng.choice([None, None, None if question.invert else 2]),
+            rng.choice([None, None, 2]),
         )
     else:
         question.fields, question.count = shown * (output == "fields"), output == "count"

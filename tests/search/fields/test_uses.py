@@ -121,6 +121,14 @@ def test_the_index_reaches_only_the_lines_that_pass(cli, test, form):
     assert out.decode() == lines[700] and "1 walked, 0 decoded" in err
 
 
+@pytest.mark.parametrize("order", ["lines", "text"])
+@pytest.mark.parametrize("form", ['{"n":%s}', "n=%s", "n,m\n%s,0"])
+def test_a_number_is_found_however_it_is_spelt(cli, order, form):
+    for written in "1250", "1.25e3", "12.50E+2", "0.0125e5", "125000e-2", '"1250.0"':
+        save("n.bwz", f"{form % written}\n".encode(), order=order)
+        assert cli("grep", "-c", "", "--where=n=1250", "--strategy=index", "n.bwz").out == b"1\n"
+
+
 @needs_kernels
 def test_counts_read_no_line(cli, monkeypatch):
     save("r.bwz", REQUESTS, 1 << 15, order="lines")
