@@ -48,7 +48,7 @@ class FieldFilter:
 
     @property
     def clauses(self) -> list[Clause]:
-        """None, so that no member of an archive is passed over before its fields are known."""
+        """There are none, so no member of an archive is passed over with its fields unknown."""
         return []
 
     def bind(self, haystack: Haystack, findings: set[str]) -> BoundFilter:
