@@ -22,7 +22,7 @@ from pathlib import Path
 
 import bwzip
 from bench import words
-from bench.timing import print_table, race, run
+from bench.timing import Command, print_table, race, run
 from bwzip.container.time_notes import take_note
 
 BWZIP = Path(sys.executable).with_name("bwzip")
@@ -61,7 +61,7 @@ def rotated(logs: Path, plain: Path, folder: Path) -> None:
     flags = {"plain": [], "--merge": ["--merge"], "--histogram auto": ["--histogram=auto"]}
     ratios: dict[str, list[float]] = {name: [] for name in flags}
     for word in drawn.read_text().split():
-        commands = {
+        commands: dict[str, Command] = {
             name: [BWZIP, "grep", "-rnF", *more, word, packed] for name, more in flags.items()
         }
         timings = race(commands, rounds=5, statuses=(0, 2))
@@ -72,19 +72,18 @@ def rotated(logs: Path, plain: Path, folder: Path) -> None:
 
 
 def many(log: Path, folder: Path) -> None:
-    """Every line of 10,000 files, which all span the same day, or which follow each other."""
+    """Every line of 10,000 files that all span the same day. A hundred of them are distinct."""
     rows = []
-    for overlap in True, False:
-        for size in 100_000_000, 1_000_000_000:
-            files = folder / f"many-{size}-{overlap}"
-            if not files.exists():
-                files.mkdir(parents=True)
-                for number, text in enumerate(_restamped(log, 10_000, size // 10_000, overlap)):
-                    (files / f"{number}.bwz").write_bytes(bwzip.compress(text, threads=1))
-            timing = run([BWZIP, "cat", "-r", "--merge", files])
-            cells = f"{size // 10**6} MB", f"{timing.seconds:.1f}", f"{timing.peak_mib:.0f}"
-            rows.append(("overlap" if overlap else "follow each other", *cells))
-    print_table(("10,000 files", "text", "seconds", "MiB"), rows)
+    for size in 100_000_000, 1_000_000_000:
+        files = folder / f"many-{size}"
+        if not files.exists():
+            files.mkdir(parents=True)
+            texts = _restamped(log, 100, size // 10_000, overlap=True)
+            for number, packed in zip(range(10_000), cycle(map(bwzip.compress, texts))):
+                (files / f"{number}.bwz").write_bytes(packed)
+        timing = run([BWZIP, "cat", "-r", "--merge", files])
+        rows.append((f"{size // 10**6} MB", f"{timing.seconds:.1f}", f"{timing.peak_mib:.0f}"))
+    print_table(("in 10,000 files", "seconds", "MiB"), rows)
 
 
 def archive(log: Path, folder: Path) -> None:
@@ -98,7 +97,7 @@ def archive(log: Path, folder: Path) -> None:
         subprocess.run([BWZIP, "compress", "-r", "--rm", loose], check=True)
     rows = []
     for hour in 3, 11, 19:
-        window = [
+        window: list[str | Path] = [
             BWZIP,
             "grep",
             "-rh",
@@ -132,4 +131,4 @@ if __name__ == "__main__":
     if len(sys.argv) < 3 or sys.argv[1] not in parts:
         sys.exit(__doc__)
     os.environ["TZ"] = "UTC"
-    parts[sys.argv[1]](*map(Path, sys.argv[2:]))  # type: ignore[operator]
+    parts[sys.argv[1]](*map(Path, sys.argv[2:]))

@@ -16,7 +16,7 @@ LAYERS = (
 # The same within these folders. Every module there must have its place.
 PARTS = {
     "search": "merge run sinks members request stages times fields forwards haystacks sequences"
-    " blocks planner pattern needs",
+    " blocks planner pattern needs closing",
     "inputs": "follow opening archives streams layers contents targets globs descent",
 }
 

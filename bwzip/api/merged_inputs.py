@@ -8,11 +8,11 @@ whole, as are the members of a container, which can only be read in their order.
 from __future__ import annotations
 
 import stat
-from contextlib import closing
 
 from bwzip.files import sources
 from bwzip.inputs.opening import haystacks
 from bwzip.kernels.stamps import UNIT
+from bwzip.search.closing import closing
 from bwzip.search.haystacks import Fault
 from bwzip.search.merge.batches import batches_of, separator_of
 from bwzip.search.merge.queue import Queue
@@ -137,10 +137,10 @@ class Merging:
                     return None
                 if isinstance(each, Fault):
                     listener.fault(each)
-                elif may_wait and (earliest := self._earliest(each)) > -FAR:
-                    if not self._lacks_the_needle(each):
-                        return earliest
+                elif by_note and self._lacks_the_needle(each):
                     listener.done(each, found=False, is_whole=True)
+                elif may_wait and (earliest := self._earliest(each)) > -FAR:
+                    return earliest
                 else:
                     with closing(batches_of(self._request, each, self._sink, listener)) as more:
                         for units, text, _ in more:
@@ -182,10 +182,12 @@ class Merging:
 
     def _lacks_the_needle(self, haystack: Haystack) -> bool:
         """Whether the index rules out a file of one block, which saves opening it again."""
-        window, request = haystack.window, self._request
-        if not (window and len(window.blocks) == 1 and request.query.clauses):
+        request = self._request
+        window = haystack.window_for(request.query)
+        if not window or window.text.damage or len(window.blocks) != 1 or not request.query.clauses:
             return False
-        if request.most is not None or request.by_record or request.filters:
+        # A limit may spare the file altogether, and the others must hear of a file without hits.
+        if request.most is not None or request.by_record or request.filters or request.times:
             return False
         block, clause = next(window.text.blocks()), request.query.clauses[0]
         try:

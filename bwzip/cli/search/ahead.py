@@ -57,7 +57,7 @@ _PACKED_SUFFIXES = ("bwz", "zip", *formats.FOREIGN)
 _QUEUED_FILES = 256
 
 # So many small files repay forking; and the most names that are gathered for it.
-LEAST_CROWD = 48
+_LEAST_CROWD = 48
 _LARGEST_CROWD = 4096
 
 # A small file that prints more than this is searched again, when its turn comes.
@@ -91,7 +91,7 @@ def _search_crowds(job: Job, targets: Iterator[Target], count: int) -> Iterator[
 
     while processes.may_fork():
         crowd = list(islice(targets, _LARGEST_CROWD))
-        if sum(map(is_small, crowd)) < max(LEAST_CROWD, len(crowd) * 9 // 10):
+        if sum(map(is_small, crowd)) < max(_LEAST_CROWD, len(crowd) * 9 // 10):
             return chain(crowd, targets)
         outcomes = processes.done_ahead(search_small, crowd, count)
         try:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from bwzip.api.merged_inputs import Merging
 from bwzip.cli import processes
-from bwzip.cli.search.ahead import LEAST_CROWD, is_small
+from bwzip.cli.search.ahead import is_small
 from bwzip.container.settings import BLOCK_SIZES, DEFAULT_LEVEL
 from bwzip.search.haystacks import Fault
 from bwzip.search.run import is_passed_over
@@ -18,6 +18,9 @@ if TYPE_CHECKING:
     from bwzip.cli.search.ahead import Job
     from bwzip.inputs.descent import Target
     from bwzip.search.haystacks import Haystack
+
+# So many small files repay forking, as a merge has no threads for them.
+_LEAST_CROWD = 6
 
 
 def merge(job: Job, targets: Iterable[Target]) -> None:
@@ -60,7 +63,7 @@ def _look_ahead(job: Job, look: Look, targets: Sequence[Target]) -> Generator[Gl
     """Share a crowd of small files among processes. A child is never more than a pipeful ahead."""
     reading = job.descent.reading
     count = reading.threads_for(BLOCK_SIZES[DEFAULT_LEVEL])
-    is_crowd = sum(map(is_small, targets)) >= max(LEAST_CROWD, len(targets) * 9 // 10)
+    is_crowd = sum(map(is_small, targets)) >= max(_LEAST_CROWD, len(targets) * 9 // 10)
     if not (is_crowd and processes.may_fork()) or reading.note_progress or job.descent.workers:
         count = 1
 

@@ -102,7 +102,7 @@ _FLOAT = _compiled(r"([12])\.(\d{1,18})[eE](?:\+09|9)(?![A-Za-z\d])")
 
 
 def millionths(digits: str | bytes) -> int:
-    return int(digits[:6] or 0) * 10 ** max(6 - len(digits), 0)
+    return int(digits[:6] or 0) * SECOND // int(10 ** len(digits[:6]))
 
 
 def month_of(written: str) -> int:

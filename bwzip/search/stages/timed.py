@@ -130,7 +130,8 @@ class Timed(Stage):
         yield from self._scan(block)
 
     def _hits(self, blocks: range, lines_above: int) -> Chunks:
-        needs = self.needs.replace(before=max(self.needs.before, lines_above)).with_detail(NUMBERS)
+        before, detail = max(self.needs.before, lines_above), max(self.needs.detail, NUMBERS)
+        needs = self.needs.replace(before=before, detail=detail)
         return self.haystack.chunks(self.query, needs, self.complain, blocks)
 
     def _time(self, timeline: NotedTimeline, window: Window, number: int, chunk: Chunk) -> bool:

@@ -95,7 +95,7 @@ class Clock:
     def _east(self, tag: int, wall: int) -> int:
         if tag & stamps.HAS_OFFSET:
             return stamps.offset_of(tag)
-        name = stamps.name_of(tag)
+        name = stamps.name_of(tag) if tag & stamps.HAS_NAME else ""
         if not name or (name == "REGION" and self._zone.is_given):
             return self._zone.offset_on_wall(wall // SECOND)
         if name == "REGION":

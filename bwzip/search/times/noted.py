@@ -6,12 +6,11 @@ the reader on without the text; any other block is read. Readers are kept at the
 
 from __future__ import annotations
 
-from contextlib import closing
-
 from bwzip.container.frames import TIMES
 from bwzip.container.time_notes import TimeNote, find_notes
 from bwzip.errors import BWZError
 from bwzip.kernels.stamps import CALENDAR_MASK, DATED, OPEN, STRICT
+from bwzip.search.closing import closing
 from bwzip.search.times.clock import FAR, Clock, NoTimesError
 from bwzip.search.times.reader import LINES_AHEAD
 from bwzip.search.times.timeline import Timeline
