@@ -60,7 +60,7 @@ BINDING(last_to_first)
     size_t end_count = ends.length / sizeof(uint32_t);
     PyObject *result = new_array(column.length + end_count, sizeof *lf, &lf);
     if (result)
-        WITHOUT_GIL(lf_table(column, (const uint32_t *)ends.bytes, end_count, lf));
+        WITHOUT_GIL(step_table(column, (const uint32_t *)ends.bytes, end_count, lf));
     return result;
 }
 

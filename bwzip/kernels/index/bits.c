@@ -44,7 +44,7 @@ static void fill_blocks(Bits *bits, const uint64_t *words)
         if (block % SUPERBLOCK_BLOCKS == 0)
             *superblock_ones = ones;
         copy_bits(to, words, start, MIN(BLOCK_BITS, length - start));
-        to[3] |= (ones - *superblock_ones) << BLOCK_BITS % 64;
+        to[BLOCK_WORDS - 1] |= (ones - *superblock_ones) << BLOCK_BITS % 64;
         ones += ones_in_block(&bits->blocks[block], BLOCK_BITS);
     }
 }
@@ -52,6 +52,7 @@ static void fill_blocks(Bits *bits, const uint64_t *words)
 static bool add_hints(Bits *bits, unsigned bit)
 {
     uint64_t length = bits->base.length, last_block = length / BLOCK_BITS;
+    /* A select reads the hint at or before its bit, and the next one too. */
     uint64_t count = count_of(bit, length, bits_rank(bits, length)) / HINT_INTERVAL + 2;
     bits->hints[bit] = allocate(count, sizeof(uint32_t), &bits->base.nbytes);
     if (!bits->hints[bit])

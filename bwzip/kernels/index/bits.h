@@ -9,18 +9,19 @@
 
 #include "sequence.h"
 
-#define BLOCK_BITS 240
+#define BLOCK_WORDS 4
+#define BLOCK_BITS (64 * BLOCK_WORDS - 16)
 #define SUPERBLOCK_BLOCKS 256 /* 256 * 240 ones fit in 16 bits */
 #define HINT_INTERVAL 512
 
 typedef struct {
-    uint64_t words[4];
+    uint64_t words[BLOCK_WORDS];
 } BitBlock;
 
 typedef struct {
     Sequence base;
-    BitBlock *blocks;
-    uint64_t *superblock_ones;
+    BitBlock *blocks; /* enough for one bit more than the length, so that its rank has a block */
+    uint64_t *superblock_ones; /* the ones before each superblock */
     /* The block of every HINT_INTERVAL-th zero and one. Without them select searches all blocks. */
     uint32_t *hints[2];
 } Bits;
@@ -34,7 +35,7 @@ void bits_free(Bits *bits);
 ALWAYS_INLINE unsigned ones_in_block(const BitBlock *block, unsigned stop)
 {
     unsigned ones = popcount(block->words[stop / 64] & low_mask(stop % 64));
-    for (unsigned i = 0; i < 3; i++)
+    for (unsigned i = 0; i < BLOCK_WORDS - 1; i++)
         ones += popcount(block->words[i]) & -(unsigned)(i < stop / 64);
     return ones;
 }
@@ -42,7 +43,7 @@ ALWAYS_INLINE unsigned ones_in_block(const BitBlock *block, unsigned stop)
 ALWAYS_INLINE uint64_t ones_before_block(const Bits *bits, uint64_t block)
 {
     return bits->superblock_ones[block / SUPERBLOCK_BLOCKS] +
-           (bits->blocks[block].words[3] >> BLOCK_BITS % 64);
+           (bits->blocks[block].words[BLOCK_WORDS - 1] >> BLOCK_BITS % 64);
 }
 
 ALWAYS_INLINE unsigned bits_get(const Bits *bits, uint64_t at)
@@ -53,6 +54,7 @@ ALWAYS_INLINE unsigned bits_get(const Bits *bits, uint64_t at)
 /* The ones before `stop`. */
 ALWAYS_INLINE uint64_t bits_rank(const Bits *bits, uint64_t stop)
 {
+    assert(stop <= bits->base.length);
     uint64_t block = stop / BLOCK_BITS;
     return ones_before_block(bits, block) + ones_in_block(&bits->blocks[block], stop % BLOCK_BITS);
 }
@@ -66,7 +68,7 @@ ALWAYS_INLINE void bits_prefetch(const Bits *bits, uint64_t at)
 ALWAYS_INLINE uint64_t count_of(unsigned bit, uint64_t total, uint64_t ones)
 {
     uint64_t zeros = total - ones;
-    return zeros ^ ((zeros ^ ones) & -(uint64_t)bit); /* a branch here would be a coin toss */
+    return zeros ^ ((zeros ^ ones) & -(uint64_t)bit); /* A branch would be unpredictable. */
 }
 
 ALWAYS_INLINE uint64_t count_before_block(const Bits *bits, unsigned bit, uint64_t block)
@@ -74,6 +76,7 @@ ALWAYS_INLINE uint64_t count_before_block(const Bits *bits, unsigned bit, uint64
     return count_of(bit, block * BLOCK_BITS, ones_before_block(bits, block));
 }
 
+/* Where `bit` occurs with `skip` others like it before. It bisects the blocks between two hints. */
 ALWAYS_INLINE uint64_t bits_select(const Bits *bits, unsigned bit, uint64_t skip)
 {
     const uint32_t *hints = bits->hints[bit];

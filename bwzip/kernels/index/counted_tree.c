@@ -2,6 +2,9 @@
  * Branches are never joined, only dropped when empty: a tree is no higher than at its largest. */
 #include "counted_tree.h"
 
+/* A tree that is built from left to right leaves each branch nearly full, which keeps it low. */
+#define KEPT_BY_APPEND (FANOUT - 3)
+
 _Static_assert(sizeof(Branch) <= CELL_BYTES, "a branch must fit in a cell");
 
 static void pool_keep(Pool *pool, void *cell)
@@ -14,6 +17,7 @@ static void pool_keep(Pool *pool, void *cell)
 bool pool_grow(Pool *pool, size_t cells)
 {
     cells = MAX(2 * cells, pool->used / 2);
+    /* The first cache line holds the link, and so the cells stay aligned. */
     char *chunk = pages_alloc(CACHE_LINE + cells * CELL_BYTES);
     if (!chunk)
         return false;
@@ -29,6 +33,7 @@ bool pool_grow(Pool *pool, size_t cells)
 
 void *pool_take(Pool *pool)
 {
+    assert(pool->available > 0);
     void *cell = pool->spare;
     if (cell) {
         pool->spare = *(void **)cell;
@@ -64,6 +69,7 @@ static int slot_of(const Node *node)
     return slot;
 }
 
+/* Sets a branch's totals from its children, and makes it their parent. */
 static void recount(Branch *branch)
 {
     int32_t size = 0, ones = 0;
@@ -122,7 +128,7 @@ void tree_link(Tree *tree, Pool *pool, Node *left, Node *right)
 void tree_append(Tree *tree, Pool *pool, Node *last, Node *leaf)
 {
     if (last)
-        link_node(tree, pool, last, leaf, FANOUT - 3); /* nearly full branches make a low tree */
+        link_node(tree, pool, last, leaf, KEPT_BY_APPEND);
     else
         *tree = (Tree){leaf, 0};
 }
@@ -137,7 +143,7 @@ static void unlink_node(Pool *pool, Node *node)
     if (branch->child_count)
         recount_above(branch->children[0]);
     else
-        unlink_node(pool, &branch->node); /* never the root, which has two children or more */
+        unlink_node(pool, &branch->node); /* It is not the root, which has two children. */
 }
 
 void tree_shrink(Tree *tree, Pool *pool, Node *leaf, Join *join)
@@ -156,6 +162,7 @@ void tree_shrink(Tree *tree, Pool *pool, Node *leaf, Join *join)
         left->ones += right->ones;
         unlink_node(pool, right);
     }
+    /* A root with one child gives way to it. */
     while (tree->height && ((Branch *)tree->root)->child_count == 1) {
         Node *child = ((Branch *)tree->root)->children[0];
         pool_give_back(pool, tree->root);

@@ -11,19 +11,31 @@
 
 #define CACHE_LINE 64
 #define CELL_BYTES (7 * CACHE_LINE)
-#define FANOUT 24     /* three AVX2 vectors of counts */
-#define GROUP 5       /* the square root of FANOUT + 1 */
-#define MAX_HEIGHT 16 /* each level takes FANOUT / 2 times the splits of the one below */
+
+/* The children of a full branch. Their counts fill three AVX2 vectors. A slot is found in two
+ * rounds of GROUP comparisons. */
+#define FANOUT 24
+#define GROUP 5
+_Static_assert(GROUP *GROUP == FANOUT + 1, "the groups cover the slots");
+
+/* A level splits once for FANOUT / 2 splits of the level below, so no tree can grow this high. */
+#define MAX_HEIGHT 16
+
+/* An insertion may split its leaf and a branch at each level, and add a root. */
 #define CELLS_PER_INSERT (MAX_HEIGHT + 2)
 
 typedef struct {
-    void *chunks, *spare; /* lists, linked through their first words */
-    char *fresh, *fresh_end;
-    size_t available, used; /* in cells */
+    void *chunks; /* all the allocations, in a list that is linked through their first words */
+    void *spare;  /* cells that are free, linked in the same way */
+    char *fresh, *fresh_end; /* the part of the last chunk that has never been used */
+    size_t available, used;  /* in cells; the spare and the fresh ones are available */
 } Pool;
 
 bool pool_grow(Pool *pool, size_t cells);
-void *pool_take(Pool *pool); /* zeroed */
+
+/* A zeroed cell, which must have been reserved. */
+void *pool_take(Pool *pool);
+
 void pool_free(Pool *pool);
 
 static inline bool pool_reserve(Pool *pool, size_t cells)
@@ -35,8 +47,8 @@ typedef struct Branch Branch;
 
 /* The first member of leaves and branches. Only a root is ever empty. */
 typedef struct {
-    Branch *parent;
-    int32_t size, ones;
+    Branch *parent;     /* NULL for the root */
+    int32_t size, ones; /* the items below it, and the ones among them */
 } Node;
 
 struct Branch {
@@ -55,8 +67,8 @@ typedef struct {
 /* A position on its way down a tree. */
 typedef struct {
     Node *node;
-    int32_t offset; /* within the node */
-    int32_t ones_before;
+    int32_t offset;      /* within the node */
+    int32_t ones_before; /* in the tree, before the node */
 } Spot;
 
 /* Moves from a branch to the child that has the item at the offset, or with `between` the gap
@@ -83,13 +95,14 @@ ALWAYS_INLINE int32_t spot_descend(Spot *spot, bool between)
 typedef struct {
     Spot spot;
     int height;
-    Branch *branches[MAX_HEIGHT];
-    int32_t slots[MAX_HEIGHT];
+    Branch *branches[MAX_HEIGHT]; /* from the root down */
+    int32_t slots[MAX_HEIGHT];    /* the child that was taken in each */
 } Cursor;
 
 ALWAYS_INLINE void tree_seek(const Tree *tree, int32_t position, bool between, Cursor *cursor)
 {
-    Spot spot = {tree->root, position, 0};
+    assert(position >= 0 && position + !between <= tree->root->size);
+    Spot spot = {.node = tree->root, .offset = position};
     for (int level = 0; level < tree->height; level++) {
         cursor->branches[level] = (Branch *)spot.node;
         cursor->slots[level] = spot_descend(&spot, between);
@@ -122,7 +135,8 @@ void tree_link(Tree *tree, Pool *pool, Node *left, Node *right);
 /* Adds a leaf at the end. `last` is the one before it, or NULL for the first. */
 void tree_append(Tree *tree, Pool *pool, Node *last, Node *leaf);
 
-/* Moves everything from `right` into `left`, but for the sizes, if that leaves room to spare. */
+/* Moves the items of `right` to the end of `left`, and leaves their sizes for the caller to set.
+ * False, with nothing changed, if that would leave `left` too little room to spare. */
 typedef bool Join(Node *left, Node *right);
 
 /* Drops a leaf that has become empty, or joins a small one with a neighbour. */

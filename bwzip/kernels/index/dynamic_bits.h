@@ -6,9 +6,11 @@
 #include "counted_tree.h"
 
 #define LEAF_WORDS ((int)((CELL_BYTES - sizeof(Node)) / sizeof(uint64_t)))
-#define LEAF_BITS (64 * (LEAF_WORDS - 4)) /* an insertion shifts four words at a time */
 
-/* Never full between operations. The bits past its size are zero. */
+/* An insertion shifts four words at a time, and may overshoot, so the last four hold no bits. */
+#define LEAF_BITS (64 * (LEAF_WORDS - 4))
+
+/* A leaf that fills up is split at once. The bits past its size are zero. */
 typedef struct {
     Node node;
     uint64_t words[LEAF_WORDS];
@@ -24,6 +26,8 @@ ALWAYS_INLINE unsigned bit_at(Spot spot)
     return get_bit(((const BitLeaf *)spot.node)->words, spot.offset);
 }
 
+/* The ones in the tree before a spot in a leaf. The odd words are counted without a branch, and the
+ * rest in fours. */
 ALWAYS_INLINE int32_t ones_before(Spot spot)
 {
     const uint64_t *words = ((const BitLeaf *)spot.node)->words;
@@ -48,6 +52,8 @@ ALWAYS_INLINE uint64_t bit_tree_insert(Tree *tree, Pool *pool, uint64_t position
     BitLeaf *leaf = (BitLeaf *)cursor.spot.node;
     uint64_t *words = leaf->words, below = low_mask(cursor.spot.offset % 64);
     int word = cursor.spot.offset / 64;
+    /* The later words move up by one bit, from the last down. Then the bit goes into its own word.
+     */
     for (int left = (leaf->node.size / 64 - word + 3) / 4; left--;) {
         FourWords these, lower;
         memcpy(&lower, &words[word + 4 * left], sizeof lower);
@@ -72,6 +78,8 @@ ALWAYS_INLINE uint64_t bit_tree_delete(Tree *tree, Pool *pool, uint64_t position
     BitLeaf *leaf = (BitLeaf *)cursor.spot.node;
     uint64_t *words = leaf->words, below = low_mask(cursor.spot.offset % 64);
     int word = cursor.spot.offset / 64;
+    /* Every word from this one on moves down by one bit. Then the bits below the spot are put back.
+     */
     uint64_t kept = words[word] & below;
     for (int i = word; i <= leaf->node.size / 64; i++)
         words[i] = words[i] >> 1 | words[i + 1] << 63;

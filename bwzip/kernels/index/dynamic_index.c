@@ -1,3 +1,9 @@
+/* Adding a text inserts one row for each of its suffixes, into the column and into the samples:
+ *   1. Register the text, and give the column a new shape if the old one has become poor.
+ *   2. For a short text, insert the rows from its end to its start, each step giving the next row.
+ *   3. For a long one, sort its suffixes, find where each belongs, and insert them in that order.
+ * Removing a text deletes its rows from its end to its start.
+ */
 #include "dynamic_index.h"
 
 #include <stdlib.h>
@@ -12,15 +18,17 @@
 #define REVIEW_SHARE 8
 #define REVIEW_ROWS 4096
 
-/* Sorting a text's suffixes pays if it is this long, and has a row for this many of the index's. */
+/* Sorting a text's suffixes pays if it has at least so many bytes, and at least one for every so
+ * many rows of the index. */
 #define SORTED_LENGTH 2048
 #define SORTED_SPACING 2048
 
 typedef struct {
     FmIndex base;
     DynamicSamples samples;
-    SampledText **texts; /* by number, with gaps */
-    size_t text_capacity, text_bytes;
+    SampledText **texts;  /* by number, with gaps */
+    size_t text_capacity; /* of that array */
+    size_t text_bytes;    /* the memory of the SampledTexts */
     uint64_t rows_since_review;
 } DynamicIndex;
 
@@ -107,7 +115,8 @@ static void forget_text(DynamicIndex *index, SampledText *text)
     measure(index);
 }
 
-/* Adds `change` rows to those that start with the symbol before `byte`, the end symbol for 0. */
+/* Moves the first rows of `byte` and all greater bytes by `change`. That accounts for rows gained
+ * or lost by byte - 1, or by the end symbol if `byte` is 0. */
 ALWAYS_INLINE void move_rows_inline(FmIndex *index, unsigned byte, int32_t change)
 {
     for (size_t i = byte; i <= BYTE_VALUES; i++)
@@ -115,7 +124,8 @@ ALWAYS_INLINE void move_rows_inline(FmIndex *index, unsigned byte, int32_t chang
 }
 DISPATCHED(void, move_rows, (FmIndex * index, unsigned byte, int32_t change), (index, byte, change))
 
-/* Deletes the rows of a text from its end to its start. Each deletion gives the next row by LF. */
+/* Deletes the rows of a text from its end to its start. Each deletion gives the step to the next
+ * row. */
 static void delete_rows(DynamicIndex *index, uint64_t row)
 {
     move_rows(&index->base, 0, -1);
@@ -137,15 +147,17 @@ void dynamic_index_remove(FmIndex *self, uint32_t number)
     forget_text(index, text);
 }
 
-/* Cells for two rows: the next, and one more to end the text with should the next reserve fail. */
+/* Reserves cells for two rows. The second is there to end the text with, should the reserve after
+ * this one fail. */
 static bool reserve_rows(DynamicIndex *index)
 {
     return pool_reserve(&column_of(&index->base)->pool, 2 * CELLS_PER_SYMBOL) &&
            pool_reserve(&index->samples.pool, 2 * CELLS_PER_INSERT);
 }
 
-/* Inserts a row for each suffix, shortest first. Each insertion gives the next row by LF. If memory
- * runs out, the suffix that got in is ended as if it were the whole text, and is deleted again. */
+/* Inserts a row for each suffix, shortest first. Each insertion gives the step to the next row. If
+ * memory runs out, the suffix that got in is ended as if it were the whole text, and is deleted
+ * again. */
 static bool insert_rows(DynamicIndex *index, SampledText *text, const uint8_t *bytes)
 {
     FmIndex *base = &index->base;
@@ -175,7 +187,8 @@ static bool insert_rows(DynamicIndex *index, SampledText *text, const uint8_t *b
 }
 
 /* Inserts the same rows in ascending order, so that each finds its leaves still in the cache. The
- * n-th new suffix goes after the old rows that sort before it, and the n new ones. */
+ * n-th new suffix goes after the old rows that sort before it, and the n new ones. If memory runs
+ * out, those that got in are deleted again. */
 static bool merge_rows(DynamicIndex *index, SampledText *text, const uint8_t *bytes,
                        const int32_t *suffixes, const uint32_t *rows_before)
 {

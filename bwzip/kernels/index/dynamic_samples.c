@@ -1,13 +1,16 @@
 #include "dynamic_samples.h"
 
+/* As many as fit in a cell. A leaf that fills up is split at once. */
 #define LEAF_SAMPLES 27
+
+/* Leaves that are built or joined keep room, so that the next insertions do not split them all. */
 #define ROOMY_SAMPLES (LEAF_SAMPLES * 3 / 4)
 
 /* node.size is the rows that it covers, and node.ones the samples among them. */
 struct SampleLeaf {
     Node node;
-    int32_t offsets[LEAF_SAMPLES]; /* ascending */
-    uint32_t numbers[LEAF_SAMPLES];
+    int32_t offsets[LEAF_SAMPLES];  /* the row of each sample within the leaf, ascending */
+    uint32_t numbers[LEAF_SAMPLES]; /* with `texts`, which sample it is */
     SampledText *texts[LEAF_SAMPLES];
 };
 _Static_assert(sizeof(SampleLeaf) <= CELL_BYTES, "a leaf must fit in a cell");
@@ -24,7 +27,7 @@ static inline void put(SampleLeaf *leaf, int slot, int32_t offset, Sample sample
     leaf->texts[slot] = sample.text;
 }
 
-/* The same for a sample that is new to this leaf. */
+/* Puts in a sample that is new to this leaf, and tells its text where it now is. */
 static void adopt(SampleLeaf *leaf, int slot, int32_t offset, Sample sample)
 {
     put(leaf, slot, offset, sample);
@@ -42,8 +45,9 @@ ALWAYS_INLINE int slot_from(const SampleLeaf *leaf, int32_t offset)
 
 ALWAYS_INLINE void shift_offsets(SampleLeaf *leaf, int32_t from, int32_t change)
 {
+    /* Unused slots are changed too. That does no harm, and lets the loop become vector code. */
 #pragma GCC unroll 1
-    for (int i = 0; i < LEAF_SAMPLES; i++) /* the unused ones too: their values do not matter */
+    for (int i = 0; i < LEAF_SAMPLES; i++)
         leaf->offsets[i] += change & -(leaf->offsets[i] >= from);
 }
 

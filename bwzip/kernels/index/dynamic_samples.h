@@ -13,13 +13,14 @@
 typedef struct SampleLeaf SampleLeaf;
 
 typedef struct {
-    uint32_t number, length;
-    SampleLeaf *leaves[]; /* one for each sample */
+    uint32_t number;      /* by which the caller knows the text */
+    uint32_t length;      /* in bytes */
+    SampleLeaf *leaves[]; /* the leaf that holds each of its samples */
 } SampledText;
 
 typedef struct {
     SampledText *text; /* NULL in a row that is not sampled */
-    uint32_t number;
+    uint32_t number;   /* among the samples of that text */
 } Sample;
 
 typedef struct {

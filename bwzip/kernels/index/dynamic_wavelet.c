@@ -2,6 +2,9 @@
 
 #include "dynamic_bits.h"
 
+/* A shape is poor if it takes one part in this many more bits than the best. */
+#define TOLERATED_EXCESS 4
+
 static void measure(DynamicWavelet *tree)
 {
     tree->base.length = tree->nodes[tree->shape.root].root->size;
@@ -11,15 +14,20 @@ static void measure(DynamicWavelet *tree)
 /* A probe on its way down the wavelet tree, and down the B-tree of its present node. */
 typedef struct {
     Probe *probe;
-    uint32_t node, path;
-    Spot spot;
-    int height;
+    uint32_t node; /* of the wavelet tree */
+    uint32_t path; /* the sides that are still to be taken, as in Shape.paths */
+    Spot spot;     /* in that node's B-tree */
+    int height;    /* of the spot above the leaves */
 } Descent;
 
 ALWAYS_INLINE Descent enter(const DynamicWavelet *tree, Probe *probe, uint32_t node, uint32_t path)
 {
     const Tree *bits = &tree->nodes[node];
-    return (Descent){probe, node, path, {bits->root, probe->position, 0}, bits->height};
+    return (Descent){.probe = probe,
+                     .node = node,
+                     .path = path,
+                     .spot = {.node = bits->root, .offset = probe->position},
+                     .height = bits->height};
 }
 
 /* The descents take turns, a cell at a time, so each cell is on its way while the others move. They
@@ -93,8 +101,9 @@ Probe dynamic_wavelet_delete(DynamicWavelet *tree, uint64_t position)
 
 /* Reads one node's bits in order, seeking only once a leaf. */
 typedef struct {
-    const uint64_t *words;
-    int32_t leaf_start, leaf_size, offset;
+    const uint64_t *words;         /* of the present leaf */
+    int32_t leaf_start, leaf_size; /* in bits */
+    int32_t offset;                /* of the next bit within the leaf */
 } Reader;
 
 static inline unsigned next_bit(const Tree *node, Reader *reader)
@@ -131,6 +140,7 @@ static void release(Sequence *self)
 
 static const SequenceType DYNAMIC_WAVELET = {rank, access, NULL, release};
 
+/* Every weight is at least 1, so that every symbol has a leaf. */
 static void weigh(const DynamicWavelet *tree, const uint64_t *coming, uint64_t *weights)
 {
     for (unsigned symbol = 0; symbol < SYMBOL_COUNT; symbol++)
@@ -144,7 +154,8 @@ bool dynamic_wavelet_is_misshapen(const DynamicWavelet *tree, const uint64_t com
     weigh(tree, coming, weights);
     shape_init(&best, weights);
     uint64_t fewest_bits = shape_lay_out(&best, weights, 0, starts);
-    return shape_lay_out(&tree->shape, weights, 0, starts) > fewest_bits + fewest_bits / 4;
+    return shape_lay_out(&tree->shape, weights, 0, starts) >
+           fewest_bits + fewest_bits / TOLERATED_EXCESS;
 }
 
 static bool fill(DynamicWavelet *tree, const uint8_t *bytes, size_t length, const uint32_t *ends)

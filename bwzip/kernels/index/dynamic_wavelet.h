@@ -6,14 +6,15 @@
 #include "counted_tree.h"
 #include "shape.h"
 
+/* Inserting a symbol inserts a bit in each node on its path. */
 #define CELLS_PER_SYMBOL (MAX_DEPTH * CELLS_PER_INSERT)
 
 typedef struct {
     Sequence base;
     Shape shape;
-    uint64_t counts[SYMBOL_COUNT];
-    Tree nodes[SYMBOL_COUNT - 1];
-    Pool pool;
+    uint64_t counts[SYMBOL_COUNT]; /* of each symbol in the sequence */
+    Tree nodes[SYMBOL_COUNT - 1];  /* the bits of each node of the shape */
+    Pool pool;                     /* for the cells of all of them */
 } DynamicWavelet;
 
 /* The sequence has end symbols at `ends`, which ascend, and `bytes` everywhere else. The tree is

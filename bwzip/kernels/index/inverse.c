@@ -1,36 +1,40 @@
 /* The inverse transform of a column that comes without samples.
  *
- * One walk along LF would wait for memory at every step. So evenly spaced rows cut the cycle into
- * legs, and many legs are walked at once: first to learn their lengths and order, then to number
- * their rows.
+ * A single walk through the rows would wait for memory at every step. So evenly spaced rows cut the
+ * cycle into legs, and many legs are walked at once: first to learn their lengths and order, then
+ * to number their rows.
  */
 #include "transform.h"
 
 #define LEG_SPACING 256
 
-void lf_table(Text column, const uint32_t *ends, size_t end_count, uint32_t *lf)
+void step_table(Text column, const uint32_t *ends, size_t end_count, uint32_t *steps)
 {
     FmIndex counted;
     fm_count_rows(&counted, column.bytes, column.length, end_count);
     for (size_t row = 0, end = 0; row < column.length + end_count; row++) {
         if (end < end_count && ends[end] == row)
-            lf[row] = end++;
+            steps[row] = end++;
         else
-            lf[row] = counted.first_rows[column.bytes[row - end]]++;
+            steps[row] = counted.first_rows[column.bytes[row - end]]++;
     }
 }
 
-/* Leg i starts in row i * LEG_SPACING + phase. */
+/* Leg i starts in row i * LEG_SPACING + phase, where the phase is that of the cycle's first row. */
 typedef struct {
-    uint32_t length, following;
+    uint32_t length;     /* in steps */
+    uint32_t following;  /* the number of the leg at whose start it ends */
     uint32_t steps_left; /* from its first row to the end of the cycle */
 } Leg;
 
 typedef struct {
-    uint32_t row, steps;
+    uint32_t row;   /* where it is */
+    uint32_t steps; /* that it has taken */
     Leg *leg;
 } Walk;
 
+/* Measures every leg. With `numbers`, each entry passed is replaced by its steps to the cycle's
+ * end. */
 static void walk_legs(uint32_t *next, Leg *legs, size_t leg_count, uint32_t phase, bool numbers)
 {
     Walk walks[BATCH];

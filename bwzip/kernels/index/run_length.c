@@ -8,8 +8,10 @@
 
 typedef struct {
     Sequence base;
-    Sequence *heads;
-    Sparse *starts, *sorted_starts; /* the latter with one more, at the very end */
+    Sequence *heads;       /* the symbol of each run */
+    Sparse *starts;        /* a one where each run starts */
+    Sparse *sorted_starts; /* the same for the sorted runs, and a one at the very end */
+    /* For each symbol, the runs and the positions of all smaller symbols. */
     uint32_t smaller_runs[BYTE_VALUES], smaller_symbols[BYTE_VALUES];
 } RunLength;
 
@@ -20,6 +22,8 @@ ALWAYS_INLINE uint64_t length_of_runs(const RunLength *runs, unsigned symbol, ui
            runs->smaller_symbols[symbol];
 }
 
+/* A rank is the length of the symbol's runs before the position's own run, and the part of that run
+ * before the position if it has the same symbol. */
 ALWAYS_INLINE void probe_inline(const Sequence *self, Probe *probes, size_t count, bool reads)
 {
     const RunLength *runs = (const RunLength *)self;

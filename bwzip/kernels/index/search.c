@@ -61,7 +61,7 @@ static void narrow(const FmIndex *index, Search *searches, size_t count)
 
 void fm_find(const FmIndex *index, const Text *patterns, size_t count, Rows *found)
 {
-    Search searches[BATCH / 2];
+    Search searches[BATCH / 2]; /* Each takes two probes. */
     for (size_t next = 0, active = 0; next < count || active;) {
         for (; next < count && active < BATCH / 2; next++)
             searches[active++] = begin(index, patterns[next], &found[next]);
@@ -78,11 +78,12 @@ void fm_find(const FmIndex *index, const Text *patterns, size_t count, Rows *fou
     }
 }
 
-/* LF: moves each row to that of the suffix one byte longer, and gives that byte. The start of a
+/* Moves each row to that of the suffix one byte longer, and gives that byte. The start of a
  * text is always a sample, so no walk steps on an end symbol. */
 static void step_back(const FmIndex *index, uint64_t *rows, size_t count, uint8_t *bytes)
 {
     Probe probes[BATCH];
+    assert(count <= BATCH);
     if (count == 0)
         return;
     for (size_t i = 0; i < count; i++)
@@ -122,7 +123,8 @@ void fm_locate(const FmIndex *index, Rows wanted, Place *places)
 /* A walk starts at each sample after `start`, and spells the text back to the sample before it. */
 void fm_extract(const FmIndex *index, uint32_t text, uint64_t start, uint64_t stop, uint8_t *out)
 {
-    uint64_t rows[BATCH], offsets[BATCH], goals[BATCH];
+    uint64_t rows[BATCH], offsets[BATCH]; /* where each walk is */
+    uint64_t goals[BATCH];                /* the offset at which it ends */
     uint64_t rate = index->rate, length = index->type->length_of(index, text), covered = start;
     uint8_t bytes[BATCH];
     for (size_t active = 0; covered < stop || active;) {
@@ -156,7 +158,7 @@ void fm_rank_suffixes(const FmIndex *index, Text text, uint32_t *rows_before)
     const Sequence *column = index->column;
     size_t piece = text.length / BATCH;
     Probe probes[BATCH] = {0};
-    memset(rows_before, 0xff, text.length * sizeof *rows_before); /* no walk agrees with this */
+    memset(rows_before, 0xff, text.length * sizeof *rows_before); /* No walk agrees with this. */
     for (size_t left = piece; left--;) {
         for (size_t i = 0; i < BATCH; i++)
             probes[i] = (Probe){position_in_column(index, probes[i].position),
@@ -174,7 +176,7 @@ void fm_rank_suffixes(const FmIndex *index, Text text, uint32_t *rows_before)
         column->type->rank(column, &probe, 1);
         uint32_t rows = index->first_rows[probe.symbol] + probe.position;
         if (rows == rows_before[offset])
-            offset -= offset % piece;
+            offset -= offset % piece; /* The rest of this piece is right already. */
         else
             rows_before[offset] = rows;
     }

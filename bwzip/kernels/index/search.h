@@ -8,7 +8,8 @@
 
 #include "sequence.h"
 
-#define MAX_ROWS 1000000000 /* leaves transform.c room for its escapes below the sorter's 2**30 */
+/* The sorter takes under 2**30 bytes, and transform.c may add a second byte to some symbols. */
+#define MAX_ROWS 1000000000
 #define NO_ROW UINT64_MAX
 
 typedef struct {
@@ -34,16 +35,16 @@ static inline uint64_t sample_count(uint64_t length, uint64_t rate)
 /* The last column without its end symbols, and the rows of the samples, text after text. */
 typedef struct {
     uint8_t *column;
-    size_t length;
-    uint32_t *sample_rows;
-    uint32_t rate;
+    size_t length;         /* of the column: the bytes of all the texts */
+    uint32_t *sample_rows; /* sample_count() of them for each text, by offset */
+    uint32_t rate;         /* the bytes from one sample to the next */
 } Transform;
 
 /* The rows of every string of some short length, which spares a search its first steps. */
 typedef struct {
     unsigned length; /* 0 where there is no table */
     Alphabet alphabet;
-    uint32_t (*rows)[2]; /* by the string, read as a number in that alphabet */
+    uint32_t (*rows)[2]; /* first and stop, by the string as a number in that alphabet */
     size_t nbytes;
 } Shortcuts;
 
@@ -52,6 +53,7 @@ typedef struct FmIndex FmIndex;
 typedef struct {
     /* The places of up to BATCH rows, or NO_PLACE for those that are not sampled. */
     void (*places_of)(const FmIndex *, const uint64_t *rows, size_t count, Place *places);
+    /* The row of a text's sample, by its number from 0. */
     uint64_t (*row_of)(const FmIndex *, uint32_t text, uint64_t sample);
     /* Negative if there is no such text. */
     int64_t (*length_of)(const FmIndex *, uint32_t text);
@@ -62,13 +64,13 @@ typedef struct {
 
 struct FmIndex {
     const IndexType *type;
-    Sequence *column;
+    Sequence *column;     /* the last column, as an Occ structure */
     uint64_t missing_row; /* whose end symbol is left out of the column, or NO_ROW */
     /* C: the rows before those that start with each byte. The last entry counts all rows. */
     uint32_t first_rows[BYTE_VALUES + 1];
     Shortcuts shortcuts;
-    uint32_t rate;
-    size_t sample_bytes;
+    uint32_t rate;       /* the bytes from one sample to the next */
+    size_t sample_bytes; /* the memory that the samples take */
 };
 
 /* Fills in first_rows. */
@@ -80,6 +82,7 @@ void fm_find(const FmIndex *index, const Text *patterns, size_t count, Rows *fou
 /* The place of each row, in no order. */
 void fm_locate(const FmIndex *index, Rows rows, Place *places);
 
+/* Writes a text's bytes from `start` to `stop`. */
 void fm_extract(const FmIndex *index, uint32_t text, uint64_t start, uint64_t stop, uint8_t *out);
 
 /* For each suffix of a text that is not in the index, the empty one too, the number of rows that

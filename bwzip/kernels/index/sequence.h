@@ -11,6 +11,7 @@
 #define BATCH 64 /* the most probes in one call */
 #define BYTE_VALUES 256
 
+/* A question, which its answer overwrites. */
 typedef struct {
     uint64_t position;
     unsigned symbol;
@@ -42,8 +43,8 @@ typedef struct {
 /* The first member of every structure. */
 struct Sequence {
     const SequenceType *type;
-    uint64_t length;
-    size_t nbytes;
+    uint64_t length; /* in symbols */
+    size_t nbytes;   /* the memory that the whole structure takes */
 };
 
 /* The constructors return NULL when memory runs out. */

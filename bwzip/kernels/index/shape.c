@@ -3,6 +3,8 @@
 /* A Huffman tree of depth d needs weights that grow as the first d Fibonacci numbers. Adding this
  * share of the total to each weight keeps the depth within MAX_DEPTH. */
 #define WEIGHT_FLOOR_SHIFT 20
+
+/* The bits of a run are written as one mask, which must be narrower than a word. */
 #define LONGEST_RUN 63
 
 typedef struct {
@@ -23,6 +25,7 @@ static Subtree take_lightest(Subtree *forest, unsigned *count)
 
 static void assign_paths(Shape *shape, uint32_t node, uint32_t path, unsigned depth)
 {
+    assert(depth <= MAX_DEPTH);
     if (node & LEAF) {
         shape->paths[node - LEAF] = path | 1u << depth;
         return;

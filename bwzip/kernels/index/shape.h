@@ -15,9 +15,10 @@
 
 typedef struct {
     unsigned node_count;
-    uint32_t root;
-    uint32_t children[SYMBOL_COUNT - 1][2];
-    /* The sides from the root down, lowest bit first, and then a one. 0 where there is no leaf. */
+    uint32_t root;                          /* It is itself a leaf if there is only one symbol. */
+    uint32_t children[SYMBOL_COUNT - 1][2]; /* of each node, by side */
+    /* For each symbol, the sides from the root down, lowest bit first, and then a one. 0 where
+     * there is no leaf. */
     uint32_t paths[SYMBOL_COUNT];
 } Shape;
 

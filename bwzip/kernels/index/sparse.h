@@ -8,11 +8,14 @@
 
 #include "bits.h"
 
+/* A group with this many members or more has its end found by a select. */
+#define LARGE_GROUP 4
+
 typedef struct {
     Sequence base;
     uint64_t ones;
-    Packed lows;
-    Bits *groups;
+    Packed lows;     /* the low bits of each one's position, in order */
+    Bits *groups;    /* the high bits, in unary */
     uint64_t *draft; /* the groups, until sparse_finish */
 } Sparse;
 
@@ -31,12 +34,13 @@ static inline void sparse_set(Sparse *sparse, uint64_t rank, uint64_t position)
 ALWAYS_INLINE uint64_t sparse_rank(const Sparse *sparse, uint64_t stop, unsigned *bit)
 {
     uint64_t group = stop >> sparse->lows.width, low = stop & low_mask(sparse->lows.width);
+    /* The group's members are the ones numbered from `first` to `end`. */
     uint64_t first = group ? bits_select(sparse->groups, 0, group - 1) + 1 - group : 0;
     uint64_t end = first;
     /* Groups hold one or two members on average, but ones that cluster can make them large. */
-    while (end < first + 4 && bits_get(sparse->groups, group + end))
+    while (end < first + LARGE_GROUP && bits_get(sparse->groups, group + end))
         end++;
-    if (end == first + 4)
+    if (end == first + LARGE_GROUP)
         end = bits_select(sparse->groups, 0, group) - group;
     for (uint64_t above = end; first < above;) {
         uint64_t middle = (first + above) / 2;

@@ -14,7 +14,7 @@
 
 typedef struct {
     FmIndex base;
-    Sparse *marks;
+    Sparse *marks; /* a bit for each row, set if it is sampled */
     Packed sample_of_mark, mark_of_sample;
 } StaticIndex;
 
@@ -109,7 +109,7 @@ static bool add_shortcuts(FmIndex *index, const Transform *transform)
         MIN(transform->length / ROWS_PER_SHORTCUT, index->column->nbytes / BYTES_PER_SHORTCUT);
     for (; letters && count * letters <= room && made.length < LONGEST_SHORTCUT; made.length++)
         count *= letters;
-    if (made.length < 2)
+    if (made.length < 2) /* `first_rows` is that table already. */
         return true;
     if (!(made.rows = allocate(count, sizeof *made.rows, &made.nbytes)))
         return false;

@@ -15,8 +15,8 @@ typedef FourWords Plane;
 typedef struct {
     Sequence base;
     Alphabet alphabet;
-    unsigned plane_count;
-    Plane *planes;
+    unsigned plane_count; /* the bits in a symbol's number */
+    Plane *planes;        /* that many for each block */
     /* How often each symbol occurs before the superblock, and from there to the block. */
     uint32_t *superblock_counts;
     uint16_t *block_counts;
@@ -43,6 +43,8 @@ ALWAYS_INLINE void prefetch_planes(const Table *table, uint64_t position, unsign
         __builtin_prefetch(planes_at(table, position, plane_count) + plane);
 }
 
+/* How often the symbol with this number occurs before `stop`. The matches start as all the places
+ * before that, and each plane keeps those whose bit agrees with the number's. */
 ALWAYS_INLINE unsigned rank_in_block(const Plane *planes, unsigned plane_count, unsigned number,
                                      unsigned stop)
 {

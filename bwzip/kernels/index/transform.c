@@ -31,11 +31,11 @@ static bool transform_one(Text text, Transform *transform)
  * bytes from 1, for a sorter of bytes. So the two rarest neighbours share a code, and a second byte
  * tells them apart. That keeps their order, and adds at most one byte in 128. */
 typedef struct {
-    unsigned shared; /* the code of the values `shared` and `shared` + 1 */
-    uint8_t *codes;
-    size_t length;
-    uint64_t *second_bytes; /* a bit for each code */
-    Bits *sampled;
+    unsigned shared;        /* the code of the values `shared` and `shared` + 1 */
+    uint8_t *codes;         /* what the sorter is given */
+    size_t length;          /* of `codes` */
+    uint64_t *second_bytes; /* a bit for each of those, set if it follows the shared code */
+    Bits *sampled;          /* a bit for each too, set where a sampled suffix starts */
 } Joined;
 
 static void choose_shared_code(Joined *joined, const Text *texts, size_t count, size_t byte_count)
@@ -51,6 +51,7 @@ static void choose_shared_code(Joined *joined, const Text *texts, size_t count, 
     joined->length = byte_count + count + rarest[0] + rarest[1];
 }
 
+/* Writes a value at `at`, and returns where the next goes. */
 static size_t encode(Joined *joined, size_t at, unsigned value)
 {
     joined->codes[at++] = value - (value > joined->shared);
@@ -61,6 +62,7 @@ static size_t encode(Joined *joined, size_t at, unsigned value)
     return at;
 }
 
+/* The value that ends just before `at`. Before the first text stands an end symbol. */
 static unsigned value_before(const Joined *joined, size_t at)
 {
     if (at == 0)
@@ -93,6 +95,7 @@ static bool join(Joined *joined, const Text *texts, size_t count, const Transfor
     return joined->sampled != NULL;
 }
 
+/* Each suffix that starts with a whole value is a row. One that starts at a second byte is not. */
 static void read_rows(const Joined *joined, const int32_t *suffixes, Transform *transform)
 {
     uint8_t *column = transform->column;
@@ -129,7 +132,8 @@ bool transform_texts(const Text *texts, size_t count, Transform *transform)
     return sorted;
 }
 
-/* Two candidates are compared. The one that loses takes all the starts that it matched with it. */
+/* The rotations from two starts are compared. When they differ after some bytes, the greater start
+ * is ruled out, and so is each start within those bytes: it has a smaller rival in the other. */
 size_t least_rotation(Text text)
 {
     size_t starts[2] = {0, 1}, matched = 0, length = text.length;

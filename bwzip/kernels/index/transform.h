@@ -11,8 +11,9 @@ bool transform_texts(const Text *texts, size_t count, Transform *transform);
 /* Where the smallest of the text's rotations starts. */
 size_t least_rotation(Text text);
 
-/* inverse.c: LF for every row. The column leaves out the end symbols, in the ascending `ends`. */
-void lf_table(Text column, const uint32_t *ends, size_t end_count, uint32_t *lf);
+/* inverse.c: the step from every row, to that of the suffix one byte longer. Papers call it LF.
+ * The column leaves out the end symbols, in the ascending `ends`. */
+void step_table(Text column, const uint32_t *ends, size_t end_count, uint32_t *steps);
 
 /* Follows a permutation from `start` until it comes back, and gives the number of steps. If that
  * took in all entries, each is replaced by the steps from it to `start`, counting 0 for `start`. */

@@ -6,28 +6,29 @@
 #include "bits.h"
 #include "shape.h"
 
+/* A position's bucket is the position shifted down by one of these. The first puts all in one. */
 #define ONE_BUCKET_SHIFT 32
 /* Smaller buckets have fewer bits in their nodes, but lose more than that to their tables. */
 #define BUCKET_SHIFT 15
 
 typedef struct {
-    uint64_t start, ones_before; /* in the bit vector */
-    uint32_t children[2];
+    uint64_t start, ones_before; /* where it starts in the bit vector, and the ones before that */
+    uint32_t children[2];        /* as in Shape, but numbered among the nodes of all buckets */
 } WaveletNode;
 
 /* What a bucket knows of a symbol. */
 typedef struct {
-    uint32_t path;
-    uint32_t count_before;
+    uint32_t path;         /* as in Shape.paths: 0 if the bucket lacks the symbol */
+    uint32_t count_before; /* its occurrences in earlier buckets */
 } Entry;
 
 typedef struct {
     Sequence base;
     unsigned bucket_shift;
-    bool balanced;
+    bool balanced; /* whether the shapes ignore how often the symbols occur */
     Alphabet alphabet;
-    uint32_t *roots;
-    Entry *entries; /* alphabet.size + 1 a bucket; the last stands for bytes that never occur */
+    uint32_t *roots; /* one for each bucket */
+    Entry *entries;  /* alphabet.size + 1 a bucket; the last stands for bytes that never occur */
     WaveletNode *nodes;
     Bits *bits;
 } Wavelet;
@@ -49,6 +50,7 @@ ALWAYS_INLINE void descend(const Wavelet *tree, Descent *descents, size_t count,
 {
     const Bits bits = *tree->bits;
     const WaveletNode *nodes = tree->nodes;
+    assert(count <= BATCH);
     Descent *moving[BATCH];
     size_t left = 0;
     for (size_t i = 0; i < count; i++) {
@@ -148,7 +150,8 @@ typedef struct {
     size_t number;
     const uint8_t *symbols;
     size_t length;
-    uint64_t counts[SYMBOL_COUNT], starts[SYMBOL_COUNT];
+    uint64_t counts[SYMBOL_COUNT]; /* by symbol */
+    uint64_t starts[SYMBOL_COUNT]; /* by node, as shape_lay_out() gives them */
     Shape shape;
 } Bucket;
 

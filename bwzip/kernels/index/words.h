@@ -2,6 +2,7 @@
 #ifndef BWZIP_INDEX_WORDS_H
 #define BWZIP_INDEX_WORDS_H
 
+#include <assert.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -37,9 +38,10 @@ ALWAYS_INLINE unsigned popcount(uint64_t word)
     return __builtin_popcountll(word);
 }
 
-/* For a width below 64. */
+/* The lowest `width` bits, for a width below 64. */
 ALWAYS_INLINE uint64_t low_mask(unsigned width)
 {
+    assert(width < 64);
     return ((uint64_t)1 << width) - 1;
 }
 
@@ -65,7 +67,7 @@ ALWAYS_INLINE uint64_t read_bits(const uint64_t *words, uint64_t at)
     return words[at / 64] >> at % 64 | words[at / 64 + 1] << 1 << (63 - at % 64);
 }
 
-/* Writes over zeros. */
+/* Sets the bits from `at` on that are set in `value`. It clears none, so they must be zeros. */
 ALWAYS_INLINE void write_bits(uint64_t *words, uint64_t at, uint64_t value)
 {
     words[at / 64] |= value << at % 64;
@@ -84,11 +86,12 @@ static inline void copy_bits(uint64_t *to, const uint64_t *from, uint64_t at, ui
 /* Where `bit` occurs with `skip` others like it before. It must occur that often. */
 ALWAYS_INLINE unsigned select_in_words(const uint64_t *words, unsigned bit, unsigned skip)
 {
-    uint64_t flip = (uint64_t)bit - 1;
+    uint64_t flip = (uint64_t)bit - 1; /* A search for zeros is one for ones in flipped words. */
     unsigned at = 0;
     for (; popcount(*words ^ flip) <= skip; words++, at += 64)
         skip -= popcount(*words ^ flip);
     uint64_t word = *words ^ flip;
+    /* Bisect the word. `pass` is all ones if the bit lies in the upper half. */
     for (unsigned half = 32; half; half /= 2) {
         unsigned below = popcount(word & low_mask(half));
         unsigned pass = -(unsigned)(below <= skip);
