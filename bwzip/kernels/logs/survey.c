@@ -82,16 +82,21 @@ static void note_first_entry(const Walk *walk, Survey *survey)
     survey->lead_size = size;
 }
 
-/* Gives how many of them start an entry whatever came before. */
-static int64_t add_every_date(Text text, Table *table)
+/* Counts as entries those that start one whatever came before. The last date is noted if it is one
+ * of those, and if no other member of an archive can begin after it. */
+static void add_every_date(Text text, Survey *survey)
 {
-    Finding found = {.stop = text.bytes};
-    int64_t certain = 0;
+    Finding found = {.stop = text.bytes}, last = {0};
     while (find_dated_line(&text, NULL, found.stop, &found)) {
-        add_to_table(table, found.reading.stamp);
-        certain += tolerated_by(found.standing) == UNKNOWN;
+        add_to_table(&survey->table, found.reading.stamp);
+        survey->entries += tolerated_by(found.standing) == UNKNOWN;
+        last = found;
     }
-    return certain;
+    if (tolerated_by(last.standing) == UNKNOWN &&
+        !memchr(last.line, 0, text.bytes + text.size - last.line)) {
+        survey->last = last.reading.stamp;
+        survey->after.strictness = strictness_of(last.standing);
+    }
 }
 
 /* In an archive, a member's first line follows the NULs of its header, and its last line may be
@@ -107,8 +112,10 @@ static void add_dates_between_nuls(Text text, Table *table)
         const uint8_t *start = at;
         while (at < end && *at && *at != text.eol)
             at++;
-        if (at - start >= SHORTEST_STAMP)
-            add_every_date((Text){start, at - start, text.eol, false}, table);
+        Text piece = {start, at - start, text.eol, false};
+        Finding found;
+        if (piece.size >= SHORTEST_STAMP && find_dated_line(&piece, NULL, start, &found))
+            add_to_table(table, found.reading.stamp);
     }
 }
 
@@ -136,7 +143,7 @@ void survey_block(Text text, Survey *survey)
         survey->lowest = walk.lowest;
     if (has_nul || walk.undecided >= 0) {
         *survey = (Survey){.lowest = UNKNOWN, .highest = OPEN};
-        survey->entries = add_every_date(text, &survey->table);
+        add_every_date(text, survey);
         add_dates_between_nuls(text, &survey->table);
     }
 }

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 # An input that would pass one of these is searched to its end at once, and stored.
 MOST_OPEN = 64
-MOST_HELD = 160 << 20
+MOST_HELD = 128 << 20
 
 # What all the stored inputs together may hold while they are merged, and the limits for each.
 _ALL_PIECES, _SMALLEST_PIECE, _LARGEST_PIECE = 32 << 20, 2 << 10, 32 << 10

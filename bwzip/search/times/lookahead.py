@@ -17,9 +17,13 @@ IN_MEMORY = 40 << 20
 
 
 class Lookahead:
-    """A queue of chunks with their entries. An error of reading comes out in its place."""
+    """A queue of chunks with their entries. An error of reading comes out in its place.
 
-    def __init__(self) -> None:
+    One that is `one_of_many` open at once, as in a merge, keeps little in memory.
+    """
+
+    def __init__(self, one_of_many: bool) -> None:
+        self._room = IN_MEMORY // 40 if one_of_many else IN_MEMORY
         self.has_ended = False
         # A pair, or where it lies in the file, and its size there.
         self._held: deque[tuple[Chunk, bytes] | range] = deque()
@@ -38,7 +42,7 @@ class Lookahead:
                 self._failure = end if isinstance(end, OSError) else None
                 return
             self._size += len(chunk.text) + len(entries)
-            is_near = self._size <= IN_MEMORY
+            is_near = self._size <= self._room
             self._held.append((chunk, entries) if is_near else self._store(chunk, entries))
 
     def take(self) -> tuple[Chunk, bytes] | None:

@@ -11,6 +11,7 @@ from bwzip.container.time_notes import TimeNote, find_notes
 from bwzip.errors import BWZError
 from bwzip.kernels.stamps import CALENDAR_MASK, DATED, OPEN, STRICT
 from bwzip.search.closing import closing
+from bwzip.search.needs import Needs
 from bwzip.search.times.clock import FAR, Clock, NoTimesError
 from bwzip.search.times.reader import LINES_AHEAD
 from bwzip.search.times.timeline import Timeline
@@ -26,7 +27,7 @@ if TYPE_CHECKING:
     from bwzip.search.haystacks import Haystack
     from bwzip.search.pattern.query import Query
     from bwzip.search.times.options import Times
-    from bwzip.search.times.reader import Reader
+    from bwzip.search.times.reader import Reader, Rows
     from bwzip.search.times.timeline import Lines, Patterns
     from bwzip.text.chunks import Chunk
     from bwzip.text.stored import StoredText
@@ -57,6 +58,7 @@ class _NoLines:
     def __init__(self, haystack: Haystack, query: Query) -> None:
         self.haystack, self.query, self.window = haystack, query, haystack.window
         self.blocks: range | None = None
+        self.needs = Needs()
         self.complain: Complain = lambda error: None
 
     def every_line(self, blocks: range | None = None, quietly: bool = False) -> Chunks:
@@ -235,22 +237,26 @@ def ruled_out(times: Times, text: StoredText) -> set[int]:
     found: set[int] = set()
     may_carry = False  # Whether a wanted entry may be open at the start of the block.
     for number, note in enumerate(notes_of(text)):
-        if not (note and _has_no_wanted_date(note, clock, times)):
+        # The note must hold whatever member the lines are in, with whatever strictness.
+        if not (note and (note.is_loose or (note.applies(OPEN) and note.applies(STRICT)))):
             may_carry = True
-            continue
-        if not (may_carry and (note.first_start or note.is_loose)):
-            found.add(number)
-        may_carry &= not note.entries
+        elif _is_unwanted(note.rows, clock, times):
+            if not (may_carry and (note.first_start or note.is_loose)):
+                found.add(number)
+            may_carry &= not note.entries
+        else:
+            tag, last = note.last
+            knows_last = not note.is_loose or note.strictness != OPEN
+            may_carry = not (knows_last and _is_unwanted([(tag, 1, last, last)], clock, times))
     return found
 
 
-def _has_no_wanted_date(note: TimeNote, clock: Clock, times: Times) -> bool:
-    """Whatever member the lines are in, with its own strictness, year and order of the date."""
-    is_general = note.is_loose or (note.applies(OPEN) and note.applies(STRICT))
-    if not is_general or any(tag & CALENDAR_MASK != DATED for tag, *_ in note.rows):
+def _is_unwanted(rows: Rows, clock: Clock, times: Times) -> bool:
+    # A year, or the order of a date, would depend on the member.
+    if any(tag & CALENDAR_MASK != DATED for tag, *_ in rows):
         return False
     try:
-        least, greatest = clock.bounds(note.rows)
+        least, greatest = clock.bounds(rows)
     except NoTimesError:
         return False  # The member that has this stamp is named when it is searched.
     return greatest < times.since or least >= times.until

@@ -9,6 +9,7 @@ from __future__ import annotations
 from bwzip.kernels import logs as kernel
 from bwzip.kernels.stamps import MARK, NONE
 from bwzip.search.haystacks import Notice
+from bwzip.search.needs import EVERY_TIME
 from bwzip.search.times.clock import Clock, NoTimesError
 from bwzip.search.times.reader import Reader
 from bwzip.text import spans
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
     from bwzip.search.blocks.lines import Chunks, Complain
     from bwzip.search.blocks.window import Window
     from bwzip.search.haystacks import Haystack
+    from bwzip.search.needs import Needs
     from bwzip.search.pattern.query import Query
     from bwzip.search.times.clock import Calendars
     from bwzip.search.times.lookahead import Lookahead
@@ -35,6 +37,7 @@ if TYPE_CHECKING:
         haystack: Haystack
         window: Window | None
         query: Query
+        needs: Needs
         complain: Complain
         blocks: range | None
 
@@ -121,7 +124,7 @@ class Timeline:
         if not is_enough(self._reader):
             from bwzip.search.times.lookahead import Lookahead
 
-            self._lookahead = self._lookahead or Lookahead()
+            self._lookahead = self._lookahead or Lookahead(self._patterns.needs.times == EVERY_TIME)
             self._lookahead.fill(self._unread, lambda: is_enough(self._reader), most)
         return self._reader
 

@@ -286,6 +286,16 @@ def minutes(hour, hours=1, trace=b""):
     return b"".join(b"2026-03-01 %02d:%02d:00 tick\n" % divmod(n, 60) + trace for n in numbers)
 
 
+def test_an_entry_keeps_its_lines_in_the_next_blocks_of_an_archive(cli):
+    for hour in range(6):
+        Path(f"{hour}.log").write_bytes(minutes(hour)[:50] + b"\tat x\n" * 5000)
+    names = [f"{hour}.log" for hour in range(6)]
+    assert cli("archive", "add", "--block-size=16K", "x.tar.bwz", *names).status == 0
+    for hour in range(6):
+        window = f"--since=2026-03-01 0{hour}:01", "--until=+1m"
+        assert cli("grep", *window, "at x", "x.tar.bwz").out.count(b"\n") == 5000
+
+
 def blocks_read(result):
     return sum(map(int, re.findall(r"(\d+) (?:walked|decoded)", result.err)))
 
