@@ -131,6 +131,18 @@ class Occurrences:
             and self._ways() <= _MOST_BRANCHES
         )
 
+    def _count_with_lf(self, block: TextBlock) -> int | None:
+        """Such an index can still count a string whose only LFs are its first and last byte."""
+        string = self._string
+        if self._locating or self._cases or not block.reading.planner.may_use_index(block.facts):
+            return None
+        if string == b"\n":
+            return block.facts.newlines
+        # It takes a last line without LF to have one.
+        if LF in string[1:-1] or (block.ends_mid_line and string[-1] == LF):
+            return None
+        return block.index.count_at_edges(string)
+
     def _ways(self) -> int:
         ways = 1
         for forms in self._cases:
@@ -160,10 +172,13 @@ class _OccurrenceVisit(Visit):
 
     def ask(self) -> Rows | None:
         search = self._search
-        if not search._may_ask(self.block):
+        if search._may_ask(self.block):
+            rows = search._find(self.block)
+            self.matches.count = count_rows(rows)
+        elif (count := search._count_with_lf(self.block)) is not None:
+            rows, self.matches.count = [], count
+        else:
             return None
-        rows = search._find(self.block)
-        self.matches.count = count_rows(rows)
         if search._reach <= _SHORT_REACH:
             self._read_ends()
         return rows if search._locating else []
