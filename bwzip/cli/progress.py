@@ -6,7 +6,7 @@ import _thread
 import os
 import sys
 import time
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 from bwzip.cli import messages
 from bwzip.threads import Job
@@ -121,7 +121,7 @@ class Progress:
         from tqdm import tqdm
 
         tqdm.monitor_interval = 0
-        tqdm.set_lock(self._drawing)  # Its own is a semaphore for use between processes.
+        tqdm.set_lock(_NoLock())
         bar = tqdm(
             total=self._total or None,
             bar_format=_WITH_TOTAL if self._total else _WITHOUT_TOTAL,
@@ -143,6 +143,16 @@ class Progress:
             if self._bar is not None:
                 self._bar.clear()
             sys.stderr.write(line)
+
+
+class _NoLock(nullcontext[None]):
+    """Every call of tqdm is under our own lock. It would keep its lock after a failed draw."""
+
+    def acquire(self) -> None:
+        pass
+
+    def release(self) -> None:
+        pass
 
 
 def _owns_terminal() -> bool:

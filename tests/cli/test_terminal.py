@@ -214,6 +214,24 @@ def test_a_bar_that_cannot_be_drawn_stops_nothing(tmp_path):
     assert os.listdir(tmp_path) == ["a.bwz"]
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs /dev/full")
+def test_a_draw_that_fails_on_another_thread_holds_nothing_up():
+    script = """
+import threading
+from bwzip.cli import options, progress
+arguments = options.Arguments()
+arguments.given.append(("progress", "yes"))
+with progress.Progress(arguments, 9) as bar:
+    (other := threading.Thread(target=bar.update, args=(5,))).start()
+    other.join()
+print("ended")
+"""
+    with open("/dev/full", "wb") as full:
+        streams = {"stdout": subprocess.PIPE, "stderr": full}
+        done = subprocess.run([COMMAND[0], "-c", script], env=ENVIRONMENT, timeout=60, **streams)
+    assert done.stdout == b"ended\n"
+
+
 def test_a_short_run_imports_nothing_heavy(tmp_path):
     done = subprocess.run(
         [COMMAND[0], "-X", "importtime", *COMMAND[1:], "compress", "--format=bz2"],
