@@ -7,7 +7,7 @@ if _sys.platform == "win32":
 
 from bwzip.errors import BWZError
 
-__version__ = "1.1.0"
+__version__ = "1.2.0"
 
 __all__ = [
     "Archive",
