@@ -18,7 +18,7 @@
 typedef const uint8_t *Cursor;
 
 /* How far the test for a clue looks back and ahead, and how far before it a stamp may start. */
-enum { BEHIND = 3, AHEAD = 7, LONGEST_LEAD = 56 };
+enum { BEHIND = 3, AHEAD = 8, LONGEST_LEAD = 56 };
 
 enum { PREFETCHED = 2048 };
 
@@ -38,6 +38,12 @@ ALWAYS_INLINE int first_clue(Cursor at, uint8_t eol, bool skips_lines)
     Mask number = ((Mask)(bytes - '1') >= 0) & ((Mask)(bytes - '1') < 2) & ~after_digit &
                   digits(at + 2) & digits(at + 3) & digits(at + 4) & digits(at + 5) &
                   digits(at + 7);
+    if (skips_lines) {
+        /* Nothing announces a long number that follows a minus, or a blank but for JSON's. */
+        Bytes before = load_lanes(at - 1);
+        Mask is_bare = (before == '-') | ((before == ' ') & (load_lanes(at - 2) != ':'));
+        number &= ~(is_bare & digits(at + 6) & digits(at + 8));
+    }
     Mask dotted = (load_lanes(at - 3) == '-') & (bytes == '.') & (load_lanes(at + 3) == '.');
     Mask line_end = bytes == eol;
     if (skips_lines)
