@@ -62,6 +62,12 @@ def test_a_field_is_known_though_only_members_without_a_hit_have_it(cli):
     assert status == 2 and "no line has the field 'statsu'" in err
 
 
+def test_a_field_is_known_though_only_lines_out_of_range_have_it(cli, pipe):
+    text = b"2026-03-01 10:00:00 up\n" * 20_000 + b"2026-03-01 10:00:01 status=500\n"
+    words = ("grep", "--since=2027", "--where=status", "")
+    assert cli(*words, pipe(gzip.compress(text))) == (1, b"", "")
+
+
 def test_last_passes_over_a_line_with_a_nul(cli):
     name = save("a", b"hit one\n" + b"filler\n" * 6000 + b"hit two\0\n", 9000)
     assert cli("grep", "-I", "--last=1", "hit", name) == (0, b"hit one\n", "")

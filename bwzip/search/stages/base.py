@@ -79,7 +79,18 @@ class Patterns(Stage):
         query = Query([b""], Rules(eol=self.query.rules.eol))
         needs = Needs(max(self.needs.detail, NUMBERS))
         complain = (lambda error: None) if quietly else self.complain
-        return self.haystack.chunks(query, needs, complain, blocks)
+        chunks = self.haystack.chunks(query, needs, complain, blocks)
+        return self._shown_to_tests(chunks) if self.query.tests else chunks
+
+    def _shown_to_tests(self, chunks: Chunks) -> Chunks:
+        """The stage may drop the only lines that have some field, which is still no misspelling."""
+        try:
+            for chunk in chunks:
+                if any(test.missing() for test in self.query.tests):
+                    self.query.barred(chunk.text)
+                yield chunk
+        finally:
+            chunks.close()
 
     def finish(self) -> None:
         """Patterns can be matched in any text."""
