@@ -15,7 +15,7 @@ _RECORDS, _WIDTH = 8, 60
 _BASE_OF_BYTE = b"ACGT" * 64
 
 # The size of the motifs, their mismatches, and whether both strands are searched.
-_TASKS = ((24, 0, False), (24, 0, True), (24, 1, True), (24, 3, True), (8, 0, True))
+_TASKS = ((24, 0, False), (24, 0, True), (24, 1, True), (8, 0, True))
 
 
 def generate(path: Path, size: int, rng: random.Random) -> None:

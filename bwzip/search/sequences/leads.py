@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bwzip.search.sequences.windows import steps_per_decode
 from bwzip.text.block import count_rows
 
 TYPE_CHECKING = False
@@ -9,8 +10,8 @@ if TYPE_CHECKING:
     from bwzip.search.sequences.motif import Motif, Spelling
     from bwzip.text.block import Rows, TextBlock
 
-# A search that backtracks jumps about in the index, so a rank costs about this many steps.
-_STEPS_PER_RANK = 4
+# A rank of a search that backtracks costs as much as decoding about this many bytes.
+_BYTES_PER_RANK = 100
 
 # Allowing a mismatch in a part multiplies the ranks that it takes by about this.
 _BRANCHES_PER_MISMATCH = 12
@@ -55,7 +56,8 @@ def _find(
     needles = len(parts) * starts * _BRANCHES_PER_MISMATCH**mismatches
     if not block.reading.planner.worth_asking(block.facts, needles):
         return None
-    most_ranks = most_steps // (_STEPS_PER_RANK * len(parts))
+    most_bytes = most_steps * block.facts.text_size // steps_per_decode(block)
+    most_ranks = most_bytes // (_BYTES_PER_RANK * len(parts))
     found: Rows = []
     # The search within lines is much the quicker, and may already find too many.
     for crosses_lines in (False, True) if starts > 1 else (is_wrapped,):

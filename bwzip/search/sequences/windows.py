@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bwzip.search.planner import Planner
 from bwzip.text.block import count_rows
 from bwzip.text.chunks import PLACE
 from bwzip.text.reading import OFFSETS, ORDER
@@ -15,21 +16,22 @@ if TYPE_CHECKING:
     # An offset in the block, and the text from there.
     Window = tuple[int, bytes]
 
-# Decoding the half of a bucket that a step needs costs a step for this many of the bucket's runs.
-_RUNS_PER_STEP = 40
 
-# The walks from a few dozen rows share few buckets too, and their steps cost about this many.
-_SPARSE_STEP = 5
+def steps_per_decode(block: TextBlock) -> int:
+    """What decoding the block costs in the planner's steps, whatever the strategy."""
+    return Planner().affordable_steps(block.facts, block.index.shape()) + 1
 
 
 def lone_steps(block: TextBlock, size: int) -> int:
     """The cost of reading so many bytes at some offset, in the steps that the planner counts.
 
     Those are steps of many walks at once, which share the buckets that they decode. A walk that is
-    made alone decodes a bucket for nearly every step.
+    made alone decodes half a bucket for nearly every step. The more of a block's bytes start a run,
+    the more of its decoding is that of its buckets.
     """
     shape, steps = block.index.shape(), size + block.steps_to_sample()
-    return steps + min(steps, 2 * shape["buckets"]) * shape["bucket_runs"] // _RUNS_PER_STEP
+    all_buckets = steps_per_decode(block) * shape["runs"] // block.facts.text_size
+    return steps + min(all_buckets * steps // (2 * shape["buckets"]), all_buckets)
 
 
 def stretches_of_lines(text: bytes, places: bytes) -> Iterator[tuple[int, int, bytes]]:
@@ -117,14 +119,12 @@ class Windows:
         # The index gives no last line that lacks its LF.
         if block.ends_mid_line:
             return self._steps_by_offset()
-        return _SPARSE_STEP * (
-            block.steps_to_sample() + (2 * self._context + 1) * block.line_size()
-        )
+        return block.steps_to_sample() + (2 * self._context + 1) * block.line_size()
 
     def _around_lines(self, rows: Rows) -> list[Window] | None:
         """One walk reads the lines of all the rows, and those next to them."""
         block, context = self._block, self._context
-        steps = count_rows(rows) * self._steps_by_lines() // _SPARSE_STEP
+        steps = count_rows(rows) * self._steps_by_lines()
         if not (found := block.walk(steps, block.index.lines, rows, OFFSETS, context, context)):
             return None
         windows, short_ends = [], []

@@ -110,6 +110,16 @@ def test_the_planner_walks_to_a_rare_motif_and_decodes_for_a_common_one(cli):
     assert (int(common.out), totals(common)) == (letters.count(b"GATC"), (0, 0, 2))
 
 
+@pytest.mark.skipif(not NATIVE, reason="the text is too long for the reference")
+def test_a_full_block_is_not_decoded_for_a_primer_with_a_mismatch(cli):
+    letters = random.Random(3).randbytes(15_000_000).translate(b"ACGT" * 64)
+    lines = (letters[at : at + 60] for at in range(0, len(letters), 60))
+    Path("a.bwz").write_bytes(bwzip.compress(b"\n".join([b">a", *lines, b""])))
+    motif = (letters[9_000_050:][:9] + b"N" + letters[9_000_060:][:14]).decode()
+    result = cli("locate", "--fasta", "--both", "--mismatches=1", "--stats", motif, "a.bwz")
+    assert (result.out, totals(result)) == (b"a\t9000050\t+\n", (0, 1, 0))
+
+
 def test_the_forms_of_output(cli):
     save("a.bwz", b">one two\nGAAT\nTCaac\n>%d\ngtt\n")
     assert cli("locate", "--fasta", "AAC", "a.bwz") == (0, b"one\t6\n", "")
