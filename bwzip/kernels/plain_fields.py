@@ -33,10 +33,7 @@ _SCALAR = re.compile(
 _OPENS_OBJECT = re.compile(rb'\{[ \t\r\n]*"')
 
 _QUOTED = rb'"((?:[^"\\]|\\.)*+)"'
-_ACCESS_ENTRY = re.compile(
-    rb"([^ ]+) [^ ]+ ([^ ]+) \[([^]]+)] %b (\d{3}) (\d+|-)(?![^ ])(?: %b %b)?" % ((_QUOTED,) * 3),
-    re.DOTALL,
-)
+_ACCESS_TAIL = re.compile(rb"] %b (\d{3}) (\d+|-)(?![^ ])(?: %b %b)?" % ((_QUOTED,) * 3), re.DOTALL)
 _REQUEST = re.compile(rb"([^ ]*) (.*?)(?: HTTP/[^ ]*)?", re.DOTALL)
 _PAIR = re.compile(rb"([-\w.@/\x80-\xff]+)=(?:%b|([^ \t]*))" % _QUOTED, re.DOTALL)
 _REST_OF_WORD = re.compile(rb'(?:(?!\{[ \t\r\n]*")[^ \t])*+([ \t]*)')
@@ -225,10 +222,17 @@ def _cells(line: bytes, delimiter: int, trims: bool) -> Iterator[bytes | None]:
 
 def _own_fields(line: bytes, names: tuple[bytes, ...]) -> dict[bytes, bytes]:
     """The fields of a line that is no row. Of those within inner objects, only `names`."""
-    fields: dict[bytes, bytes] = {}
+    if not _OPENS_OBJECT.match(line) and (entry := _access_entry(line)):
+        before, fields, after = entry
+        return _word_fields(after, names, _word_fields(before, names, {}) | fields)
+    return _word_fields(line, names, {})
+
+
+def _word_fields(
+    line: bytes, names: tuple[bytes, ...], fields: dict[bytes, bytes]
+) -> dict[bytes, bytes]:
+    """The `fields` found so far, with those of the pairs and the object in this part of a line."""
     at = 0
-    if not _OPENS_OBJECT.match(line) and (entry := _ACCESS_ENTRY.match(line)):
-        fields, at = _access_fields(entry), entry.end()
     while at < len(line):
         if pair := _PAIR.match(line, at):
             key, quoted, bare = pair.groups()
@@ -236,7 +240,8 @@ def _own_fields(line: bytes, names: tuple[bytes, ...]) -> dict[bytes, bytes]:
             if bare and bare[:1] == b'"':
                 break
             if _OPENS_OBJECT.match(line, start) and (inner := _object_fields(line, start, names)):
-                return fields | inner | {key: line[start:]}
+                # The object only adds fields: those of the line itself stay.
+                return fields | inner | fields | {key: line[start:]}
             fields[key] = bare if quoted is None else _unescaped(quoted)
         rest = _REST_OF_WORD.match(line, at)
         assert rest
@@ -246,15 +251,27 @@ def _own_fields(line: bytes, names: tuple[bytes, ...]) -> dict[bytes, bytes]:
     return fields
 
 
-def _access_fields(entry: re.Match[bytes]) -> dict[bytes, bytes]:
-    host, user, time, request, status, size, referer, agent = entry.groups()
+def _access_entry(line: bytes) -> tuple[bytes, dict[bytes, bytes], bytes] | None:
+    """What stands before an access log's entry, its fields, and what follows it."""
+    head = line.partition(b'] "')[0]
+    if not (tail := _ACCESS_TAIL.match(line, len(head))):
+        return None
+    head, _, time = head.rpartition(b" [")
+    head, dash, user = head.rpartition(b" - ")
+    if not dash:
+        head, _, user = user.rpartition(b" ")
+        head = head.rpartition(b" ")[0]
+    host = head.replace(b"\t", b" ").rpartition(b" ")[2]
+    if not (host and user and time):
+        return None
+    request, status, size, referer, agent = tail.groups()
     fields = {b"host": host, b"user": user, b"time": time}
     if parts := _REQUEST.fullmatch(request):
         fields |= {b"method": _unescaped(parts[1]), b"path": _unescaped(parts[2])}
     fields |= {b"status": status, b"bytes": size}
     if referer is not None:
         fields |= {b"referer": _unescaped(referer), b"agent": _unescaped(agent)}
-    return fields
+    return head.removesuffix(host), fields, line[tail.end() :]
 
 
 # A JSON value's text, and its members if it is an object.

@@ -1,6 +1,7 @@
 /* A line that is no row of a table is read from left to right:
  *
- * 1. If it starts as an entry of the Common or Combined Log Format, that gives the first fields.
+ * 1. An entry of the Common or Combined Log Format gives its fields. It is found by the `] "`
+ *    between its time and its request, since a syslog or container prefix may stand before it.
  * 2. The rest is words, which blanks part. A word that starts with `key=` is a field.
  * 3. The first brace before a quote, outside any value or at a value's start, opens a JSON object,
  *    which must reach to the end of the line. Nothing in a broken object counts as a pair.
@@ -71,20 +72,69 @@ static void note_request(Finder *finder, Value request)
     note_field(finder, finder->values, LITERAL("path"), (Value){{space + 1, stop}, spelling});
 }
 
-/* Returns what follows the entry, which is the whole line if there is none. */
+/* The fields of an entry that come before its request. */
+typedef struct {
+    Slice host, user, time;
+} EntryHead;
+
+/* The bracket of the first `] "`, or NULL. */
+static const uint8_t *end_of_time(Slice line)
+{
+    const uint8_t *at = line.start;
+    for (; (at = memchr(at, ']', (size_t)(line.stop - at))); at++) {
+        if (line.stop - at > 2 && at[1] == ' ' && at[2] == '"')
+            break;
+    }
+    return at;
+}
+
+/* The start of the last place in `text` that holds these bytes, or NULL. */
+static const uint8_t *last_place(Slice text, Slice sought)
+{
+    size_t size = slice_size(sought);
+    for (const uint8_t *stop = text.stop; (size_t)(stop - text.start) >= size; stop--) {
+        if (stop[-1] == sought.stop[-1] && !memcmp(stop - size, sought.start, size))
+            return stop - size;
+    }
+    return NULL;
+}
+
+/* Reads `host identity user [time]` backwards. A user's name may hold spaces, so it is taken to
+ * start after the last lone dash, which is what servers write for the identity. Without such a
+ * dash, the identity and the user are one word each. */
+static bool read_entry_head(Slice line, EntryHead *head)
+{
+    const uint8_t *start = line.start, *time_stop = end_of_time(line);
+    const uint8_t *user_stop =
+        time_stop ? last_place((Slice){start, time_stop}, LITERAL(" [")) : NULL;
+    if (!user_stop)
+        return false;
+    const uint8_t *host_stop = last_place((Slice){start, user_stop}, LITERAL(" - "));
+    const uint8_t *identity_stop =
+        host_stop ? host_stop + 2 : last_place((Slice){start, user_stop}, LITERAL(" "));
+    if (!host_stop && identity_stop)
+        host_stop = last_place((Slice){start, identity_stop}, LITERAL(" "));
+    if (!host_stop)
+        return false;
+    const uint8_t *host_start = host_stop;
+    while (host_start > start && !is_blank(host_start[-1]))
+        host_start--;
+    *head = (EntryHead){.host = {host_start, host_stop},
+                        .user = {identity_stop + 1, user_stop},
+                        .time = {user_stop + 2, time_stop}};
+    return slice_size(head->host) && slice_size(head->user) && slice_size(head->time);
+}
+
+static void find_in_words(Finder *finder, Slice text);
+
+/* Reads an entry and what stands before it. Returns what follows, or the whole line if there is no
+ * entry. */
 static const uint8_t *find_in_access_entry(Finder *finder, Slice line)
 {
-    Cursor cursor = {line.start, line.stop};
-    Value host = take_until(&cursor, ' ');
-    take_byte(&cursor, ' ');
-    take_until(&cursor, ' ');
-    take_byte(&cursor, ' ');
-    Value user = take_until(&cursor, ' ');
-    take_byte(&cursor, ' ');
-    take_byte(&cursor, '[');
-    Value time = take_until(&cursor, ']');
-    take_byte(&cursor, ']');
-    take_byte(&cursor, ' ');
+    EntryHead head;
+    if (!read_entry_head(line, &head))
+        return line.start;
+    Cursor cursor = {head.time.stop + 2, line.stop};
     Value request = take_quoted(&cursor);
     take_byte(&cursor, ' ');
     Value status = take_until(&cursor, ' ');
@@ -93,9 +143,10 @@ static const uint8_t *find_in_access_entry(Finder *finder, Slice line)
     if (!cursor.at || slice_size(status.written) != 3 || !is_count(status.written) ||
         !(is_count(bytes.written) || slices_equal(bytes.written, LITERAL("-"))))
         return line.start;
-    note_field(finder, finder->values, LITERAL("host"), host);
-    note_field(finder, finder->values, LITERAL("user"), user);
-    note_field(finder, finder->values, LITERAL("time"), time);
+    find_in_words(finder, (Slice){line.start, head.host.start});
+    note_field(finder, finder->values, LITERAL("host"), (Value){head.host, VERBATIM});
+    note_field(finder, finder->values, LITERAL("user"), (Value){head.user, VERBATIM});
+    note_field(finder, finder->values, LITERAL("time"), (Value){head.time, VERBATIM});
     note_request(finder, request);
     note_field(finder, finder->values, LITERAL("status"), status);
     note_field(finder, finder->values, LITERAL("bytes"), bytes);
@@ -127,6 +178,21 @@ static bool opens_object(const uint8_t *at, const uint8_t *stop)
     return at < stop && *at == '"';
 }
 
+/* As `find_in_object`, for an object that is a pair's value. It only adds fields, so that the level
+ * of `level=error body={"level":"info"}` stays the line's own. */
+static bool find_in_paired_object(Finder *finder, Slice text)
+{
+    Value own[MAX_FIELDS];
+    int count = finder->wanted->count;
+    memcpy(own, finder->values, (size_t)count * sizeof *own);
+    bool is_sound = find_in_object(finder, text);
+    for (int field = 0; field < count; field++) {
+        if (own[field].written.start)
+            finder->values[field] = own[field];
+    }
+    return is_sound;
+}
+
 /* Reads the value that follows a key and its sign. Returns where the line goes on. */
 static const uint8_t *find_in_pair(Finder *finder, Slice key, const uint8_t *stop)
 {
@@ -136,7 +202,7 @@ static const uint8_t *find_in_pair(Finder *finder, Slice key, const uint8_t *sto
         value = take_quoted(&cursor);
         if (!cursor.at)
             return stop;
-    } else if (opens_object(cursor.at, stop) && find_in_object(finder, value.written)) {
+    } else if (opens_object(cursor.at, stop) && find_in_paired_object(finder, value.written)) {
         cursor.at = stop;
     } else {
         while (cursor.at < stop && !is_blank(*cursor.at))
@@ -147,11 +213,9 @@ static const uint8_t *find_in_pair(Finder *finder, Slice key, const uint8_t *sto
     return cursor.at;
 }
 
-void find_in_line(Finder *finder, Slice line)
+static void find_in_words(Finder *finder, Slice text)
 {
-    const uint8_t *at = line.start, *stop = line.stop;
-    if (!opens_object(at, stop))
-        at = find_in_access_entry(finder, line);
+    const uint8_t *at = text.start, *stop = text.stop;
     while (at < stop && !finder->trouble) {
         Slice key = {at, at};
         while (key.stop < stop && is_key_byte(*key.stop))
@@ -167,4 +231,11 @@ void find_in_line(Finder *finder, Slice line)
         while (at < stop && is_blank(*at))
             at++;
     }
+}
+
+void find_in_line(Finder *finder, Slice line)
+{
+    if (!opens_object(line.start, line.stop))
+        line.start = find_in_access_entry(finder, line);
+    find_in_words(finder, line);
 }

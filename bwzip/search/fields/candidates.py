@@ -41,6 +41,7 @@ _DIGITS = b"0123456789"
 
 
 def _state(otherwise: int, *moves: tuple[bytes, int]) -> bytes:
+    """The next state for each byte. An LF drops the line, unless one of the `moves` names it."""
     row = bytearray([otherwise]) * 256
     row[LF] = _DROP
     for some_bytes, target in moves:
@@ -126,6 +127,7 @@ def _find(block: TextBlock, clause: Sequence[Needle | bytes]) -> Rows:
 
 
 def _escapes(block: TextBlock, text: bytes) -> Rows:
+    """Rows in the lines that may spell a byte of `text` with an escape, which no needle finds."""
     rows = block.index.find(b"\\")
     return rows if count_rows(rows) <= 1 else _find(block, needles.escapes_of(text))
 
@@ -203,6 +205,6 @@ def wrapped(lines: bytes, before: bytes, after: bytes) -> bytes:
 
 
 def line_numbers(text: bytes, selected: bytes) -> Sequence[int]:
-    """Those of the selected lines, from 0."""
+    """The number of each selected line within `text`, counted from 0."""
     start = PLACE.pack(0, 0, 0)
     return memoryview(lines_kernel.place_lines(text, selected, start, LF)).cast("q")[1::3]

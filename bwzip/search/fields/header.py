@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
+
 from bwzip.search.fields.kernel import kernel
 
 TYPE_CHECKING = False
@@ -54,7 +56,11 @@ def read_head(head: Callable[[int], bytes], eol: int) -> list[bytes]:
 
 
 def find_header(lines: list[bytes], names: Sequence[bytes], eol: int) -> Header | None:
-    """The first line that looks like a header. One that holds some of the `names` need not."""
+    """The header of a table, or None for a log.
+
+    A line that holds some of the `names` is preferred, if it stands where a header can. Otherwise
+    it is the first line that looks like names and has as many cells as the rows below it.
+    """
     if _starts_log(lines[0], eol):
         return None
     if zeek := _zeek_header(lines):
@@ -75,12 +81,29 @@ def find_header(lines: list[bytes], names: Sequence[bytes], eol: int) -> Header 
             if not likely and rows_agree and not is_log and _are_likely_names(columns):
                 likely = Header(delimiter, columns, [line, *titles])
             continue
+        if _is_label(columns, names, lines[at + 1 : MAX_TITLE_LINES], delimiter):
+            continue
         is_wide, starts_afresh = sum(map(bool, columns)) > 1, at == 0 or _is_empty(lines[at - 1])
         # Below a likely header a name is a row's value, unless that was a short title.
         is_in_place = starts_afresh and len(titles) <= 2 if likely else starts_afresh or is_wide
         if is_in_place and (not is_log or (rows_agree and is_wide)):
             return Header(delimiter, columns, [line, *titles])
     return likely
+
+
+def _is_label(
+    cells: list[bytes], names: Sequence[bytes], below: list[bytes], delimiter: int
+) -> bool:
+    """Whether a line that holds some of the `names` is only a title, such as `Account,1234`.
+
+    It is if a fuller line of names, just after an empty row, holds them too.
+    """
+    held, filled = set(names).intersection(cells), sum(map(bool, cells))
+    afresh = (line for above, line in pairwise(below) if _is_empty(above))
+    return any(
+        held.issubset(other) and sum(map(bool, other)) > filled and _are_likely_names(other)
+        for other in (kernel.cells(line, delimiter, True) for line in afresh)
+    )
 
 
 def _has_own_fields(line: bytes, eol: int) -> bool:

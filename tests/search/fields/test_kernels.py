@@ -11,6 +11,7 @@ pytest.importorskip("bwzip.kernels._fields")
 from fuzz.fields import check_proof, check_twins
 
 PIECES = [*(bytes([byte]) for byte in b'"\\,;:={}[] \t\r\n\x00\xff0e.-#'), b"\\ud83d", b"\\x41"]
+PIECES += [b" - ", b" [", b'] "']
 FILLER = "".join(f'{{"uid":"{number**9:x}","status":1,"user":"a"}}\n' for number in range(9, 60))
 
 

@@ -26,6 +26,7 @@ SAVED_FORMS = {
     "empty rows": "\n" + TABLE.replace("\n", "\n\n,,\n"),
     "title": "Prices, by city\n\n" + TABLE,
     "padded title": "Prices,,\nExported:,2026-03-01,\n,,\n" + TABLE,
+    "title that names a column": "city,all,\nprice,EUR,\n,,\n" + TABLE,
     "separator line": "sep=;\n" + TABLE.replace(",", ";"),
     "padding": TABLE.replace(",", " , "),
     "header again": TABLE.replace("Rome", "city,price,note\nRome"),
@@ -74,11 +75,42 @@ def test_a_log_with_commas_is_no_table(cli):
     assert cli("cat", "--count-by", "status", "a.log", "b.log").out == b"61\t\n2\t404\n1\t500\n"
 
 
-def test_each_member_of_a_zip_has_its_own_header(cli):
-    with zipfile.ZipFile("t.zip", "w") as archive:
-        archive.writestr("a.csv", "name,city\nDi,Oslo\n")
-        archive.writestr("b.csv", "city,name\nOslo,Al\n")
-    assert cli("cat", "--count-by", "city", "t.zip") == (0, b"2\tOslo\n", "")
+@pytest.mark.parametrize("strategy", STRATEGIES)
+@pytest.mark.parametrize(
+    ("start", "user"),
+    [
+        ("::1 - john q doe", "john q doe"),
+        ("::1 ident al", "al"),
+        ("www.example.com:443 ::1 - -", "-"),
+        ("10.0.0.4, ::1 - al", "al"),
+        ("2026-03-01T10:00:00.123Z stdout F ::1 - -", "-"),
+        ("Mar  1 10:00:00 web nginx[7]: ::1 - -", "-"),
+        ("[pod/web] INFO - web-1  |\t::1 - -", "-"),
+    ],
+)
+def test_an_access_entry_may_follow_a_prefix(cli, start, user, strategy):
+    entry = '%s [01/Mar/2026:10:00:03 +0100] "GET /a HTTP/1.1" %d 5 "-" "curl" rt=2\n'
+    text = entry % ("h - -", 200) * 99 + entry % (start, 502) + entry % (f"pod=p {start}", 503)
+    save("a.bwz", text.encode(), order="lines")
+    words = ["--where=status>=500", "--fields=host,user,path,rt,pod", "--strategy", strategy]
+    rows = f"::1\t{user}\t/a\t2\t\n::1\t{user}\t/a\t2\tp\n"
+    assert cli("cat", *words, "a.bwz") == (0, rows.encode(), "")
+
+
+def test_an_object_in_a_pair_does_not_hide_the_lines_own_fields(cli):
+    Path("a").write_text('level=error body={"level":"info","id":7}\n')
+    assert cli("cat", "--where=level=error", "--fields=id", "a") == (0, b"7\n", "")
+
+
+@pytest.mark.parametrize("name", ["t.zip", "t.zip.bwz", "-"])
+def test_each_member_of_a_zip_has_its_own_header(cli, name):
+    with zipfile.ZipFile("t.zip", "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr("a.csv", "name,city\nDi,Oslo\nBo,Rome")
+        archive.writestr("b.csv", "\ufeffcity;name\r\nOslo;Al\r\n")
+    save("t.zip.bwz", data := Path("t.zip").read_bytes())
+    assert cli("cat", "--count-by=city", name, stdin=data) == (0, b"2\tOslo\n1\tRome\n", "")
+    words = ["--where=city=Oslo", "--fields=name", name]
+    assert cli("cat", *words, stdin=data) == (0, b"Di\nAl\n", "")
 
 
 @pytest.mark.parametrize(
