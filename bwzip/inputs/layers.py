@@ -127,7 +127,7 @@ class Layers:
         if self.decoding is None:
             yield label, stream.portions()
         elif self.depth > MAX_DEPTH:
-            yield label, end.watched_for_zip(stream.portions())
+            yield label, end.watched_for_zip(stream.portions(), own_name)
         elif source and end.ends_as_zip(source):
             yield from self._in_zip(label, source)
         elif end.may_lead_to_zip(stream, own_name):
@@ -137,9 +137,9 @@ class Layers:
                 if end.ends_as_zip(copy):
                     yield from self._in_zip(label, copy)
                 else:
-                    yield label, portions_of(copy)
+                    yield label, end.watched_for_zip(portions_of(copy), own_name)
         else:
-            yield label, end.watched_for_zip(stream.portions())
+            yield label, end.watched_for_zip(stream.portions(), own_name)
 
     def _in_tar(self, label: Label, stream: Stream) -> Iterator[Text]:
         def notice(message: str, member: str) -> None:

@@ -45,7 +45,7 @@ def in_stream(
         layers = Layers.of(descent, label.name, request.decoding)
         yield from layers.haystacks(label, stream, own_name, threads, source)
     elif not only_members:
-        portions = end.watched_for_zip(stream.portions())
+        portions = end.watched_for_zip(stream.portions(), own_name)
         yield StreamHaystack(label, portions, request.decoding, threads, file.is_live)
 
 

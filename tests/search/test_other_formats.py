@@ -4,6 +4,7 @@ import gzip
 import io
 import lzma
 import random
+import subprocess
 import tarfile
 import zipfile
 from pathlib import Path
@@ -79,6 +80,31 @@ def test_a_program_that_only_mentions_a_zip_stays_a_text(cli, wrap, way):
     Path("f").write_bytes(wrap(SCRIPT + b"PK\3\4 PK\5\6" + bytes(18) + b"\xff\n" + LOG))
     found = f"f{way}:304:a needle\n".encode()
     assert cli("grep", "--members", "-Han", "needle", "f") == (0, found, "")
+
+
+@pytest.mark.parametrize("wrap", [bytes, gzip.compress, lambda data: zip_of(("inner", data))])
+def test_a_cut_zip_with_bytes_in_front_is_named(cli, wrap):
+    data = zip_of(("a.log", LOG), ("noise", NOISE))
+    for cut in data[:200], data[:-30], data + data[:200]:
+        Path("f").write_bytes(wrap(SCRIPT + cut + NOISE))
+        status, _, errors = cli("grep", "--members", "needle", "f")
+        assert status == 2 and "a zip that is cut short" in errors
+    # A program may have a whole zip among its resources.
+    Path("f").write_bytes(wrap(b"MZ\0" + data + NOISE))
+    assert cli("grep", "--members", "absent", "f") == (1, b"", "")
+
+
+@needs("zip")
+def test_each_part_of_a_split_zip_is_named(cli):
+    Path("noise").write_bytes(random.Random(1).randbytes(200_000))
+    subprocess.run(["zip", "-qs", "64k", "a.zip", "noise"], check=True)
+    Path("a.zip.002").write_bytes(NOISE)
+    for name in "a.z01", "a.z02", "a.z03", "a.zip", "a.zip.002":
+        status, _, errors = cli("grep", "needle", name)
+        assert status == 2 and f"{name}: is a part of a split zip" in errors
+    for name, data in ("game.z64", NOISE), ("text.z02", LOG):
+        Path(name).write_bytes(data)
+        assert cli("grep", "absent", name) == (1, b"", "")
 
 
 @each_wrapping

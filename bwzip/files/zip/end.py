@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
     from bwzip.container.source import ByteSource
     from bwzip.files.stream import Stream
+    from bwzip.files.zip.pieces import PieceWatch
 
 LOCAL_MAGIC = b"PK\x03\x04"
 CENTRAL_MAGIC = b"PK\x01\x02"
@@ -83,17 +84,35 @@ def may_lead_to_zip(stream: Stream, name: str, is_live: bool = False) -> bool:
 
     Keeping a long one takes disk space, so its name or its first bytes must suggest a zip.
     """
-    is_likely = name.lower().endswith(_SUFFIXES) or stream.at_hand().startswith(_PROGRAM_MAGICS)
+    is_likely = _suggests_zip(name, stream.at_hand())
     size = _LONGEST_FRONT if is_likely else _SHORT_STREAM
     start = stream.at_hand(size) if is_live else stream.peek(size)
     is_short = not is_live and len(start) < size
     return (is_likely or is_short) and LOCAL_MAGIC[-1] in start and LOCAL_MAGIC in start
 
 
-def watched_for_zip(portions: Iterable[bytes]) -> Iterator[bytes]:
-    """The same portions. After the last, it raises if they ended with a zip's members."""
-    tail, size = b"", 0
+def _suggests_zip(name: str, start: bytes) -> bool:
+    return name.lower().endswith(_SUFFIXES) or start.startswith(_PROGRAM_MAGICS)
+
+
+def _watch_for_piece(name: str, start: bytes) -> PieceWatch | None:
+    """None for nearly every file, which thus does not pay for the import."""
+    may_have_front = _suggests_zip(name, start)
+    if not (may_have_front or (name[-2:].isdigit() and ".z" in name.lower())):
+        return None
+    from bwzip.files.zip.pieces import PieceWatch
+
+    return PieceWatch(name, _LONGEST_FRONT if may_have_front else 0)
+
+
+def watched_for_zip(portions: Iterable[bytes], name: str = "") -> Iterator[bytes]:
+    """The same portions. After the last, it raises if they held a zip's members, or a piece."""
+    tail, size, watch = b"", 0, None
     for portion in portions:
+        if not size:
+            watch = _watch_for_piece(name, portion)
+        if watch:
+            watch.see(portion)
         size += len(portion)
         tail = portion if len(portion) >= END_REACH else tail[-END_REACH:] + portion
         yield portion
@@ -104,6 +123,8 @@ def watched_for_zip(portions: Iterable[bytes]) -> Iterator[bytes]:
         is_last = end.stop <= len(tail) and not tail[end.stop :].strip(b"\0")
         if is_last and end.count and (end.is_split or end.directory_size < size):
             raise UnreadableError("ends with a zip, which bwzip reads only as a file of its own")
+    if watch:
+        watch.check()
 
 
 def _candidates(tail: bytes) -> Iterator[int]:

@@ -11,6 +11,7 @@ from bwzip.files.member import Member
 from bwzip.files.stream import Stream
 from bwzip.files.zip import entries, methods
 from bwzip.files.zip.end import LOCAL_MAGIC, End, find_end
+from bwzip.files.zip.pieces import SPLIT_PART
 from bwzip.threads import ordered_map
 
 # What starts the first part of a split zip, and a zip that was to be split but fitted (8.5.3).
@@ -100,7 +101,7 @@ def _first_header(source: ByteSource) -> int | None:
 def _entries(source: ByteSource) -> Iterator[entries.Entry]:
     end, first = find_end(source), _first_header(source)
     if end.is_split if end else source.read(0, 4) == _SPLIT_MARK:
-        raise UnreadableError("is a part of a split zip, which bwzip cannot read")
+        raise UnreadableError(SPLIT_PART)
     # A directory that leaves out the members at the start is not the whole file's. The file is
     # several zips joined, or is cut just after a member that is a zip itself.
     if end and (first is None or end.shift <= first):
