@@ -83,9 +83,10 @@ def by_python(files=FILES, method=zipfile.ZIP_DEFLATED, file=None, comment=b"", 
     return file.getvalue()
 
 
-def by_hand(name, system=3, flags=0, extra=b"", method=0, date=33, clock=0):
-    data = b"text\n"
-    numbers = (flags, method, clock, date, zlib.crc32(data), 5, 5, len(name), len(extra))
+def by_hand(name, system=3, flags=0, extra=b"", method=0, date=33, clock=0, data=b"text\n"):
+    """A zip of one member, whose packed `data` must spell `text` and an LF."""
+    sizes = (len(data), 5, len(name), len(extra))
+    numbers = (flags, method, clock, date, zlib.crc32(b"text\n"), *sizes)
     fields = struct.pack("<5H3I2H", 20, *numbers)
     local = b"PK\3\4" + fields + name + extra + data
     central = b"PK\1\2\x14" + bytes([system]) + fields + bytes(14) + name + extra
@@ -103,6 +104,48 @@ def test_names_bytes_and_times_of_each_tool(tmp_path, tool):
     assert times == {name: STAMP + len(text) for name, text in FILES.items()}
     assert reader.zip_mtime(BufferSource(data)) == max(times.values())
     assert read(b"#!/bin/sh\n" + data) == FILES
+
+
+def extracted(folder, data, command):
+    """The files that another program makes of a zip."""
+    (folder / "given.zip").write_bytes(data)
+    environment = os.environ | {"LC_ALL": "C.UTF-8"}
+    subprocess.run(command.split(), cwd=folder, env=environment, check=True, capture_output=True)
+    files = filter(Path.is_file, (folder / "out").rglob("*"))
+    return {str(path.relative_to(folder / "out")): path.read_bytes() for path in files}
+
+
+@needs("zip", "7z")
+@pytest.mark.parametrize("writer", [*TOOLS, *PYTHON_METHODS])
+def test_names_and_lines_are_those_that_7z_extracts(cli, tmp_path, writer):
+    data = by_tool(tmp_path, TOOLS[writer]) if writer in TOOLS else by_python(method=writer)
+    files = extracted(tmp_path, data, "7z x -oout given.zip")
+    assert len(files) == len(FILES) and read(data) == files
+    path = str(tmp_path / "given.zip")
+    lines = [
+        b"%s:%s:%d:%s" % (path.encode(), name.encode(), number, line)
+        for name, text in files.items()
+        for number, line in enumerate(text.split(b"\n"), 1)
+        if b"e" in line
+    ]
+    printed = cli("grep", "--members", "-aHn", "e", path).out
+    assert sorted(printed.split(b"\n")[:-1]) == sorted(lines)
+
+
+def zstandard_frame(text):
+    """One raw block, in a frame that states its size in a byte (RFC 8878, 3.1.1)."""
+    block_header = (len(text) << 3 | 1).to_bytes(3, "little")
+    return b"\x28\xb5\x2f\xfd\x20" + bytes([len(text)]) + block_header + text
+
+
+@pytest.mark.parametrize("method", [93, 20])
+def test_zstandard(method):
+    whole = zstandard_frame(b"text\n")
+    for data in whole, zstandard_frame(b"te") + zstandard_frame(b"xt\n"):
+        assert read(by_hand(b"a", method=method, data=data)) == {"a": b"text\n"}
+    for data in whole[:-1], zstandard_frame(b"test\n"):
+        with pytest.raises(BWZError):
+            read(by_hand(b"a", method=method, data=data))
 
 
 @pytest.mark.parametrize("method", PYTHON_METHODS)
