@@ -5,12 +5,14 @@ import os
 import stat
 from collections.abc import Iterable, Iterator
 from functools import lru_cache
+from itertools import chain, islice
 from operator import attrgetter
 from typing import NamedTuple
 
 from bwzip.archive.catalogue.entries import key_of, parents_of
 from bwzip.archive.observer import Observer, blamed, refusal
 from bwzip.archive.selection import Globs
+from bwzip.files.walk import walk
 
 # The fields of a status that are needed, and that it lacks when it is taken as a tuple.
 _EXTRAS = ("st_mtime_ns", "st_ctime_ns", "st_rdev")
@@ -90,22 +92,34 @@ def gather(
 def _walk(
     root: Root, name: bytes, exclusions: Globs, observer: Observer
 ) -> Iterator[tuple[Found, os.stat_result]]:
-    waiting = [(name, root.path)]
-    while waiting:
-        name, given = waiting.pop()
-        if exclusions.cover(given):
-            continue
-        path = os.path.join(root.folder, given) if given and root.folder else given
-        try:
-            found = Found(name, path, status := os.lstat(path))
-            children = sorted(os.listdir(path), reverse=True) if found.is_folder else []
-        except OSError as error:
-            observer.problem(blamed(error, path))
-            continue
-        yield found, status
-        if children:
-            name, given = os.path.join(name, b""), os.path.join(given, b"")
-            waiting += [(name + child, given + child) for child in children]
+    """The root, and then all that is under it. Exclusions apply to the paths as they were given."""
+    if exclusions.cover(root.path):
+        return
+    top = os.path.join(root.folder, root.path) if root.path else b""
+    try:
+        status = os.lstat(top)
+    except OSError as error:
+        observer.problem(blamed(error, top))
+        return
+    if not stat.S_ISDIR(status.st_mode):
+        yield Found(name, top, status), status
+        return
+    top_size = len(top.rstrip(b"/")) + 1
+    name_prefix, given_prefix = os.path.join(name, b""), os.path.join(root.path, b"")
+
+    def takes(path: str) -> bool:
+        return not exclusions.cover(given_prefix + os.fsencode(path)[top_size:])
+
+    below = walk(os.fsdecode(top), takes=takes if exclusions else None)
+    first = list(islice(below, 1))
+    if not first or first[0][0] != os.fsdecode(top):  # Otherwise the root cannot be listed.
+        yield Found(name, top, status), status
+    for text, outcome in chain(first, below):
+        path = os.fsencode(text)
+        if isinstance(outcome, OSError):
+            observer.problem(blamed(outcome, path))
+        else:
+            yield Found(name_prefix + path[top_size:], path, outcome), outcome
 
 
 def _member_name(path: bytes) -> bytes:
