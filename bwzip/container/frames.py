@@ -49,6 +49,7 @@ _ENVELOPE = Struct("<4sQQQ" + _FACTS)
 _ENTRY = Struct("<" + _FACTS)
 _END = Struct("<4sQQQI")
 
+CRC_SIZE = _CRC.size
 HEADER_SIZE = _HEADER.size + _CRC.size
 ENVELOPE_SIZE = _ENVELOPE.size + _CRC.size
 ENTRY_SIZE = _ENTRY.size

@@ -13,6 +13,7 @@ _SCAN_SIZE = 1 << 16
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from bwzip.container.blocks import Block
+    from bwzip.container.parser import StreamParser
 
 
 class Entry:
@@ -192,6 +193,8 @@ def _scan_forward(source: ByteSource, resume: bool) -> Layout:
 
 
 class _Scan:
+    _parser: StreamParser  # of the stream that was begun last
+
     def __init__(self, source: ByteSource) -> None:
         self._source = source
         self._reader = SourceReader(source)
@@ -214,16 +217,22 @@ class _Scan:
             raise
 
     def pass_tear(self, layout: Layout) -> bool:
-        """Go to the next stream after the damage, if there is one."""
+        """Go to the next stream, if there is one and the damage is a tear."""
         if layout.headers[0].archive if layout.headers else not self._starts_like_a_stream():
             return False
         for start in range(self._sound_until + 1, self._source.size, _SCAN_SIZE):
             at = frames.find_header(self._source.read(start, _SCAN_SIZE + frames.HEADER_SIZE - 1))
             if at >= 0:
-                self._reader.position = self._sound_until = start + at
-                layout.add(frames.torn_facts(), start + at)
-                return True
+                return self._resume_at(start + at, layout)
         return False
+
+    def _resume_at(self, start: int, layout: Layout) -> bool:
+        tail_size = min(start, frames.END_SIZE)
+        if self._parser.was_finished(self._source.read(start - tail_size, tail_size)):
+            return False
+        self._reader.position = self._sound_until = start
+        layout.add(frames.torn_facts(), start)
+        return True
 
     def _starts_like_a_stream(self) -> bool:
         return frames.starts_torn(self._source.read(0, 2 * len(frames.MAGIC)))
@@ -231,7 +240,8 @@ class _Scan:
     def _add_stream(self, start: bytes, layout: Layout) -> None:
         from bwzip.container.parser import StreamParser
 
-        reader, parser = self._reader, StreamParser()
+        reader = self._reader
+        self._parser = parser = StreamParser()
         parser.feed(start)
         assert parser.header is not None
         layout.headers.append(parser.header)

@@ -48,6 +48,16 @@ class StreamParser:
         self.awaited = None
         self.need, self._step = _TAG_SIZE, StreamParser._take_tag
 
+    def was_finished(self, tail: bytes) -> bool:
+        """Whether this damaged stream's writer ended it, given the bytes before the next stream.
+
+        Such a stream is not torn. It has lost text that the file once had, so the lines after it
+        would get wrong numbers. The damage may have hit one end of the end marker, or the other.
+        """
+        marker = self.totals.end().pack()
+        has_start = len(tail) >= len(marker) and tail[-len(marker) :].startswith(frames.END_MAGIC)
+        return has_start or tail.endswith(marker[-frames.CRC_SIZE :])
+
     def _take_header(self, data: bytes) -> None:
         if data[:_TAG_SIZE] != frames.MAGIC and frames.resembles_magic(data):
             raise BWZError("damaged stream header, or not a bwzip file")

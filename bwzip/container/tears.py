@@ -2,7 +2,8 @@
 
 A writer that is killed leaves its stream unfinished, and the next one appends after that. The tear
 comes out as a frame of the kind TORN, and reading resumes at the next sound stream header. A body
-never holds such a header: even stored text is masked.
+never holds such a header: even stored text is masked. Damage to a finished stream is no tear, and
+ends the reading.
 """
 
 from __future__ import annotations
@@ -121,6 +122,8 @@ class FramePicker:
         at = frames.find_header(self._bytes, 1)
         if at < 0 or (self.header and self.header.archive):
             return False
+        if self._parser.was_finished(bytes(self._bytes[max(at - frames.END_SIZE, 0) : at])):
+            raise self._damage or BWZError("damaged stream: some of its bytes are missing")
         del self._bytes[:at]
         self._parser, self._fed = StreamParser(self._memory), 0
         self._damage, self._doubtful = None, []

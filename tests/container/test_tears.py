@@ -87,6 +87,18 @@ def test_other_bytes_between_streams(read, filler):
 
 
 @WAYS
+def test_damage_to_a_finished_stream_is_no_tear(read):
+    flips = [TORN[:at] + bytes([TORN[at] ^ 1]) + TORN[at + 1 :] for at in range(len(TORN))]
+    gaps = [TORN[:at] + TORN[at + 20 :] for at in range(len(TORN) - 20 - frames.CRC_SIZE)]
+    for damaged in flips + gaps:
+        texts = []
+        with pytest.raises(BWZError):
+            # The junk makes a reader of the layout look at every record.
+            texts.extend(read(BEFORE + damaged + AFTER + b"junk"))
+        assert TEAR not in texts and b"after\n" not in texts
+
+
+@WAYS
 def test_what_no_stream_follows_still_raises(read):
     for size in range(1, len(TORN)):
         with pytest.raises(TruncatedError):
