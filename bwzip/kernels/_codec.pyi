@@ -202,7 +202,7 @@ class BlockIndex:
         text ends before the byte that leads to 72, is set aside at 73, and is dropped at 74 or
         more; LF must lead to one of these. The results are a line for each text, its rows, and
         the rows that were set aside, as native pairs of 32-bit integers. Every line that has a
-        text holds one of its rows. A text may be listed twice. The reference lacks this method.
+        text holds one of its rows. A text may be listed twice. The reference always gives None.
         """
 
     def json_values(
@@ -213,7 +213,7 @@ class BlockIndex:
         `{"0":"a","1":7}`, for each combination of their values. A line may be listed twice.
 
         None unless the block is in line order, and each line is proved to be one sound JSON
-        object, with no object inside it and no such key twice. The reference lacks this method.
+        object, with no object inside it and no such key twice. The reference always gives None.
         """
 
     def extract(

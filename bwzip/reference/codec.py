@@ -197,6 +197,18 @@ class BlockIndex:
             max_steps, rows, lambda walks: b"".join(walks.continuations(rows, ahead, allowed))
         )
 
+    def branches(
+        self, workspace: Workspace, max_steps: int, rows: Sequence[Rows], automaton: bytes, /
+    ) -> tuple[bytes, bytes, bytes] | None:
+        """Declines, as a shortcut may, so the caller reads the lines and tests their fields."""
+        return None
+
+    def json_values(
+        self, workspace: Workspace, max_steps: int, keys: tuple[bytes, ...], /
+    ) -> tuple[bytes, bytes] | None:
+        """Declines, as a shortcut may, so the caller reads the lines and counts their values."""
+        return None
+
     def extract(
         self, workspace: Workspace, max_steps: int, start: int, stop: int, /
     ) -> bytes | None:

@@ -9,7 +9,6 @@ It may offer too many lines, and never too few. There are two ways to find them:
 
 from __future__ import annotations
 
-from bwzip.kernels import NATIVE
 from bwzip.search.fields import needles
 from bwzip.search.fields.reader import FieldReader
 from bwzip.text.block import count_rows
@@ -187,7 +186,7 @@ def _passing(
     steps: int = 0,
 ) -> Rows:
     """Rows in those lines of the given rows whose value may pass. At worst, the rows themselves."""
-    if not (NATIVE and rows and condition.operator and block.facts.in_line_order):
+    if not (rows and condition.operator and block.facts.in_line_order):
         return rows
     steps = steps or count_rows(rows) * _STEPS_PER_VALUE
     if not (found := block.walk(steps, block.index.branches, rows, form.automaton)):

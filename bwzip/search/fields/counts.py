@@ -6,7 +6,6 @@
 from __future__ import annotations
 
 from bwzip.errors import MemoryLimitError
-from bwzip.kernels import NATIVE
 from bwzip.search.blocks.visit import Visit, visit_all
 from bwzip.search.blocks.window import stretches_of
 from bwzip.search.fields.candidates import by_needles, line_numbers, wrapped
@@ -45,7 +44,7 @@ def count_by_index(
     If no field is shown, every line counts under the empty row. The search must have no times.
     """
     bound = bound_to(haystack)
-    if not (NATIVE and bound) or bound.reader.header or len(bound.reader.names) > _MAX_NAMES:
+    if not bound or bound.reader.header or len(bound.reader.names) > _MAX_NAMES:
         return [window.blocks]
     if query.patterns != [b""] or query.conditions:
         return [window.blocks]
