@@ -15,13 +15,12 @@ import shlex
 import shutil
 import statistics
 import subprocess
-import sys
 from collections.abc import Sequence
 from pathlib import Path
 
 from bench import timing
+from bench.timing import BWZIP
 
-BWZIP = [sys.executable, "-m", "bwzip"]
 SEED = 6
 RARE_NAMES = 20
 MEGABYTE = 10**6
@@ -65,7 +64,7 @@ class Bench:
         rows = []
         for name, words in ways.items():
             out.mkdir()
-            seconds = timing.run(f"{shlex.join(BWZIP)} {words}").seconds
+            seconds = timing.run(f"{shlex.quote(BWZIP)} {words}").seconds
             copy = out / self.tree.name
             subprocess.run(["diff", "-rq", "--no-dereference", self.tree, copy], check=True)
             if _attributes(self.tree) != _attributes(copy):
@@ -82,7 +81,7 @@ class Bench:
     def grep(self) -> None:
         archive, pairs = self.archive, []
         for name in self._rare_names():
-            ours = [*BWZIP, "grep", "-n", name, str(archive)]
+            ours = [BWZIP, "grep", "-n", name, str(archive)]
             found = _output(ours).replace(os.fsencode(f"{archive}:"), b"")
             expected = _output(["grep", "-rn", name, self.tree.name], self.tree.parent)
             if sorted(found.splitlines()) != sorted(expected.splitlines()):
@@ -95,7 +94,7 @@ class Bench:
         rng, archive, peer, pairs = random.Random(SEED), self.archive, self.peer, []
         for path in rng.sample(self.files, 3):
             outputs = self.work / "ours.out", self.work / "theirs.out"
-            ours = timing.run([*BWZIP, "archive", "extract", "-c", archive, path], outputs[0])
+            ours = timing.run([BWZIP, "archive", "extract", "-c", archive, path], outputs[0])
             theirs = timing.run(["tar", "-I", "lbzip2", "-xOf", peer, path], outputs[1])
             if {out.read_bytes() for out in outputs} != {(self.tree.parent / path).read_bytes()}:
                 raise SystemExit(f"{path}: not the same bytes")
@@ -112,11 +111,11 @@ class Bench:
         for number, path in enumerate(rng.sample(self.files, 17)):
             new = self.work / f"new-{number}"
             new.write_bytes(self._sample_text(rng))
-            add = [*BWZIP, "archive", "add", str(copy), "-C", str(self.work), new.name]
+            add = [BWZIP, "archive", "add", str(copy), "-C", str(self.work), new.name]
             additions.append((timing.run(add).seconds, making))
             new.unlink()
             if number % 2:
-                remove = [*BWZIP, "archive", "remove", str(copy), str(path)]
+                remove = [BWZIP, "archive", "remove", str(copy), str(path)]
                 removals.append((timing.run(remove).seconds, making))
         copy.unlink()
         _print_speed_ups("making it again", {"add 1 MB": additions, "remove one file": removals})
@@ -125,7 +124,7 @@ class Bench:
         path = self.work / "tree.tar.bwz"
         making, before = self._create(path), path.stat()
         add = [
-            *BWZIP,
+            BWZIP,
             "archive",
             "add",
             "-u",
@@ -141,7 +140,7 @@ class Bench:
 
     def _create(self, path: Path) -> float:
         path.unlink(missing_ok=True)
-        add = [*BWZIP, "archive", "add", str(path), "-C", str(self.tree.parent), self.tree.name]
+        add = [BWZIP, "archive", "add", str(path), "-C", str(self.tree.parent), self.tree.name]
         made = timing.run(add)
         print(f"made in {made.seconds:.1f} s, with {made.peak_mib:.0f} MiB\n", flush=True)
         return made.seconds

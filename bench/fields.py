@@ -20,9 +20,8 @@ from pathlib import Path
 
 import duckdb
 
-from bench.timing import print_table, run
+from bench.timing import BWZIP, print_table, run
 
-BWZIP = Path(sys.executable).with_name("bwzip")
 REPEATS = 19
 THREADS = 2
 SEED = 1

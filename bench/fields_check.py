@@ -13,8 +13,8 @@ from pathlib import Path
 
 import duckdb
 
-from bench.fields import BWZIP, as_lines
-from bench.timing import print_table
+from bench.fields import as_lines
+from bench.timing import BWZIP, print_table
 
 QUESTIONS = 20
 SEED = 2

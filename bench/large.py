@@ -12,9 +12,8 @@ import sys
 from collections.abc import Callable, Iterator
 from pathlib import Path
 
-from bench.timing import print_table
+from bench.timing import BWZIP, print_table
 
-BWZIP = [sys.executable, "-m", "bwzip"]
 SIZES_MIB = (500, 5 << 10)
 MEBIBYTE = (b"filler" + b"\n" * 58) * (1 << 14)
 LAST_LINE = b"the needle is on the last line\n"
@@ -36,7 +35,7 @@ def finish(process: subprocess.Popen[bytes], right: bool) -> float:
 
 
 def compress(path: Path, size_mib: int) -> float:
-    process = subprocess.Popen([*BWZIP, "compress", "-T2", "-fo", path], stdin=subprocess.PIPE)
+    process = subprocess.Popen([BWZIP, "compress", "-T2", "-fo", path], stdin=subprocess.PIPE)
     assert process.stdin is not None
     with process.stdin as pipe:
         pipe.writelines(text(size_mib))
@@ -44,7 +43,7 @@ def compress(path: Path, size_mib: int) -> float:
 
 
 def decompress(path: Path, size_mib: int) -> float:
-    process = subprocess.Popen([*BWZIP, "decompress", "-T2", "-c", path], stdout=subprocess.PIPE)
+    process = subprocess.Popen([BWZIP, "decompress", "-T2", "-c", path], stdout=subprocess.PIPE)
     assert process.stdout is not None
     with process.stdout as pipe:
         right = all(pipe.read(len(piece)) == piece for piece in text(size_mib)) and not pipe.read()
@@ -52,7 +51,7 @@ def decompress(path: Path, size_mib: int) -> float:
 
 
 def grep(path: Path, size_mib: int) -> float:
-    command = [*BWZIP, "grep", "--threads=2", "-nb", "needle", str(path)]
+    command = [BWZIP, "grep", "--threads=2", "-nb", "needle", str(path)]
     process = subprocess.Popen(command, stdout=subprocess.PIPE)
     assert process.stdout is not None
     line, offset = size_mib * MEBIBYTE.count(b"\n") + 1, size_mib * len(MEBIBYTE)

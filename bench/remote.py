@@ -25,9 +25,9 @@ from typing import Any
 import bwzip
 from bench import network, timing
 from bench.names import rare_names
+from bench.timing import BWZIP
 from bwzip import cluster
 
-BWZIP = [sys.executable, "-m", "bwzip"]
 DELAY = 0.020
 BITS_PER_SECOND = 100e6
 
@@ -45,7 +45,7 @@ class Bench:
         self.flags = flags
         self.packed = work / f"{plain.name}.bwz"
         if not self.packed.exists():
-            timing.run([*BWZIP, "compress", "-o", self.packed, plain])
+            timing.run([BWZIP, "compress", "-o", self.packed, plain])
 
     def http(self) -> None:
         link = _slow_link(network.serve_folder(self.work))
@@ -64,7 +64,7 @@ class Bench:
         for workers in (1, 2):
             with _cluster(workers) as client:
                 words = ["compress", "-f", "--scheduler", client.scheduler.address, "-o", output]
-                seconds.append(timing.run([*BWZIP, *words, self.plain]).seconds)
+                seconds.append(timing.run([BWZIP, *words, self.plain]).seconds)
             _agree(filecmp.cmp(output, self.packed, shallow=False), "cluster compress")
             output.unlink()
         speeds = [f"{self.plain.stat().st_size / 1e6 / time:.1f}" for time in seconds]
@@ -114,7 +114,7 @@ class Bench:
         size, download = self.packed.stat().st_size, self._download_seconds()
         trials = []
         for name in self._rare_names():
-            command = [*BWZIP, "grep", "-a", *self.flags, name]
+            command = [BWZIP, "grep", "-a", *self.flags, name]
             expected = subprocess.check_output([*command, self.packed])
             link.requests = link.received = 0
             seconds = timing.run([*command, url], self.work / "lines").seconds

@@ -18,14 +18,13 @@ from hashlib import blake2b
 from pathlib import Path
 
 from bench import month, timing, words
-from bench.timing import Command
+from bench.timing import BWZIP, Command
 
 TEXT, LOGS, BIG_LOGS, SOURCE = "gcide.txt", "logs.txt", "big-logs.txt", "linux.tar"
 ROTATED, RUSSIAN = "rotated", "text/russian.utf8.txt"
 
-# The installed command, as users run it: `python -m` imports runpy, which a search would feel.
-GREP = ["bwzip", "grep", "--threads=2", "-a"]
-PACKERS = {"bwz": ["bwzip", "-c"], "zst": ["zstd", "-3", "-c"]}
+GREP = [BWZIP, "grep", "--threads=2", "-a"]
+PACKERS = {"bwz": [BWZIP, "-c"], "zst": ["zstd", "-3", "-c"]}
 GZIP = ["gzip", "-c"]
 MONTH = "month.log"
 FIELD = '"qtype_name":"[A-Z]+'
@@ -156,7 +155,7 @@ class Bench:
     def cat(self) -> None:
         middle = words.count_lines("", self.folder / SOURCE) // 2
         race: Race = {
-            "bwzip": ["bwzip", "cat", f"--lines={middle}:{middle + 9}", self._packed(SOURCE)],
+            "bwzip": [BWZIP, "cat", f"--lines={middle}:{middle + 9}", self._packed(SOURCE)],
             "sed": ["sed", "-n", f"{middle},{middle + 9}p;{middle + 9}q", self.folder / SOURCE],
         }
         self._report("source, ten lines from the middle", [race])

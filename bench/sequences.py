@@ -4,12 +4,10 @@ import argparse
 import random
 import statistics
 import subprocess
-import sys
 from pathlib import Path
 
 from bench import timing
-
-BWZIP = [sys.executable, "-m", "bwzip"]
+from bench.timing import BWZIP
 
 _RECORDS, _WIDTH = 8, 60
 _BASE_OF_BYTE = b"ACGT" * 64
@@ -39,7 +37,7 @@ def draw_motif(genome: Path, size: int, rng: random.Random) -> str:
 
 def compare(genome: Path, motif: str, mismatches: int, both_strands: bool) -> tuple[float, float]:
     """The seconds that bwzip and seqkit take. They must find the same places."""
-    ours = [*BWZIP, "locate", "--bed", f"--mismatches={mismatches}", motif, f"{genome}.bwz"]
+    ours = [BWZIP, "locate", "--bed", f"--mismatches={mismatches}", motif, f"{genome}.bwz"]
     theirs = ["seqkit", "locate", "--bed", "-m", str(mismatches), "-p", motif, f"{genome}.gz"]
     commands = (
         [*ours, "--both-strands"] if both_strands else ours,
@@ -76,7 +74,7 @@ def time_regions(genome: Path, rng: random.Random) -> None:
     for _ in range(10):
         start = rng.randint(1, genome.stat().st_size // _RECORDS * 9 // 10)
         region = f"chr{rng.randint(1, _RECORDS)}:{start}-{start + 999}"
-        seconds.append(timing.run([*BWZIP, "cat", "--region", region, f"{genome}.bwz"]).seconds)
+        seconds.append(timing.run([BWZIP, "cat", "--region", region, f"{genome}.bwz"]).seconds)
     print(
         f"a region of 1,000 bases: {statistics.median(seconds):.3f} s, at worst {max(seconds):.3f}"
     )
@@ -95,7 +93,7 @@ def main() -> None:
     if not Path(f"{genome}.bwz").exists():
         generate(genome, options.megabytes * 10**6, random.Random(0))
         subprocess.run(["gzip", "-kf", genome], check=True)
-        subprocess.run([*BWZIP, "-k", str(genome)], check=True)
+        subprocess.run([BWZIP, "-k", str(genome)], check=True)
     rng = random.Random(options.seed)
     time_motifs(genome, options.motifs, options.slow_motifs, rng)
     time_regions(genome, rng)

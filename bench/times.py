@@ -22,10 +22,9 @@ from pathlib import Path
 
 import bwzip
 from bench import words
-from bench.timing import Command, print_table, race, run
+from bench.timing import BWZIP, Command, print_table, race, run
 from bwzip.container.time_notes import take_note
 
-BWZIP = Path(sys.executable).with_name("bwzip")
 SEED = 2
 START = datetime(2026, 3, 1)
 

@@ -3,10 +3,14 @@
 import os
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+
+# The installed command, as users run it: `python -m` imports runpy, which a search would feel.
+BWZIP = str(Path(sys.executable).with_name("bwzip"))
 
 # A list of arguments, or a shell line where a pipe is needed (quote names with shlex).
 Command = Sequence[str | Path] | str

@@ -12,8 +12,8 @@ import sys
 from pathlib import Path
 
 from bench import timing
+from bench.timing import BWZIP
 
-BWZIP = [sys.executable, "-m", "bwzip"]
 MEGABYTE = b"needle\n".rjust(1000, b"a") + (b"a" * 999 + b"\n") * 999
 
 _BY_PYTHON = "import zipfile as z; f = z.ZipFile('a.zip', 'w', {}); f.write('a.log'); f.close()"
@@ -48,7 +48,7 @@ def main() -> None:
     for writer, command in WRITERS.items():
         packed.unlink(missing_ok=True)
         subprocess.run(command, cwd=options.work, check=True, capture_output=True)
-        search = timing.run([*BWZIP, "grep", "--members", "-hc", "needle", packed], output)
+        search = timing.run([BWZIP, "grep", "--members", "-hc", "needle", packed], output)
         if int(output.read_text()) != options.megabytes:
             raise SystemExit(f"{writer}: a wrong count")
         rows.append((writer, f"{search.seconds:.1f} s", f"{search.peak_mib:.0f} MiB"))
