@@ -16,8 +16,9 @@
 /* Buckets are decoded in chunks of at most this many runs, which stay in the cache. */
 #define CHUNK_RUNS 16384
 
-/* From these mean lengths of a run on, squaring the run map once, or twice, repays its cost. */
-#define RUN_LENGTH_FOR_STRIDE_2 10
+/* From these mean lengths of a run on, the run map is squared once, or twice. Up to a length of ten
+ * pairs would be a tenth faster, but only the run map lets words be tried, which gain more. */
+#define RUN_LENGTH_FOR_STRIDE_2 8
 #define RUN_LENGTH_FOR_STRIDE_4 14
 
 /* The walks of a batch of line order end at different times, so each has several stretches. */

@@ -17,7 +17,7 @@
 
 #include "sort/words/delimiters.h"
 
-#define LEAST_RUN_LENGTH 10
+#define LEAST_RUN_LENGTH 8
 #define SMALLEST_TEXT (1 << 19)
 #define TEXT_PER_SAMPLED_BYTE 384
 #define LONGEST_SLICE 2048
@@ -28,7 +28,7 @@
 /* Costs are in tenths of a nanosecond, as fitted on logs and source. Only their ratios count. */
 static const WordCosts WORD_COSTS = {.occurrence = 100, .word = 300, .node = 80};
 #define RUN_INVERSE_STEP_COST 64
-#define RUN_INVERSE_RUN_COST 200 /* beyond what a run costs by words */
+#define RUN_INVERSE_RUN_COST 280 /* beyond what a run costs by words */
 
 /* Words without a link are walked with single steps, one at a time, which is slow. */
 #define BYTES_PER_UNLINKED_BYTE 128

@@ -150,7 +150,10 @@ ALWAYS_INLINE void walk_in_order(Walker *walker, const Sample *next, const Sampl
         }
         for (uint32_t i = 0; i < count; i++) {
             found[i] = links[walks[i].gate];
-            __builtin_prefetch(pool + link_offset(found[i]) - (order == TEXT_ORDER));
+            /* The first step of a copy nearly always spans two cache lines. */
+            const uint8_t *step = pool + link_offset(found[i]) - (order == TEXT_ORDER) * COPY_STEP;
+            __builtin_prefetch(step);
+            __builtin_prefetch(step + COPY_STEP - 1);
         }
         /* Downwards, so that a walk which changes its lane has had its step. */
         for (uint32_t i = count; i-- > 0;) {
