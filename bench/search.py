@@ -83,7 +83,8 @@ class Bench:
         patterns = self.work / "russian.patterns"
         patterns.write_text("\n".join(random.Random(self.options.seed).sample(vocabulary, 1000)))
         self._beside_pipe(RUSSIAN, ["-cif", str(patterns)], ["grep", "-acif", str(patterns)])
-        self._beside_pipe(LOGS, ["--json", ""], ["rg", "-a", "--json", ""])
+        # For an empty pattern ripgrep would list a match at every byte, which is far more work.
+        self._beside_pipe(LOGS, ["--json", "^"], ["rg", "-a", "--json", "^"])
 
     def beside_old(self) -> None:
         """This version and the --old command, each on the file that it wrote."""
