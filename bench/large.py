@@ -67,6 +67,7 @@ STEPS: dict[str, Callable[[Path, int], float]] = {
 
 
 def main(folder: str, *steps: str) -> None:
+    Path(folder).mkdir(parents=True, exist_ok=True)
     rows = [
         [step, *(f"{STEPS[step](Path(folder, f'{size}.bwz'), size):.0f}" for size in SIZES_MIB)]
         for step in steps or STEPS
