@@ -29,11 +29,11 @@ def run(tmp_path, monkeypatch):
     text = as_csv(["id", "city", "amount"], ROWS)
     Path("table.csv.bwz").write_bytes(bwzip.compress(text, block_size=1 << 13))
 
-    def run_recipe(heading):
+    def run_recipe(heading, ending=""):
         for library in re.findall(r"^(?:import|from) (\w+)", RECIPES[heading], re.M):
             if not find_spec(library):
                 pytest.skip(f"needs {library}")
-        Path("recipe.py").write_text(RECIPES[heading])
+        Path("recipe.py").write_text(RECIPES[heading] + ending)
         command, environment = [sys.executable, "recipe.py"], {**ENVIRONMENT, "PYTHONUTF8": "1"}
         done = subprocess.run(command, env=environment, capture_output=True, timeout=120)
         assert (done.returncode, done.stderr) == (0, b"")
@@ -66,7 +66,9 @@ def test_polars(run):
 
 
 def test_pyarrow(run):
-    assert run("pyarrow") == "6000\n"
+    # One of pyarrow's own threads may still ask for the GIL while Python shuts down, which crashes.
+    leave_at_once = "import os, sys; sys.stdout.flush(); os._exit(0)"
+    assert run("pyarrow", leave_at_once) == "6000\n"
     assert written("cities.csv.bwz") == as_csv(["city"], [row[1:2] for row in ROWS])
 
 
