@@ -23,6 +23,7 @@ from bench.timing import BWZIP, Command
 TEXT, LOGS, BIG_LOGS, SOURCE = "gcide.txt", "logs.txt", "big-logs.txt", "linux.tar"
 ROTATED, RUSSIAN = "rotated", "text/russian.utf8.txt"
 
+BWZCAT = str(Path(BWZIP).with_name("bwzcat"))
 GREP = [BWZIP, "grep", "--threads=2", "-a"]
 PACKERS = {"bwz": [BWZIP, "-c"], "zst": ["zstd", "-3", "-c"]}
 GZIP = ["gzip", "-c"]
@@ -212,7 +213,7 @@ class Bench:
 
     def _beside_pipe(self, name: str, flags: Sequence[str], peer: Sequence[str]) -> None:
         packed = self._packed(name)
-        pipe = f"{shlex.join(['bwzcat', str(packed)])} | {shlex.join(peer)}"
+        pipe = f"{shlex.join([BWZCAT, str(packed)])} | {shlex.join(peer)}"
         race: Race = {"bwzip": [*GREP, *flags, packed], f"bwzcat | {peer[0]}": pipe}
         # The two write different JSON.
         self._report(f"{name}, {shlex.join(flags)}", [race], compare="--json" not in flags)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import bwzip
 from bench import timing
+from bench.timing import BWZIP
 
 _CALLS = 500
 _FILES, _FILE_SIZE = 10_000, 2048
@@ -25,13 +26,13 @@ def many_files(text: bytes, folder: Path) -> None:
     names = [folder / str(number) for number in range(_FILES)]
     for number, name in enumerate(names):
         name.write_bytes(text[number * _FILE_SIZE : (number + 1) * _FILE_SIZE])
-    for tool in "bzip2", "bwzip":
-        print(f"{tool}, {_FILES:,} files: {timing.run([tool, '-k', *names]).seconds:.2f} s")
+    for tool, program in ("bzip2", "bzip2"), ("bwzip", BWZIP):
+        print(f"{tool}, {_FILES:,} files: {timing.run([program, '-k', *names]).seconds:.2f} s")
 
 
 def old_format(plain: Path, packed: Path) -> None:
     timing.run(["bzip2", "-9c", plain], packed)
-    race = {"bwzip": ["bwzip", "-T2", "-dc", packed], "lbzip2": ["lbzip2", "-n2", "-dc", packed]}
+    race = {"bwzip": [BWZIP, "-T2", "-dc", packed], "lbzip2": ["lbzip2", "-n2", "-dc", packed]}
     for tool, result in timing.race(race).items():  # type: ignore[arg-type]
         print(f"{tool}, a .bz2 file: {result.seconds:.2f} s")
 

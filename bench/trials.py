@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from bench.timing import Timing, run, summarise
+from bench.timing import BWZIP, Timing, run, summarise
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,7 @@ class Outcome:
     decompress: Timing
 
 
-def bwzip_tool(threads: int, *options: str, program: str = "bwzip") -> Tool:
+def bwzip_tool(threads: int, *options: str, program: str = BWZIP) -> Tool:
     command = [program, "-c", "--no-progress", f"-T{threads}"]
     return Tool(" ".join(["bwzip", *options]), [*command, *options], [*command, "-d"])
 
