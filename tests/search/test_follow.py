@@ -255,6 +255,45 @@ def test_a_new_file_with_the_same_text_is_new(follow, name, how):
     assert printed == [b"tick\n", b"", b"tick\n"]
 
 
+@NAMES
+@pytest.mark.parametrize("other_links", [0, 1])
+def test_a_look_in_the_middle_of_a_replacement(follow, monkeypatch, name, other_links):
+    """Linux lowers the old file's count of links before the name leads to the new file."""
+    history, real_stat = History(name, 0), os.stat
+    for link in range(other_links):
+        os.link(name, f"link{link}")
+
+    def stat_during_rename(path, **options):
+        status = real_stat(path, **options)
+        fields = {field: getattr(status, field) for field in ("st_mtime", "st_mtime_ns")}
+        return os.stat_result((*status[:3], status.st_nlink - 1, *status[4:]), fields)
+
+    def finish():
+        monkeypatch.setattr(os, "stat", real_stat)
+        shutil.copy(name, "draft")
+        os.rename("draft", name)
+        history.write()
+
+    steps = lambda: monkeypatch.setattr(os, "stat", stat_during_rename), finish
+    assert b"".join(follow(["cat", name], *steps)) == b"".join(history.lines)
+
+
+@NAMES
+@pytest.mark.skipif(sys.platform != "linux", reason="only inotify tells that a file was made")
+def test_a_file_made_anew_just_after_the_listing_is_new(follow, monkeypatch, name):
+    real_changes = Watch.changes
+
+    def changes_after_the_listing(watch):
+        monkeypatch.setattr(Watch, "changes", real_changes)
+        os.unlink(name)
+        append(name, b"tick\n")
+        return real_changes(watch)
+
+    append(name, b"tick\n")
+    steps = lambda: monkeypatch.setattr(Watch, "changes", changes_after_the_listing), nothing
+    assert follow(["cat", name], *steps) == [b"tick\n", b"", b"tick\n"]
+
+
 def test_lines_that_copytruncate_takes_away_are_read_from_the_copy(follow):
     def rotate():
         append("a.log", b"two\n")

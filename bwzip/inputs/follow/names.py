@@ -37,7 +37,9 @@ class _Followed:
     def __init__(self, trail: Trail, status: os.stat_result, replaced: _Followed | None) -> None:
         self.trail = trail
         self.inode = _inode(status)
-        self.links = status.st_nlink
+        # The most that it has had. Its name still leads to it for a moment after a rename over
+        # it has lowered the count, so the latest count would hide that rename.
+        self.links = max(status.st_nlink, 1)
         self.named_at = time.monotonic()
         # Until it is placed, it is not known whether it starts with a text that has been met.
         self.is_placed = False
@@ -53,6 +55,8 @@ class Follower:
         self._watch = watch
         self._files: dict[Inode, _Followed] = {}
         self._by_name: dict[str, _Followed] = {}
+        # Names that were made anew after the last listing, which still showed their old files.
+        self._made_since_listing: set[str] = set()
         # Texts whose file has been emptied, since a copy of each may still appear.
         self._emptied: list[Trail] = []
         # Files that cannot be followed, each with its size and time, which a change will alter.
@@ -76,7 +80,9 @@ class Follower:
             if left in by_name and now != left:
                 with suppress(OSError):
                     self._find(by_name[left], now, os.stat(now))
-        for name in changes.created:
+        # A file that is made anew replaces none, whatever it holds.
+        ousted = {name: self._by_name[name] for name in changes.created if name in self._by_name}
+        for name in changes.created | self._made_since_listing:
             self._by_name.pop(name, None)
         named: dict[str, _Followed] = {}
         for target in targets:
@@ -87,6 +93,7 @@ class Follower:
                 if self._is_first_look or not isinstance(error, FileNotFoundError):
                     yield Fault(sources.shown_name(target.name), error)
         self._by_name = named
+        self._made_since_listing = {name for name in ousted if named.get(name) is ousted[name]}
         # The oldest come first, so that a text has been read before its successor is placed.
         for followed in list(self._files.values()):
             if followed.inode in self._files:
@@ -117,7 +124,8 @@ class Follower:
         followed = self._files[_inode(status)]
         followed.trail.names.add(target.name)
         if path == target.name:
-            followed.links, followed.named_at = status.st_nlink, time.monotonic()
+            followed.links = max(followed.links, status.st_nlink)
+            followed.named_at = time.monotonic()
         return followed
 
     def _replaced(self, name: str) -> _Followed | None:
