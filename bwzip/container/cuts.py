@@ -71,8 +71,9 @@ class Cutter:
         text, limit = self._buffer[: self.filled], self._limit
         carried = carried_size(text[limit - window_size(self._block_size) : limit])
         self._restart(carried)
-        self._buffer = self._whole_buffer()
-        self.add(text[limit - carried :])
+        # The next whole buffer is taken only when more text comes, as one may be free by then.
+        self._buffer = memoryview(bytearray(text[limit - carried :]))
+        self.filled = len(self._buffer)
         return text[: limit - carried]
 
     def rest(self) -> memoryview | None:

@@ -8,7 +8,7 @@ import random
 import pytest
 
 import bwzip
-from bwzip.container import frames
+from bwzip.container import cuts, frames
 from bwzip.container.blocks import gap_block, skippable_block
 from bwzip.container.cuts import stride_size, window_size
 from bwzip.container.layout import read_layout
@@ -216,3 +216,12 @@ def test_reused_buffers_never_show_in_a_later_block():
         writer.write(text)
     assert writer.totals.frames > 8
     assert bwzip.decompress(output.getvalue()) == text
+
+
+def test_one_thread_fills_the_same_buffer_again(monkeypatch):
+    taken, allocate = [], cuts._allocate
+    monkeypatch.setattr(cuts, "_allocate", lambda size: taken.append(size) or allocate(size))
+    text = b"a line\n" * MIB
+    blob = bwzip.compress(text, block_size=2 * MIB, threads=1)
+    assert (len(layout_of(blob).blocks), len(taken)) == (4, 1)
+    assert bwzip.decompress(blob) == text
