@@ -1,7 +1,6 @@
 /* The induction scans: from the LMS suffixes to all L suffixes, and from those to all S suffixes.
  * If the LMS suffixes are not yet in order, the same scans sort the LMS substrings.
  */
-#include <stdlib.h>
 #include <string.h>
 
 #include "sais_pick.h"
@@ -157,7 +156,7 @@ static void induce_s_bytes(const Level *level, bool by_marks, const int32_t star
     }
 }
 
-static int induce_bytes(const Level *level, bool sorted)
+static void induce_bytes(const Level *level, bool sorted)
 {
     int32_t starts[257], heads[256], tails[256];
     find_byte_buckets(level, starts);
@@ -165,21 +164,15 @@ static int induce_bytes(const Level *level, bool sorted)
     memcpy(tails, starts + 1, sizeof tails);
     (sorted ? place_sorted_lms : place_unsorted_lms)(level, tails);
 
-    /* The second scan overwrites the marks' rows. A copy is cheaper than a test in its loop. */
     bool by_marks = sorted && level->has_marks;
-    uint8_t *before_marks = by_marks ? malloc((size_t)starts[1]) : NULL;
-    if (by_marks) {
-        if (!before_marks)
-            return SAIS_NO_MEMORY;
+    if (by_marks)
         place_marks(level, starts[1]);
-        memcpy(before_marks, level->before, (size_t)starts[1]);
-    }
     induce_l_bytes(level, by_marks, starts, heads, tails);
     induce_s_bytes(level, by_marks, starts, heads);
+    /* The second scan overwrites the marks' rows. Placing them again is cheaper than a test in its
+     * loop, and a copy of them would be as large as a text of empty lines. */
     if (by_marks)
-        memcpy(level->before, before_marks, (size_t)starts[1]);
-    free(before_marks);
-    return 0;
+        place_marks(level, starts[1]);
 }
 
 /* ---- Names ------------------------------------------------------------------------------------
@@ -284,5 +277,8 @@ static int induce_names(const Level *level, bool sorted)
 
 int sais_induce(const Level *level, bool sorted)
 {
-    return level->bytes ? induce_bytes(level, sorted) : induce_names(level, sorted);
+    if (!level->bytes)
+        return induce_names(level, sorted);
+    induce_bytes(level, sorted);
+    return 0;
 }
