@@ -5,7 +5,6 @@ from __future__ import annotations
 from bwzip.container.frames import MAX_BLOCK_SIZE
 from bwzip.machine import whole_number
 
-KIB = 1 << 10
 MIB = 1 << 20
 
 ORDERS = ("auto", "lines", "text")

@@ -17,7 +17,6 @@ MAJOR, MINOR, PREFIX = slice(329, 337), slice(337, 345), slice(345, 500)
 
 MAGIC_OFFSET = 257
 POSIX_MAGIC = b"ustar\0"
-GNU_MAGIC = b"ustar  \0"
 
 MAX_NUMBER = (1 << 63) - 1
 

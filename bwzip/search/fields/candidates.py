@@ -112,11 +112,6 @@ def by_needles(block: TextBlock, header: Header | None, condition: Condition) ->
     return _find(block, clause) + _escapes(block, in_needles)
 
 
-def lines_with_field(block: TextBlock, name: bytes) -> Rows:
-    """Rows in every line that has the field, in a block that is no table."""
-    return _find(block, needles.signs_of_field(name)) + _escapes(block, name)
-
-
 def _fewest(offers: Iterable[Rows | None]) -> Rows | None:
     return min((rows for rows in offers if rows is not None), key=count_rows, default=None)
 

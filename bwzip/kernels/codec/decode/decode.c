@@ -18,7 +18,7 @@
 
 /* From these mean lengths of a run on, the run map is squared once, or twice. Up to a length of ten
  * pairs would be a tenth faster, but only the run map lets words be tried, which gain more. */
-#define RUN_LENGTH_FOR_STRIDE_2 8
+#define RUN_LENGTH_FOR_STRIDE_2 LEAST_RUN_LENGTH_FOR_WORDS
 #define RUN_LENGTH_FOR_STRIDE_4 14
 
 /* The walks of a batch of line order end at different times, so each has several stretches. */

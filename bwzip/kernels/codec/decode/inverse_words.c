@@ -17,7 +17,6 @@
 
 #include "sort/words/delimiters.h"
 
-#define LEAST_RUN_LENGTH 8
 #define SMALLEST_TEXT (1 << 19)
 #define TEXT_PER_SAMPLED_BYTE 384
 #define LONGEST_SLICE 2048
@@ -41,7 +40,7 @@ static const WordCosts WORD_COSTS = {.occurrence = 100, .word = 300, .node = 80}
 bool may_suit_words(const Head *head)
 {
     return head->text_size >= SMALLEST_TEXT &&
-           head->text_size / head->run_count >= LEAST_RUN_LENGTH;
+           head->text_size / head->run_count >= LEAST_RUN_LENGTH_FOR_WORDS;
 }
 
 size_t word_inverse_memory(const Head *head, const char *forced_delimiters)

@@ -78,6 +78,8 @@ ALWAYS_INLINE void copy_word(uint8_t *to, const uint8_t *from, uint32_t length, 
     }
 }
 
+#define LEAST_RUN_LENGTH_FOR_WORDS 8
+
 /* Whether the head shows long enough runs for words to be worth a look. */
 bool may_suit_words(const Head *head);
 
