@@ -38,6 +38,22 @@ def test_what_stays_in_text_order(text):
     assert in_line_order(bwzip.compress(text)) == [False]
 
 
+@pytest.mark.skipif(not NATIVE, reason="the reference chooses more simply")
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        (b"ok\n" * 3000 + b"a\nb\n" * 1000, True),
+        (b"ok\n" * 1000 + b"a\nb\n" * 1000, False),
+        (b"\n" * 3000 + b"ok\n" * 2000, False),
+        (b"ok\n" * 3000 + b"o\0\n" * 500, False),
+        (b"o\0\n" * 400 + b"ok\n" * 3000, True),
+    ],
+    ids=["mostly alike", "less than half alike", "mostly empty", "binary", "a few NULs"],
+)
+def test_every_copy_of_a_short_line_counts(text, expected):
+    assert codec.suits_line_order(text) == expected
+
+
 @pytest.mark.parametrize(
     "text",
     [b"\n" * 5000, b"same\n" * 3000, LOG.replace(b"\n", b"\r\n"), b"\0\n\0" * 999, b"ab" * 9000],

@@ -160,11 +160,20 @@ static void note_batch(const Batch *batch, Seen *seen, LineCounts *counts)
         counts->passages[sight(seen, batch->passages[i])]++;
 }
 
+/* How many copies of a line follow it directly, before `limit`. */
+static size_t count_copies(const uint8_t *line, size_t length, const uint8_t *limit)
+{
+    size_t same = 0;
+    while (line + length + same < limit && line[length + same] == line[same])
+        same++;
+    return same / length;
+}
+
 /* Adds the lines from `text` up to `end` to the counts. */
 static void count_lines(const uint8_t *text, const uint8_t *end, Seen *seen, LineCounts *counts)
 {
     uint32_t last = 0, before_last = 0; /* the hashes of the passage's lines so far, or 0 */
-    uint32_t threshold = seen->threshold;
+    uint32_t threshold = seen->threshold, previous_hash = 0;
     const uint8_t *previous = NULL, *nul = memchr(text, 0, (size_t)(end - text));
     counts->bytes += (size_t)(end - text);
     for (const uint8_t *line = text, *stop; line < end;) {
@@ -194,6 +203,14 @@ static void count_lines(const uint8_t *text, const uint8_t *end, Seen *seen, Lin
             sampled_passages += is_telling & (before_last != 0) & (passage <= threshold);
             before_last ^= (before_last ^ last) & -is_telling;
             last ^= (last ^ hash) & -is_telling;
+            /* Further copies of a short line are only counted, as a block can hold millions. */
+            if (UNLIKELY(hash == previous_hash) && length < SHORTEST_TELLING_LINE) {
+                size_t copies = count_copies(line, length, nul ? nul : end);
+                stop += copies * length;
+                counts->lines += copies;
+                counts->alike_lines += length > 1 ? copies : 0;
+            }
+            previous_hash = hash;
         }
         counts->lines += lines;
         counts->alike_lines += alike_lines;

@@ -3,6 +3,7 @@
  */
 #include <string.h>
 
+#include "lanes.h"
 #include "sais_pick.h"
 
 /* ---- Bytes ------------------------------------------------------------------------------------
@@ -114,11 +115,26 @@ static void scan_down(const Level *level, Picks *picks, int32_t row, const int32
 /* Fills the bucket of the zero byte with the end marks, the latest first. */
 static void place_marks(const Level *level, int32_t count)
 {
-    const uint8_t *text = level->bytes, *end = text + level->length;
-    for (const uint8_t *mark = text; count-- > 0; mark++) {
-        mark = *mark ? memchr(mark, 0, (size_t)(end - mark)) : mark;
-        level->suffixes[count] = (int32_t)(mark - text);
-        level->before[count] = mark > text ? mark[-1] : 0;
+    const uint64_t lowest_bits = 0x0101010101010101;
+    const uint8_t *text = level->bytes;
+    int32_t *suffixes = level->suffixes, length = level->length;
+    uint8_t *before = level->before;
+    for (int32_t at = 0; count > 0; at += BYTE_LANES) {
+        Bytes bytes = ~(Bytes){0};
+        if (LIKELY(length - at >= BYTE_LANES))
+            bytes = load_lanes(text + at);
+        else
+            memcpy(&bytes, text + at, (size_t)(length - at));
+        Mask is_mark = bytes == 0;
+        if (first_lane(is_mark) == BYTE_LANES)
+            continue;
+        for (int half = 0; half < BYTE_LANES; half += 8) {
+            uint64_t bits = load_le64((const uint8_t *)&is_mark + half) & lowest_bits;
+            for (; bits; bits &= bits - 1) {
+                int32_t mark = suffixes[--count] = at + half + __builtin_ctzll(bits) / 8;
+                before[count] = mark ? text[mark - 1] : 0;
+            }
+        }
     }
 }
 
