@@ -14,19 +14,37 @@ from struct import Struct
 
 # From <sys/inotify.h>. An event is the watch, mask, cookie and length of the name that follows.
 _MODIFY, _MOVED_FROM, _MOVED_TO, _CREATE, _DELETE = 0x2, 0x40, 0x80, 0x100, 0x200
+_NAME_CHANGES = _MOVED_FROM | _MOVED_TO | _CREATE | _DELETE
 _EVENT = Struct("iIII")
 _READ_SIZE = 1 << 16
 
 
 class Changes:
-    """`created` are the paths that were made anew, and not by a rename.
-
-    `moved` has, for each rename in turn, the path that a file left and the one that it has now.
-    """
+    """`created` are the paths that were made anew, and not by a rename."""
 
     def __init__(self) -> None:
         self.created: set[str] = set()
-        self.moved: list[tuple[str, str]] = []
+        # For each rename: the path that the file left, and where it is now, if that is known.
+        self._journeys: list[list[str]] = []
+        self._under_way: dict[int, list[list[str]]] = {}
+
+    @property
+    def moved(self) -> list[tuple[str, str]]:
+        """For each rename in turn, the path that a file left and the one that it has now."""
+        return [(left, now) for left, now in self._journeys if now]
+
+    def add(self, path: str, mask: int, cookie: int) -> None:
+        if mask & _CREATE:
+            self.created.add(path)
+            return
+        here = [journey for journey in self._journeys if journey[1] == path]
+        for journey in here:
+            journey[1] = ""
+        if mask & _MOVED_FROM:
+            self._journeys.append([path, ""])
+            self._under_way[cookie] = [*here, self._journeys[-1]]
+        for journey in self._under_way.pop(cookie, []) if mask & _MOVED_TO else ():
+            journey[1] = path
 
 
 class Watch:
@@ -40,7 +58,7 @@ class Watch:
     def add(self, folder: str) -> None:
         """Paths are told as this folder is spelled, and "" is the current one."""
         if self._descriptor >= 0:
-            mask = _MODIFY | _MOVED_FROM | _MOVED_TO | _CREATE | _DELETE
+            mask = _MODIFY | _NAME_CHANGES
             path = os.fsencode(folder or os.curdir)
             self._folders[self._library.inotify_add_watch(self._descriptor, path, mask)] = folder
 
@@ -56,36 +74,23 @@ class Watch:
             if descriptor == output:  # macOS cannot poll a terminal, and says so at once.
                 select.poll().poll(1000 * seconds)
 
-    def changes(self) -> Changes:
-        """Those since the last call."""
-        changes, data = Changes(), b""
+    def read(self, changes: Changes) -> set[str]:
+        """Adds what has happened since the last call. Returns the paths that got or lost a file."""
+        data = b""
         with suppress(BlockingIOError):
             while self._descriptor >= 0:
                 data += (more := os.read(self._descriptor, _READ_SIZE))
                 if len(more) < _READ_SIZE // 2:
                     break
-        # For each rename: the path that the file left, and where it is now, if that is known.
-        journeys: list[list[str]] = []
-        under_way: dict[int, list[list[str]]] = {}
-        at = 0
+        touched, at = set(), 0
         while at < len(data):
             watch, mask, cookie, size = _EVENT.unpack_from(data, at)
             at += _EVENT.size + size
-            name = os.fsdecode(data[at - size : at].rstrip(b"\0"))
-            path = os.path.join(self._folders.get(watch, ""), name)
-            if mask & _CREATE:
-                changes.created.add(path)
-            elif mask & (_MOVED_FROM | _MOVED_TO | _DELETE):
-                here = [journey for journey in journeys if journey[1] == path]
-                for journey in here:
-                    journey[1] = ""
-                if mask & _MOVED_FROM:
-                    journeys.append([path, ""])
-                    under_way[cookie] = [*here, journeys[-1]]
-                for journey in under_way.pop(cookie, []) if mask & _MOVED_TO else ():
-                    journey[1] = path
-        changes.moved = [(left, now) for left, now in journeys if now]
-        return changes
+            if mask & _NAME_CHANGES:
+                name = os.fsdecode(data[at - size : at].rstrip(b"\0"))
+                touched.add(path := os.path.join(self._folders.get(watch, ""), name))
+                changes.add(path, mask, cookie)
+        return touched
 
     def close(self) -> None:
         if self._descriptor >= 0:

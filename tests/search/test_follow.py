@@ -22,6 +22,7 @@ from tests.cli.support import COMMAND, ENVIRONMENT, needs
 
 SEEDS = int(os.environ.get("BWZIP_FOLLOW_SEEDS", "3"))
 NAMES = pytest.mark.parametrize("name", ["app.log", "app.log.bwz"])
+needs_inotify = pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells of changes")
 
 
 def append(name, text, **settings):
@@ -279,19 +280,49 @@ def test_a_look_in_the_middle_of_a_replacement(follow, monkeypatch, name, other_
 
 
 @NAMES
-@pytest.mark.skipif(sys.platform != "linux", reason="only inotify tells that a file was made")
+@needs_inotify
 def test_a_file_made_anew_just_after_the_listing_is_new(follow, monkeypatch, name):
-    real_changes = Watch.changes
+    real_read = Watch.read
 
-    def changes_after_the_listing(watch):
-        monkeypatch.setattr(Watch, "changes", real_changes)
+    def read_after_a_change(watch, changes):
+        monkeypatch.setattr(Watch, "read", real_read)
         os.unlink(name)
         append(name, b"tick\n")
-        return real_changes(watch)
+        return real_read(watch, changes)
 
     append(name, b"tick\n")
-    steps = lambda: monkeypatch.setattr(Watch, "changes", changes_after_the_listing), nothing
-    assert follow(["cat", name], *steps) == [b"tick\n", b"", b"tick\n"]
+    steps = lambda: monkeypatch.setattr(Watch, "read", read_after_a_change), nothing
+    assert b"".join(follow(["cat", name], *steps)) == b"tick\ntick\n"
+
+
+@NAMES
+@needs_inotify
+@pytest.mark.parametrize("in_folder", [False, True])
+def test_seeded_changes_in_the_middle_of_looks(follow, monkeypatch, name, in_folder):
+    real_read = Watch.read
+    for seed in range(SEEDS):
+        os.mkdir(folder := f"{seed}")
+        history = History(f"{folder}/{name}", seed)
+
+        def perhaps_change(history=history):
+            while history.rng.random() < 0.3:
+                history.rng.choice([history.rotate, history.convert])()
+                history.write()
+
+        def read_between_changes(watch, changes, perhaps_change=perhaps_change):
+            perhaps_change()
+            touched = real_read(watch, changes)
+            perhaps_change()
+            return touched
+
+        def read_with(read):
+            return lambda: monkeypatch.setattr(Watch, "read", read)
+
+        steps = [read_with(read_between_changes), *[history.write] * 25, read_with(real_read)]
+        words = ["grep", "-h", "line", *(["-r", folder] if in_folder else [history.name])]
+        printed = b"".join(follow(words, *steps)).splitlines(True)
+        assert sorted(printed) == sorted(history.lines) and follow.err == "", seed
+        assert in_folder or printed == history.lines, seed
 
 
 def test_lines_that_copytruncate_takes_away_are_read_from_the_copy(follow):

@@ -11,12 +11,13 @@ import os
 import stat
 import time
 from collections.abc import Iterable, Iterator
-from contextlib import suppress
+from contextlib import closing, suppress
 
 from bwzip.files import replace, sources
 from bwzip.files.watch import Watch
 from bwzip.inputs.descent import Descent, Target
 from bwzip.inputs.follow.growing import NOT_FOLLOWED, GrowingFile
+from bwzip.inputs.follow.moment import Moment
 from bwzip.inputs.follow.trail import Trail
 from bwzip.search.haystacks import Fault, Haystack, Label
 from bwzip.search.request import Request
@@ -55,8 +56,6 @@ class Follower:
         self._watch = watch
         self._files: dict[Inode, _Followed] = {}
         self._by_name: dict[str, _Followed] = {}
-        # Names that were made anew after the last listing, which still showed their old files.
-        self._made_since_listing: set[str] = set()
         # Texts whose file has been emptied, since a copy of each may still appear.
         self._emptied: list[Trail] = []
         # Files that cannot be followed, each with its size and time, which a change will alter.
@@ -73,27 +72,8 @@ class Follower:
         targets = [target for target in listed if not replace.is_draft(target.name)]
         for folder in {os.path.dirname(target.name) for target in targets}:
             self._watch.add(folder)
-        changes = self._watch.changes()
-        by_name = {target.name: target for target in targets}
-        # A file may have come and been rotated away between two looks.
-        for left, now in changes.moved:
-            if left in by_name and now != left:
-                with suppress(OSError):
-                    self._find(by_name[left], now, os.stat(now))
-        # A file that is made anew replaces none, whatever it holds.
-        ousted = {name: self._by_name[name] for name in changes.created if name in self._by_name}
-        for name in changes.created | self._made_since_listing:
-            self._by_name.pop(name, None)
-        named: dict[str, _Followed] = {}
-        for target in targets:
-            try:
-                if found := self._find(target, target.name, _status_of(target)):
-                    named[target.name] = found
-            except OSError as error:
-                if self._is_first_look or not isinstance(error, FileNotFoundError):
-                    yield Fault(sources.shown_name(target.name), error)
-        self._by_name = named
-        self._made_since_listing = {name for name in ousted if named.get(name) is ousted[name]}
+        with closing(Moment(self._watch, {target.name for target in targets})) as moment:
+            yield from self._match_names(targets, moment)
         # The oldest come first, so that a text has been read before its successor is placed.
         for followed in list(self._files.values()):
             if followed.inode in self._files:
@@ -106,14 +86,38 @@ class Follower:
         for followed in self._files.values():
             followed.trail.file.close()
 
-    def _find(self, target: Target, path: str, status: os.stat_result) -> _Followed | None:
+    def _match_names(self, targets: list[Target], moment: Moment) -> Iterator[Fault]:
+        """Find the file that each name leads to, and those that it has led to meanwhile."""
+        by_name = {target.name: target for target in targets}
+        # A file may have come and been rotated away between two looks.
+        for left, now in moment.changes.moved:
+            if left in by_name and now != left:
+                with suppress(OSError):
+                    self._find(by_name[left], now, moment.status(now), moment)
+        # A file that is made anew replaces none, whatever it holds.
+        for name in moment.changes.created:
+            self._by_name.pop(name, None)
+        named: dict[str, _Followed] = {}
+        for target in targets:
+            try:
+                status = moment.status(target.name, _status_of(target))
+                if found := self._find(target, target.name, status, moment):
+                    named[target.name] = found
+            except OSError as error:
+                if self._is_first_look or not isinstance(error, FileNotFoundError):
+                    yield Fault(sources.shown_name(target.name), error)
+        self._by_name = named
+
+    def _find(
+        self, target: Target, path: str, status: os.stat_result, moment: Moment
+    ) -> _Followed | None:
         """The file at `path`, which is or was the target's. It is opened if it is new."""
         if self._refused.get(_inode(status)) == (status.st_size, status.st_mtime_ns):
             return None
         if _inode(status) not in self._files:
             if self._descent.output and os.path.samestat(status, self._descent.output):
                 raise OSError("input file is also the output")
-            descriptor = os.open(path, os.O_RDONLY | os.O_NONBLOCK)
+            descriptor = moment.open(path)
             status = os.fstat(descriptor)
             if _inode(status) in self._files:
                 os.close(descriptor)
