@@ -18,6 +18,7 @@ from bwzip.cli import main
 from bwzip.cli.search import follow as follow_module
 from bwzip.files.watch import Watch
 from bwzip.inputs.follow import names
+from bwzip.inputs.follow.growing import GrowingFile
 from tests.cli.support import COMMAND, ENVIRONMENT, needs
 
 SEEDS = int(os.environ.get("BWZIP_FOLLOW_SEEDS", "3"))
@@ -333,6 +334,68 @@ def test_lines_that_copytruncate_takes_away_are_read_from_the_copy(follow):
 
     append("a.log", b"one\n")
     assert follow(["grep", "-o", "^[a-z]*", "a.log"], rotate) == [b"one\n", b"two\nthree\n"]
+
+
+@NAMES
+@pytest.mark.parametrize("in_folder", [False, True])
+@pytest.mark.parametrize("new_lines", [0, 300])
+def test_copytruncate_before_any_read_of_a_look(follow, monkeypatch, name, in_folder, new_lines):
+    real_pread, new = os.pread, b"".join(b"%d\n" % n**9 for n in range(new_lines))
+    for turn in range(40):
+        os.mkdir(folder := f"{turn}")
+        path, reads = f"{folder}/{name}", count()
+
+        def pread(*arguments, turn=turn, path=path, reads=reads):
+            if next(reads) == turn:
+                shutil.copy(path, f"{path}.1")
+                os.truncate(path, 0)
+                if new:
+                    append(path, new)
+            return real_pread(*arguments)
+
+        def start(path=path, pread=pread):
+            append(path, b"two\n")
+            monkeypatch.setattr(os, "pread", pread)
+
+        append(path, b"one\n")
+        words = ["grep", "-h", "", *(["-r", folder] if in_folder else [path])]
+        printed = b"".join(follow(words, start, *[nothing] * 40, adding(path, b"end\n")))
+        monkeypatch.setattr(os, "pread", real_pread)
+        assert (printed, follow.err) == (b"one\ntwo\n" + new + b"end\n", ""), turn
+
+
+@pytest.mark.parametrize("has_caught_up", [False, True])
+def test_a_copy_that_overtakes_the_reading_of_its_original(follow, monkeypatch, has_caught_up):
+    real_refresh = GrowingFile.refresh
+
+    def refresh(file, is_final=False):
+        if os.path.samestat(os.fstat(file.descriptor), os.stat("logs/a.log.1")):
+            monkeypatch.setattr(GrowingFile, "refresh", real_refresh)
+            append("logs/a.log", b"two\n")
+            Path("logs/a.log.1").write_bytes(b"one\ntwo\n")
+        real_refresh(file, is_final)
+
+    os.mkdir("logs")
+    append("logs/a.log", b"one\n")
+    monkeypatch.setattr(names, "_COPYING_SECONDS", 600)
+    steps = [
+        adding("logs/a.log.1", b"one\n" * has_caught_up),
+        lambda: monkeypatch.setattr(GrowingFile, "refresh", refresh),
+        nothing,
+    ]
+    assert b"".join(follow(["grep", "-rh", "", "logs"], *steps)) == b"one\ntwo\n"
+
+
+def test_a_finished_copy_may_grow_by_itself(follow, monkeypatch):
+    os.mkdir("logs")
+    append("logs/a.log", b"one\n")
+    monkeypatch.setattr(names, "_COPYING_SECONDS", 0)
+    steps = [
+        adding("logs/a.log.1", b"one\n"),
+        adding("logs/a.log", b"a longer line\n"),
+        adding("logs/a.log.1", b"two\n"),
+    ]
+    assert b"".join(follow(["grep", "-rh", "", "logs"], *steps)) == b"one\na longer line\ntwo\n"
 
 
 def test_a_folder_in_which_logs_are_packed(follow):

@@ -59,14 +59,23 @@ class GrowingFile:
 
     def is_intact(self) -> bool:
         """Whether the file still holds what it held at the last `refresh`."""
-        return self._take_samples() == self._samples
+        return self._take_samples(self._stored_size) == self._samples
+
+    def has_changed(self) -> bool:
+        """Since the last `refresh`. A file that is closed changes no more."""
+        if self.descriptor < 0:
+            return False
+        return os.fstat(self.descriptor).st_size != self._stored_size or not self.is_intact()
 
     def refresh(self, is_final: bool = False) -> None:
         """Take note of what has been added. Raises if the file is in another format."""
         status = os.fstat(self.descriptor)
         if status.st_size > self._stored_size or (is_final and not self._format):
-            self._stored_size, self.mtime = status.st_size, status.st_mtime
-            self._samples = self._take_samples()
+            samples = self._take_samples(status.st_size)
+            # If it is being emptied just now, the old samples must stay, since they will show that.
+            if not self.is_intact():
+                return
+            self._stored_size, self.mtime, self._samples = status.st_size, status.st_mtime, samples
             self._format = self._format or self._find_format(is_final)
             if self._format == "bwz":
                 self._extend_layout()
@@ -99,9 +108,9 @@ class GrowingFile:
         if descriptor >= 0:
             os.close(descriptor)
 
-    def _take_samples(self) -> bytes:
-        size = min(self._stored_size, _SAMPLE_SIZE)
-        starts = (0, self._stored_size - size)
+    def _take_samples(self, stored_size: int) -> bytes:
+        size = min(stored_size, _SAMPLE_SIZE)
+        starts = (0, stored_size - size)
         return b"".join(os.pread(self.descriptor, size, start) for start in starts)
 
     def _find_format(self, is_final: bool) -> str:

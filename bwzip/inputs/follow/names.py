@@ -26,6 +26,8 @@ from bwzip.search.request import Request
 _LINGER_SECONDS = 60.0
 # Its last line is taken to be complete when its writer has been at the next file for this long.
 _MOVED_ON_SECONDS = 0.5
+# A copy may still be in the making for this long after it has grown.
+_COPYING_SECONDS = 0.5
 
 Inode = tuple[int, int]
 # New lines of a trail, which must be searched before the next event; or None at its end.
@@ -184,6 +186,9 @@ class Follower:
             verdicts = {old: old.is_start_of(trail.file) for old in self._originals_of(followed)}
             if copied := [old for old, is_start in verdicts.items() if is_start]:
                 original = max(copied, key=lambda old: old.size)
+                if _may_only_repeat(trail.file, original):
+                    followed.originals = copied
+                    return False
                 trail.pass_over(original.size, original.line)
             elif None in verdicts.values():
                 followed.originals = [old for old in verdicts if verdicts[old] is None]
@@ -253,6 +258,13 @@ def _status_of(target: Target) -> os.stat_result:
 
 def _inode(status: os.stat_result) -> Inode:
     return status.st_dev, status.st_ino
+
+
+def _may_only_repeat(copy: GrowingFile, original: Trail) -> bool:
+    """Whether the original may yet give what the copy has beyond it, or is about to gain."""
+    if copy.size > original.size:
+        return original.file.has_changed()
+    return time.time() - copy.mtime < _COPYING_SECONDS
 
 
 def _may_name_copy(name: str, original: str) -> bool:

@@ -147,8 +147,10 @@ class Trail:
     def _read_head(self) -> None:
         """How the text is read is settled by the first of it."""
         if self._head_stop < (stop := min(self.file.size, _HEAD_SIZE)):
-            self.head += self.file.extract(self._head_stop, stop)
-            self._head_stop = stop
+            more = self.file.extract(self._head_stop, stop)
+            # Otherwise it may be cut short, and the rest is read from the file's copy.
+            if self.file.is_intact():
+                self.head, self._head_stop = self.head + more, stop
         if not self.offset:
             self.encoding, self.skip = self._request.decoding.choose(self.head)
             self.binary = is_binary(self.head[:BINARY_WINDOW], self.encoding)
