@@ -347,6 +347,7 @@ def test_copytruncate_before_any_read_of_a_look(follow, monkeypatch, name, in_fo
 
         def pread(*arguments, turn=turn, path=path, reads=reads):
             if next(reads) == turn:
+                append(path, b"three\n")
                 shutil.copy(path, f"{path}.1")
                 os.truncate(path, 0)
                 if new:
@@ -361,7 +362,7 @@ def test_copytruncate_before_any_read_of_a_look(follow, monkeypatch, name, in_fo
         words = ["grep", "-h", "", *(["-r", folder] if in_folder else [path])]
         printed = b"".join(follow(words, start, *[nothing] * 40, adding(path, b"end\n")))
         monkeypatch.setattr(os, "pread", real_pread)
-        assert (printed, follow.err) == (b"one\ntwo\n" + new + b"end\n", ""), turn
+        assert (printed, follow.err) == (b"one\ntwo\nthree\n" + new + b"end\n", ""), turn
 
 
 @pytest.mark.parametrize("has_caught_up", [False, True])
