@@ -71,10 +71,10 @@ class Follower:
 
     def look(self, listed: Iterable[Target]) -> Iterator[Event]:
         """What has happened since the last look. `listed` are the inputs as they are now."""
-        targets = [target for target in listed if not replace.is_draft(target.name)]
-        for folder in {os.path.dirname(target.name) for target in targets}:
+        targets = {target.name: target for target in listed if not replace.is_draft(target.name)}
+        for folder in {os.path.dirname(name) for name in targets}:
             self._watch.add(folder)
-        with closing(Moment(self._watch, {target.name for target in targets})) as moment:
+        with closing(Moment(self._watch, targets)) as moment:
             yield from self._match_names(targets, moment)
         # The oldest come first, so that a text has been read before its successor is placed.
         for followed in list(self._files.values()):
@@ -88,19 +88,18 @@ class Follower:
         for followed in self._files.values():
             followed.trail.file.close()
 
-    def _match_names(self, targets: list[Target], moment: Moment) -> Iterator[Fault]:
+    def _match_names(self, targets: dict[str, Target], moment: Moment) -> Iterator[Fault]:
         """Find the file that each name leads to, and those that it has led to meanwhile."""
-        by_name = {target.name: target for target in targets}
         # A file may have come and been rotated away between two looks.
         for left, now in moment.changes.moved:
-            if left in by_name and now != left:
+            if left in targets and now != left:
                 with suppress(OSError):
-                    self._find(by_name[left], now, moment.status(now), moment)
+                    self._find(targets[left], now, moment.status(now), moment)
         # A file that is made anew replaces none, whatever it holds.
         for name in moment.changes.created:
             self._by_name.pop(name, None)
         named: dict[str, _Followed] = {}
-        for target in targets:
+        for target in targets.values():
             try:
                 status = moment.status(target.name, _status_of(target))
                 if found := self._find(target, target.name, status, moment):
