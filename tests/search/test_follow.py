@@ -112,6 +112,15 @@ class History:
         self.write()
 
 
+def check_every_line_once(follow, history, in_folder, steps):
+    """The log's folder is named after its seed. One file's lines must also come in order."""
+    folder = os.path.dirname(history.name)
+    words = ["grep", "-h", "line", *(["-r", folder] if in_folder else [history.name])]
+    printed = b"".join(follow(words, *steps)).splitlines(True)
+    assert sorted(printed) == sorted(history.lines) and follow.err == "", folder
+    assert in_folder or printed == history.lines, folder
+
+
 @NAMES
 @pytest.mark.parametrize("in_folder", [False, True])
 def test_seeded_histories(follow, name, in_folder):
@@ -126,10 +135,7 @@ def test_seeded_histories(follow, name, in_folder):
                 history.rng.choice([history.rotate, history.convert])()
                 history.write()
 
-        words = ["grep", "-h", "line", *(["-r", folder] if in_folder else [history.name])]
-        printed = b"".join(follow(words, *[burst] * 25)).splitlines(True)
-        assert sorted(printed) == sorted(history.lines) and follow.err == "", seed
-        assert in_folder or printed == history.lines, seed
+        check_every_line_once(follow, history, in_folder, [burst] * 25)
 
 
 @NAMES
@@ -320,10 +326,7 @@ def test_seeded_changes_in_the_middle_of_looks(follow, monkeypatch, name, in_fol
             return lambda: monkeypatch.setattr(Watch, "read", read)
 
         steps = [read_with(read_between_changes), *[history.write] * 25, read_with(real_read)]
-        words = ["grep", "-h", "line", *(["-r", folder] if in_folder else [history.name])]
-        printed = b"".join(follow(words, *steps)).splitlines(True)
-        assert sorted(printed) == sorted(history.lines) and follow.err == "", seed
-        assert in_folder or printed == history.lines, seed
+        check_every_line_once(follow, history, in_folder, steps)
 
 
 def test_lines_that_copytruncate_takes_away_are_read_from_the_copy(follow):
